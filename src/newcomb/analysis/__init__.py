@@ -1,0 +1,1 @@
+"""Corrections, comparisons and their plots."""

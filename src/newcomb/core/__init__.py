@@ -1,0 +1,1 @@
+"""Stars, frames, and the conversion with its kernel."""

@@ -1,0 +1,162 @@
+"""The analytic Jacobian of a conversion, and covariances carried through it.
+
+The parameters are RA·cos δ, Dec, parallax, both motions and radial velocity. Each step of
+`astronomy` is differentiated here: beside a vector of shape (n, 3, 1) runs its derivative by the
+six parameters, of shape (n, 3, 6).
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from newcomb.core import sphere
+from newcomb.core.astronomy import ETerms, lapse
+from newcomb.core.plan import Moving, Still
+from newcomb.core.threads import map_blocks
+from newcomb.theory.constants import RAD_PER_MAS, Array
+
+_BLOCK_ROWS = 4096
+_RA, _DEC, _PARALLAX, _PM_RA, _PM_DEC, _VELOCITY = np.eye(6)
+_RADIAL, _MOTION = [2, 5], [3, 4]
+# An unknown error blanks a result only if it enters by more than this factor. The frames' own
+# spin couples everything to everything, at 1e-4 and below.
+_NEGLIGIBLE = 1e-3
+# Within 0.2 mas of a pole, east and north are held fixed instead of turning without bound.
+_POLE_COS_DEC = 1e-9
+
+
+def propagate(plan: Moving | Still, inputs: Sequence[Any], covariance: Array, out: Array) -> None:
+    """Fill `out` with J C Jᵀ. `inputs` are those of the kernel."""
+    size = covariance.shape[-1]
+
+    def work(rows: slice) -> None:
+        given = np.full((len(out[rows]), 6, 6), np.nan)
+        given[:, :size, :size] = covariance[rows]
+        block = [value[rows] if np.ndim(value) else value for value in inputs]
+        with np.errstate(all="ignore"):
+            if isinstance(plan, Moving):
+                result = _sandwich(moving_jacobian(plan, *block), given)
+            else:
+                result = _sandwich(still_jacobian(plan, *block), given)
+                result[:, _MOTION] = result[:, :, _MOTION] = np.nan
+        out[rows] = result[:, :size, :size]
+
+    map_blocks(work, len(out), _BLOCK_ROWS)
+
+
+def _sandwich(jacobian: Array, covariance: Array) -> Array:
+    unknown = np.isnan(covariance)
+    result = jacobian @ np.where(unknown, 0.0, covariance) @ jacobian.mT
+    depends = abs(jacobian) > _NEGLIGIBLE
+    # Parallax and radial velocity reach the rest only through perspective, a second-order
+    # effect. Where their errors are unknown they count as exact, and stay unknown themselves.
+    depends[:, :, _RADIAL] = np.eye(6, dtype=bool)[:, _RADIAL]
+    reach = depends.astype(float)
+    result[reach @ unknown.astype(float) @ reach.mT > 0] = np.nan
+    return np.asarray((result + result.mT) / 2)
+
+
+def _column(values: Any) -> Array:
+    return np.asarray(values, float)[..., None, None]
+
+
+def _dot(a: Array, b: Array) -> Array:
+    return a.mT @ b
+
+
+def _basis(ra_deg: Array, dec_deg: Array) -> tuple[Array, Array, Array, Array]:
+    """The triad as column vectors, and tan δ."""
+    r, east, north = (vector[..., None] for vector in sphere.triad(ra_deg, dec_deg))
+    cos_dec = north[:, 2:]
+    return r, east, north, np.where(cos_dec > _POLE_COS_DEC, r[:, 2:] / cos_dec, 0.0)
+
+
+def _vectors(e_terms: ETerms | None, span: Any) -> tuple[Array, Array]:
+    """A at each row's date, and dA/dt."""
+    vector, drift = np.array(e_terms or np.zeros((2, 3)))[..., None]
+    return vector + drift * _column(span), drift
+
+
+def _remove(r: Array, dr: Array, a: Array) -> tuple[Array, Array]:
+    return r * (1 + _dot(a, r)) - a, dr * (1 + _dot(a, r)) + r * _dot(a, dr)
+
+
+def _normalise(r: Array, dr: Array) -> tuple[Array, Array, Array, Array]:
+    """The unit vector and its derivative; the length and the derivative of its logarithm."""
+    length = np.sqrt(_dot(r, r))
+    unit = r / length
+    stretch = _dot(unit, dr) / length
+    return unit, dr / length - unit * stretch, length, stretch
+
+
+def _drift(v: Array, dv: Array, r: Array, dr: Array, drift: Array) -> tuple[Array, Array]:
+    return v + drift - r * _dot(drift, r), dv - dr * _dot(drift, r) - r * _dot(drift, dr)
+
+
+def still_jacobian(plan: Still, ra_deg: Array, dec_deg: Array, date: Any) -> Array:
+    """The derivative of `astronomy.hold_star`; the other four parameters pass through."""
+    r, east, north, _ = _basis(ra_deg, dec_deg)
+    span = lapse(date, plan.source)
+    r, dr = _remove(r, east * _RA + north * _DEC, _vectors(plan.source_e_terms, span)[0])
+    zeroth, first, second = np.array(plan.matrices)
+    matrix = zeroth + (first + second * _column(span)) * _column(span)
+    r, dr, _, _ = _normalise(matrix @ r, matrix @ dr)
+    r, dr, _, _ = _normalise(r + _vectors(plan.target_e_terms, span)[0], dr)
+    _, east, north, _ = _basis(*sphere.angles_deg(r[..., 0]))
+    jacobian = np.tile(np.eye(6), (len(r), 1, 1))
+    jacobian[:, :1], jacobian[:, 1:2] = _dot(east, dr), _dot(north, dr)
+    return jacobian
+
+
+def moving_jacobian(plan: Moving, ra_deg: Array, dec_deg: Array, *rest: Any) -> Array:
+    """The derivative of `astronomy.move_star`, which takes the same arguments."""
+    parallax, pm_ra, pm_dec, velocity = (_column(value) for value in rest[:4])
+    span, to_span = lapse(rest[4], plan.source), lapse(rest[5], plan.target)
+    in_space = (parallax > 0) & ~np.isnan(velocity)
+    radial = np.where(in_space, plan.source.radial_mas_yr * parallax * velocity, 0.0)
+    d_radial = plan.source.radial_mas_yr * (velocity * _PARALLAX + parallax * _VELOCITY)
+
+    r, east, north, tan_dec = _basis(ra_deg, dec_deg)
+    d_ra, d_dec = _RA * RAD_PER_MAS, _DEC * RAD_PER_MAS
+    dr = east * d_ra + north * d_dec
+    v = east * pm_ra + north * pm_dec + r * radial
+    # East and north turn as the place changes.
+    d_east = (north * tan_dec - r) * d_ra
+    d_north = -east * tan_dec * d_ra - r * d_dec
+    dv = east * _PM_RA + north * _PM_DEC + r * np.where(in_space, d_radial, 0.0)
+    dv = dv + d_east * pm_ra + d_north * pm_dec + dr * radial
+
+    a, drift = _vectors(plan.source_e_terms, span)
+    v, dv = _drift(v, dv, r, dr, -drift)
+    r, dr = _remove(r, dr, a)
+
+    def link(r: Array, v: Array) -> tuple[Array, Array]:
+        state = np.array(plan.matrix) @ np.concatenate([r - v * _column(span), v], axis=1)
+        return state[:, :3] + state[:, 3:] * _column(to_span), state[:, 3:]
+
+    (r, v), (dr, dv) = link(r, v), link(dr, dv)
+    r, dr, length, stretch = _normalise(r, dr)
+    v, dv = v / length, (dv - v * stretch) / length
+    a, drift = _vectors(plan.target_e_terms, to_span)
+    r, dr, _, _ = _normalise(r + a, dr)
+    v, dv = _drift(v, dv, r, dr, drift)
+
+    _, east, north, tan_dec = _basis(*sphere.angles_deg(r[..., 0]))
+    d_ra, d_dec = _dot(east, dr), _dot(north, dr)
+    pm_ra, pm_dec, radial = _dot(east, v), _dot(north, v), _dot(r, v)
+    d_parallax = (_PARALLAX - parallax * stretch) / length
+    parallax = parallax / length
+    d_radial = _dot(r, dv) + _dot(v, dr)
+    d_velocity = (d_radial - radial * d_parallax / parallax) / (
+        plan.target.radial_mas_yr * parallax
+    )
+    rows = [
+        d_ra / RAD_PER_MAS,
+        d_dec / RAD_PER_MAS,
+        np.where(in_space, d_parallax, _PARALLAX),
+        _dot(east, dv) + (pm_dec * tan_dec - radial) * d_ra,
+        _dot(north, dv) - pm_ra * tan_dec * d_ra - radial * d_dec,
+        np.where(in_space, d_velocity, _VELOCITY),
+    ]
+    return np.concatenate(np.broadcast_arrays(*rows), axis=1)

@@ -1,0 +1,219 @@
+"""`Stars`: positions, and whatever else is known, in one frame."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from newcomb.core.frames import Frame
+from newcomb.core.threads import map_blocks
+from newcomb.errors import InputError, quoted
+from newcomb.theory.constants import Array
+from newcomb.theory.epochs import to_years
+
+# The values a star can have, in the order of its covariance, with the unit of each.
+UNITS = {
+    "ra_deg": "deg",
+    "dec_deg": "deg",
+    "parallax_mas": "mas",
+    "pm_ra_cosdec_mas_yr": "mas / yr",
+    "pm_dec_mas_yr": "mas / yr",
+    "radial_velocity_km_s": "km / s",
+}
+_CHECK_BLOCK_ROWS = 1 << 16
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Stars:
+    """One star or any array of them. The arguments broadcast; a Quantity may replace a number.
+
+    NaN or a mask means unknown, row by row. Motions are per tropical year in FK4 and per Julian
+    year elsewhere; `epoch` is kept in those years too. `covariance` has the shape (..., k, k),
+    k = 2, 5 or 6, in the order RA·cos δ, Dec, parallax, both motions, radial velocity, and in
+    mas, mas/yr and km/s. Arrays are neither copied nor changed.
+    """
+
+    ra_deg: Array
+    dec_deg: Array
+    frame: Frame
+    epoch: Array | None
+    pm_ra_cosdec_mas_yr: Array | None
+    pm_dec_mas_yr: Array | None
+    parallax_mas: Array | None
+    radial_velocity_km_s: Array | None
+    covariance: Array | None
+
+    def __init__(
+        self,
+        ra_deg: Any,
+        dec_deg: Any,
+        frame: Frame | str = "fk4",
+        epoch: Any = None,
+        pm_ra_cosdec_mas_yr: Any = None,
+        pm_dec_mas_yr: Any = None,
+        parallax_mas: Any = None,
+        radial_velocity_km_s: Any = None,
+        covariance: Any = None,
+    ) -> None:
+        if ra_deg is None or dec_deg is None:
+            raise InputError("Stars needs ra_deg and dec_deg.", "Use NaN for an unknown position.")
+        if (pm_ra_cosdec_mas_yr is None) != (pm_dec_mas_yr is None):
+            raise InputError(
+                "Only one component of the proper motion is given.",
+                "Give both pm_ra_cosdec_mas_yr and pm_dec_mas_yr, or neither.",
+            )
+        frame = Frame.parse(frame)
+        given = (
+            *(ra_deg, dec_deg, parallax_mas),
+            *(pm_ra_cosdec_mas_yr, pm_dec_mas_yr, radial_velocity_km_s),
+        )
+        values = {
+            name: _checked(as_floats(value, name, unit), name)
+            for (name, unit), value in zip(UNITS.items(), given, strict=True)
+            if value is not None
+        }
+        if epoch is not None:
+            values["epoch"] = to_years(epoch, frame.scale)
+        if covariance is not None:
+            values["covariance"] = _checked_covariance(as_floats(covariance, "covariance", None))
+        _fill(self, frame, values)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.ra_deg.shape
+
+    def __len__(self) -> int:
+        return len(self.ra_deg)
+
+    def __bool__(self) -> bool:
+        return True
+
+    def __getitem__(self, index: Any) -> "Stars":
+        values = arrays_of(self)
+        covariance = values.pop("covariance", None)
+        values = {name: value[index] for name, value in values.items()}
+        if covariance is not None:
+            rows = index if isinstance(index, tuple) else (index,)
+            values["covariance"] = covariance[(*rows, slice(None), slice(None))]
+        return assemble(self.frame, values)
+
+    def __repr__(self) -> str:
+        values = (
+            f"{name}={np.array2string(np.asarray(value), threshold=6, separator=', ')}"
+            for name, value in arrays_of(self).items()
+        )
+        return f"Stars(frame={str(self.frame)!r}, {', '.join(values)})"
+
+
+_ARRAYS = tuple(field.name for field in fields(Stars) if field.name != "frame")
+
+
+def arrays_of(stars: Stars) -> dict[str, Array]:
+    """The values that are present, by attribute name."""
+    return {name: value for name in _ARRAYS if (value := getattr(stars, name)) is not None}
+
+
+def assemble(frame: Frame, values: dict[str, Any]) -> Stars:
+    """Stars from values that need no checking. None stands for absent."""
+    stars = object.__new__(Stars)
+    _fill(stars, frame, {k: np.asarray(v) for k, v in values.items() if v is not None})
+    return stars
+
+
+def altered(stars: Stars, frame: Frame | None = None, **changes: Any) -> Stars:
+    """The same stars with some values, or the name of the frame, replaced."""
+    return assemble(frame or stars.frame, arrays_of(stars) | changes)
+
+
+def epoch_or_default(stars: Stars) -> Array:
+    if stars.epoch is not None:
+        return stars.epoch
+    return np.broadcast_to(stars.frame.default_epoch.years(stars.frame.scale), stars.shape)
+
+
+def motion_of(stars: Stars) -> Array:
+    """Both components along a last axis; NaN where either is unknown."""
+    if stars.pm_ra_cosdec_mas_yr is None or stars.pm_dec_mas_yr is None:
+        return np.full((*stars.shape, 2), np.nan)
+    motion = np.stack([stars.pm_ra_cosdec_mas_yr, stars.pm_dec_mas_yr], axis=-1)
+    return np.where(np.isnan(motion).any(axis=-1, keepdims=True), np.nan, motion)
+
+
+def _fill(stars: Stars, frame: Frame, values: dict[str, Array]) -> None:
+    shapes = {k: v.shape[:-2] if k == "covariance" else v.shape for k, v in values.items()}
+    try:
+        shape = np.broadcast_shapes(*set(shapes.values()))
+    except ValueError:
+        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items() if shape)
+        raise InputError(
+            f"The shapes do not match: {listed}.", "Give each value once, or once for every star."
+        ) from None
+    vars(stars).update(dict.fromkeys(_ARRAYS), frame=frame)
+    for name, value in values.items():
+        if shapes[name] != shape:
+            value = np.broadcast_to(value, shape + value.shape[len(shapes[name]) :])
+        vars(stars)[name] = value if value.ndim else value[()]
+
+
+def as_floats(value: Any, name: str, unit: str | None) -> Array:
+    """Numbers in `unit`, with NaN where they are masked."""
+    mask = getattr(value, "mask", None) if hasattr(value, "filled") else None
+    own_unit = getattr(value, "unit", None)
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind not in "iufO":
+            raise TypeError
+        array = array.astype(float, copy=False)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{name} must be numbers, not {quoted(value)}.",
+            "convert_table reads columns of text, sexagesimal angles included.",
+        ) from None
+    if own_unit is not None and str(own_unit):
+        try:
+            array = np.asarray(own_unit.to(unit or "", array))
+        except (TypeError, ValueError):
+            raise InputError(
+                f"{name} is in {quoted(own_unit)}, which is not a unit of that kind.",
+                f"Give it in {unit}." if unit else "Give plain numbers.",
+            ) from None
+    return array if mask is None else np.where(mask, np.nan, array)
+
+
+def _checked(values: Array, name: str) -> Array:
+    limit = 90.0 if name == "dec_deg" else np.finfo(float).max
+    flat = values.reshape(-1)
+
+    def beyond(rows: slice) -> bool:
+        return bool(np.fmax.reduce(flat[rows]) > limit or np.fmin.reduce(flat[rows]) < -limit)
+
+    if any(map_blocks(beyond, flat.size, _CHECK_BLOCK_ROWS)):
+        index = np.unravel_index(np.argmax(np.abs(values) > limit), values.shape)
+        place = f"{name}[{', '.join(map(str, index))}]" if index else name
+        fault = "infinite" if np.isinf(values[index]) else "beyond the pole"
+        raise InputError(
+            f"{place} = {values[index]} is {fault}.", "Correct it, or use NaN for unknown."
+        )
+    return values
+
+
+def _checked_covariance(covariance: Array) -> Array:
+    if covariance.shape[-2:] not in ((2, 2), (5, 5), (6, 6)):
+        raise InputError(
+            f"The covariance has the shape {covariance.shape}.",
+            "Give (..., k, k) with k = 2, 5 or 6.",
+        )
+    variance = np.diagonal(covariance, axis1=-2, axis2=-1)
+    if np.isinf(covariance).any() or (variance < 0).any():
+        raise InputError(
+            "The covariance holds a negative variance or an infinity.", "Use NaN for unknown."
+        )
+    scale = np.sqrt(variance[..., :, None] * variance[..., None, :])
+    if (abs(covariance - covariance.mT) > 1e-6 * scale).any():
+        raise InputError("The covariance is not symmetric.", "Fill in both triangles.")
+    if (abs(covariance) > (1 + 1e-6) * scale).any():
+        raise InputError(
+            "The covariance implies a correlation beyond ±1.",
+            "Give variances (squared errors) on the diagonal, and covariances beside it.",
+        )
+    return covariance

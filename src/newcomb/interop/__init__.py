@@ -1,0 +1,1 @@
+"""astropy coordinates and FITS headers."""
