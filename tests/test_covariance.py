@@ -43,8 +43,8 @@ def test_jacobian(source, target, size):
         analytic = still_jacobian(plan_still(*frames, 1950), stars.ra_deg, stars.dec_deg, epoch)
         analytic, to_epoch = analytic[:, :2, :2], None
     centre, numerical = convert(stars, target, to_epoch), np.empty_like(analytic)
-    for k, step in enumerate([50, 50, 0.02, 1, 1, 1][:size]):
-        # A five-point stencil: beside the pole, a three-point one is itself off by 2e-6.
+    for k, step in enumerate([200, 200, 2, 5, 5, 5][:size]):
+        # Long steps and a five-point stencil: RA in degrees is rounded at 2e-7 mas.
         a, b, c, d = (
             offsets(convert(shifted(stars, s * np.eye(size)[k]), target, to_epoch), centre, size)
             for s in step * np.array([-2, -1, 1, 2])
