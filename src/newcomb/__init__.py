@@ -1,12 +1,80 @@
-"""Bring FK4 (B1950) astrometry into FK5 and ICRS."""
+"""Bring FK4 (B1950) astrometry into FK5 and ICRS.
+
+The names listed in `__all__` are the public interface; the modules under them are not.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
 
 from newcomb._version import __version__
-from newcomb.core.conversion import convert
-from newcomb.core.frames import Frame
-from newcomb.core.settings import configure
-from newcomb.core.stars import Stars
-from newcomb.errors import InputError, MissingExtraError, NewcombError, NewcombWarning, OutputError
-from newcomb.theory.epochs import Epoch
-from newcomb.theory.methods import Method
-from newcomb.theory.precession import Precession
-from newcomb.theory.series import Series, series
+
+if TYPE_CHECKING:
+    from newcomb.analysis.catalogues import compare_files
+    from newcomb.analysis.comparison import Comparison, compare
+    from newcomb.analysis.correction import Correction, correction
+    from newcomb.core.conversion import convert
+    from newcomb.core.frames import Frame
+    from newcomb.core.settings import configure
+    from newcomb.core.stars import Stars
+    from newcomb.core.zones import ZoneCorrections
+    from newcomb.errors import (
+        InputError,
+        MissingExtraError,
+        NewcombError,
+        NewcombWarning,
+        OutputError,
+    )
+    from newcomb.interop.header import convert_header
+    from newcomb.interop.skycoord import convert_skycoord
+    from newcomb.tables.files import convert_file
+    from newcomb.tables.memory import convert_table
+    from newcomb.tables.report import Report
+    from newcomb.tables.zone_tables import read_zone_corrections
+    from newcomb.theory.epochs import Epoch
+    from newcomb.theory.methods import Method
+    from newcomb.theory.precession import Precession
+    from newcomb.theory.series import Series, series
+
+__all__ = [
+    "Comparison", "Correction", "Epoch", "Frame", "InputError", "Method", "MissingExtraError",
+    "NewcombError", "NewcombWarning", "OutputError", "Precession", "Report", "Series", "Stars",
+    "ZoneCorrections", "__version__", "compare", "compare_files", "configure", "convert",
+    "convert_file", "convert_header", "convert_skycoord", "convert_table", "correction",
+    "read_zone_corrections", "series",
+]  # fmt: skip
+
+# Each name is imported on first use: astropy and Polars take longer to load than most work takes.
+_MODULES = {
+    "analysis.catalogues": ("compare_files",),
+    "analysis.comparison": ("Comparison", "compare"),
+    "analysis.correction": ("Correction", "correction"),
+    "core.conversion": ("convert",),
+    "core.frames": ("Frame",),
+    "core.settings": ("configure",),
+    "core.stars": ("Stars",),
+    "core.zones": ("ZoneCorrections",),
+    "errors": ("InputError", "MissingExtraError", "NewcombError", "NewcombWarning", "OutputError"),
+    "interop.header": ("convert_header",),
+    "interop.skycoord": ("convert_skycoord",),
+    "tables.files": ("convert_file",),
+    "tables.memory": ("convert_table",),
+    "tables.report": ("Report",),
+    "tables.zone_tables": ("read_zone_corrections",),
+    "theory.epochs": ("Epoch",),
+    "theory.methods": ("Method",),
+    "theory.precession": ("Precession",),
+    "theory.series": ("Series", "series"),
+}
+
+if not TYPE_CHECKING:  # so that a type checker still catches a misspelt name
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _MODULES.items():
+            if name in names:
+                globals()[name] = getattr(importlib.import_module(f"newcomb.{module}"), name)
+                return globals()[name]
+        raise AttributeError(f"module 'newcomb' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -93,7 +93,9 @@ class Conversion:
             values = arrays_of(stars) | {"to_epoch": vars(stars)["to_epoch"]}
         size = stars.ra_deg.size
         covariance = values.pop("covariance", None)
-        given = {name: _flat(value, name in UNITS) for name, value in values.items()}
+        given: dict[str, Any] = {
+            name: _flat(value, name in UNITS) for name, value in values.items()
+        }
         out: dict[str, Any] = {name: np.empty(size) for name in UNITS if name in given}
         if covariance is not None:
             given["covariance"] = covariance.reshape(size, *covariance.shape[-2:])
@@ -190,7 +192,8 @@ class Conversion:
         if tally.without_epoch:
             remedy = " Give a date for them with --default-epoch." if command else ""
             notices.append(
-                f"The epoch is unknown for {counted(tally.without_epoch)}, left unconverted.{remedy}"
+                f"The epoch is unknown for {counted(tally.without_epoch)}, left "
+                f"unconverted.{remedy}"
             )
         if tally.half_motion:
             notices.append(

@@ -70,7 +70,7 @@ def run(
             for target, result in zip(targets, results, strict=True):
                 if target is not None:
                     target[:] = result
-        return np.flatnonzero(np.isnan(ra_deg[rows])) + rows.start
+        return np.flatnonzero(np.isnan(ra_deg[rows])) + int(rows.start)
 
     if not compiled and ra_deg.size > _NUMPY_BLOCK_ROWS:
         # glibc hands a block's temporaries back to the system, and faults them in again for the
@@ -85,6 +85,6 @@ def _frozen(value: Array | float | None, rows: slice) -> Array | float | None:
     """Numba compiles anew for each kind of array, so hand it only one kind."""
     if not isinstance(value, np.ndarray):
         return value
-    block = np.require(value[rows], requirements="CA").view()
+    block = np.require(value[rows], requirements=["C", "A"]).view()
     block.flags.writeable = False
     return block

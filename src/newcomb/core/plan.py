@@ -114,7 +114,7 @@ def plan_still(source: Frame, target: Frame, method: Method, date: float) -> Sti
     terms = place, rate, np.zeros((3, 3))
     if forward:
         # Its inverse as a series. The next term is 1e-17 rad after a century.
-        inverse = np.linalg.inv(place)
+        inverse = np.linalg.inv(place).astype(float)
         step = -inverse @ rate
         terms = inverse, step @ inverse, step @ step @ inverse
     return Still(

@@ -137,7 +137,7 @@ def to_years(value: Any, scale: Scale) -> Array:
         days = (array - np.datetime64("1970-01-01")) / np.timedelta64(1, "D")
         return np.where(unknown, np.nan, jd_to_years(UNIX_ZERO_JD + days, scale))
     if array.dtype.kind in "USO":
-        items = np.where(unknown, None, array.astype(str if array.dtype.kind == "S" else object))
+        items = np.where(unknown, "", array.astype(str if array.dtype.kind == "S" else object))
         known = {
             item: np.nan if item is None or item == "" else to_years(item, scale)
             for item in set(items.flat)

@@ -109,7 +109,7 @@ def angle_polynomials_arcsec(model: Precession) -> tuple[Array, Array, Array]:
 
     def angle(rate: Triple, higher: Triple) -> Array:
         first = rate[0] + rate[1] * start + rate[2] * start**2
-        return np.array([0, first, higher[0] + higher[1] * start, higher[2]], float) * powers
+        return np.asarray(powers * [0, first, higher[0] + higher[1] * start, higher[2]])
 
     return angle(model.a, model.b), angle(model.a, model.c), angle(model.d, model.e)
 

@@ -1,0 +1,3 @@
+from newcomb.cli import main
+
+main()

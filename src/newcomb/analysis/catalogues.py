@@ -1,0 +1,187 @@
+"""`compare_files`: load two catalogues, or two sides of one, and compare them."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from newcomb.analysis import matching
+from newcomb.analysis.comparison import Catalogue, Comparison, compare_matched
+from newcomb.core.frames import Frame
+from newcomb.core.stars import arrays_of, assemble
+from newcomb.errors import InputError, printable, warn
+from newcomb.tables import cells
+from newcomb.tables.candidates import Candidates
+from newcomb.tables.files import FirstValue, opened
+from newcomb.tables.finding import find_reading
+from newcomb.tables.model import TableInfo
+from newcomb.tables.options import Options, PathLike
+from newcomb.tables.parsing import BatchParser, Observations
+from newcomb.tables.reading import Reading
+from newcomb.tables.rounding import rounding_mas
+from newcomb.theory.methods import Method
+
+DEFAULT_RADIUS_ARCSEC = 5.0
+# What describes a file, and so holds for both of its sides.
+_SHARED = ("table", "readme", "encoding", "delimiter", "null", "ignore")
+_UNITS = ("pm_unit", "pm_ra_unit", "pm_dec_unit", "parallax_unit", "position_error_unit")
+
+
+def compare_files(
+    old: PathLike, new: PathLike | None = None, *, source: Frame | str | None = None,
+    against: Frame | str | None = None, identifier: str | None = None,
+    radius_arcsec: float | None = None, **options: Any,
+) -> Comparison:  # fmt: skip
+    """Compare the two positions of one file, or two files joined by identifier or by position.
+
+    The keywords are those of `convert_file`, for the old catalogue; with `new_` in front they
+    are for the new one. `new_identifier` is needed only if its column has another name.
+    """
+    result = run(
+        old,
+        new,
+        source=source,
+        against=against,
+        identifier=identifier,
+        radius_arcsec=radius_arcsec,
+        **options,
+    )
+    warn(result.notices)
+    return result
+
+
+def run(
+    old: PathLike, new: PathLike | None, *, against: Frame | str | None, identifier: str | None,
+    radius_arcsec: float | None, **keywords: Any,
+) -> Comparison:  # fmt: skip
+    new_identifier = keywords.pop("new_identifier", None) or identifier
+    options = Options.of({k: v for k, v in keywords.items() if not k.startswith("new_")})
+    inherited = {
+        name: getattr(options, name) for name in ("on_error", *(() if new else _SHARED + _UNITS))
+    }
+    own = {k.removeprefix("new_"): v for k, v in keywords.items() if k.startswith("new_") and v}
+    new_options = Options.of(inherited | own | {"source": against})
+    method = Method.parse(options.method)
+    if radius_arcsec is not None and (identifier or new is None):
+        raise InputError("--radius is for two files that no identifier joins.", "Leave it out.")
+    if new is None:
+        first, second = _load(old, [options, new_options], identifier)
+        return compare_matched(first, second, matching.by_row(first.stars, second.stars), method)
+    [first], [second] = (
+        _load(old, [options], identifier),
+        _load(new, [new_options], new_identifier, modern=True),
+    )
+    if identifier:
+        return compare_matched(
+            first, second, matching.by_identifier(first.names, second.names), method
+        )
+    if radius_arcsec is None:
+        radius_arcsec = DEFAULT_RADIUS_ARCSEC
+        notice = (
+            f"Stars are matched within {radius_arcsec:g} arcsec; pass --radius for "
+            f"another, or --id."
+        )
+        first = first._replace(notices=[*first.notices, notice])
+    return compare_matched(
+        first,
+        second,
+        matching.by_position(first.stars, second.stars, radius_arcsec, method),
+        method,
+    )
+
+
+def _names_column(info: TableInfo, identifier: str | None) -> str | None:
+    if identifier:
+        return Candidates(info).named(identifier, "--id").label
+    for pattern in (
+        r"meta\.id;meta\.main|name|id|identifier|designation|object|source|star",
+        r"meta\.id|.*(name|_id)",
+    ):
+        for column in info.columns:
+            if any(
+                re.fullmatch(pattern, word.strip().lower()) for word in (column.ucd, column.name)
+            ):
+                return column.name
+    return None
+
+
+def _modern(
+    info: TableInfo, options: Options, first_value: FirstValue, taken: Reading | None
+) -> Reading:
+    """The new side. Its errors and notices speak of its own flags."""
+
+    def reworded(text: str) -> str:
+        text = text.replace("--from (source= in Python)", "--from").replace("--from", "--against")
+        return re.sub(r"--(?!against|on-error)(?=[a-z])", "--new-", text)
+
+    if taken:
+        own = [name for name in taken.columns if name not in _line_of_sight(taken)]
+        options = replace(options, ignore=(*options.ignore, *own))
+    try:
+        reading = find_reading(info, options, first_value, modern=True)
+    except InputError as error:
+        one_file = " Or give the new catalogue as a second file." if taken else ""
+        cause = f"For the new catalogue: {error.cause}"
+        raise InputError(cause, reworded(error.remedy) + one_file) from None
+    # That the other side's motion is not used for this one goes without saying.
+    reading.notices = [reworded(notice) for notice in reading.notices]
+    return reading
+
+
+def _line_of_sight(reading: Reading) -> list[str]:
+    """Parallax and radial velocity serve both sides of a file."""
+    return [n.column for q, n in reading.numbers.items() if q in ("parallax", "radial_velocity")]
+
+
+def _load(
+    path: PathLike, sides: list[Options], identifier: str | None, *, modern: bool = False
+) -> list[Catalogue]:
+    with opened(path, sides[0]) as (info, batches, first_value):
+        readings = [
+            _modern(info, sides[0], first_value, None)
+            if modern
+            else find_reading(info, sides[0], first_value)
+        ]
+        if len(sides) > 1:
+            readings.append(_modern(info, sides[1], first_value, readings[0]))
+            used = set(readings[1].columns) - set(readings[0].columns)
+            readings[0].notices = [
+                n for n in readings[0].notices if not any(f'"{name}"' in n for name in used)
+            ]
+        column = _names_column(info, identifier)
+        names: list[pl.Series] = []
+        parts: list[list[dict[str, Any]]] = [[] for _ in readings]
+        seen = [Observations() for _ in readings]
+        for batch in batches:
+            if column:
+                names.append(_identifiers(batch.data[column]))
+            for k, reading in enumerate(readings):
+                parser = BatchParser(info, reading, batch)
+                stars = parser.stars()
+                seen[k] += parser.finish(stars)
+                parts[k].append(
+                    arrays_of(stars) | {"rounding": rounding_mas(batch.data, reading, stars)}
+                )
+
+    catalogues = []
+    for reading, batches_read, observed in zip(readings, parts, seen, strict=True):
+        if observed.bad.count and sides[0].on_error == "stop":
+            raise observed.bad.error()
+        values = {
+            key: np.concatenate([part.pop(key) for part in batches_read])
+            for key in list(batches_read[0])
+        }
+        rounding = values.pop("rounding")
+        read = f"{info.name}, in {reading.frame}: {printable(', '.join(reading.columns))}."
+        notices = [f"Read from {read}", *info.notices, *reading.notices, *observed.notices(reading)]
+        labels: Any = pl.concat(names) if names else None
+        catalogues.append(Catalogue(assemble(reading.frame, values), rounding, labels, notices))
+    return catalogues
+
+
+def _identifiers(series: pl.Series) -> pl.Series:
+    """As text with its spacing made uniform; pandas turns whole numbers with gaps into floats."""
+    text = cells.as_text(series).str.strip_chars().str.replace_all(r"\s+", " ").replace("", None)
+    return text.str.strip_suffix(".0") if series.dtype.is_float() else text

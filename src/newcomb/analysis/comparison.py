@@ -1,0 +1,186 @@
+"""`compare`: the systematic errors of one catalogue against another."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from newcomb.analysis import matching
+from newcomb.analysis.diagnosis import Explanation, diagnose
+from newcomb.analysis.frame_errors import FrameErrors, fit_frames
+from newcomb.analysis.residuals import Residuals, has_motion, known_variance, residuals
+from newcomb.core.frames import Frame, frame_notices
+from newcomb.core.stars import Stars, altered, arrays_of, assemble
+from newcomb.errors import InputError, counted, warn
+from newcomb.theory.constants import Array, Mask
+from newcomb.theory.methods import Method
+
+PERCENTILES = (50, 68, 90, 95, 99)
+
+
+@dataclass(frozen=True)
+class Outlier:
+    row: int  # of the old catalogue, from 1
+    name: str | None
+    separation_mas: float
+
+
+class Detail(NamedTuple):
+    """What a figure or a table of corrections is made from."""
+
+    residuals: Residuals
+    variance: Array
+    inliers: Mask
+
+
+@dataclass(kw_only=True)
+class Comparison(FrameErrors):
+    """The attributes are the keys of `newcomb compare --json`; docs/compare.md explains each."""
+
+    source: Frame
+    against: Frame
+    method: Method
+    matched: int
+    ambiguous: int
+    unmatched: int
+    median_mas: float
+    median_as_given_mas: float
+    percentiles_mas: dict[str, float]
+    rounding_mas: float | None
+    outliers: list[Outlier]
+    diagnosis: str
+    findings: list[str]
+    explanations: list[Explanation]
+    best_epoch: float | None
+    best_epoch_sigma: float | None
+    notices: list[str]
+    _detail: Detail = field(repr=False, compare=False)
+
+
+class Catalogue(NamedTuple):
+    stars: Stars
+    rounding_mas: Array | None = None  # the step of the last digit, in RA·cos δ and Dec
+    names: Sequence[Any] | None = None
+    notices: Sequence[str] = ()
+
+
+def compare(
+    old: Stars, new: Stars, *, radius_arcsec: float | None = None, method: Method | str = "almanac",
+    names: Sequence[Any] | None = None,
+) -> Comparison:  # fmt: skip
+    """Measure and explain what is left between two catalogues, once in the frame of `new`.
+
+    Their rows correspond, unless `radius_arcsec` asks for a match by position. Covariances give
+    the weights. `names` are those of the old rows, for the outliers.
+    """
+    method = Method.parse(method)
+    old, new = _flattened(old), _flattened(new)
+    matches = (
+        matching.by_row(old, new)
+        if radius_arcsec is None
+        else matching.by_position(old, new, radius_arcsec, method)
+    )
+    result = compare_matched(
+        Catalogue(old, names=None if names is None else list(names)),
+        Catalogue(new),
+        matches,
+        method,
+    )
+    warn(result.notices)
+    return result
+
+
+def _flattened(stars: Stars) -> Stars:
+    if not isinstance(stars, Stars):
+        raise InputError(
+            f"compare takes Stars, not {type(stars).__name__}.", "For files use compare_files."
+        )
+    axes = len(stars.shape)
+    return assemble(
+        stars.frame,
+        {
+            k: np.reshape(v, (stars.ra_deg.size, *v.shape[axes:]))
+            for k, v in arrays_of(stars).items()
+        },
+    )
+
+
+def compare_matched(
+    old: Catalogue, new: Catalogue, matches: matching.Matches, method: Method
+) -> Comparison:
+    found = residuals(old.stars[matches.old], new.stars[matches.new], method)
+    usable = ~np.isnan(found.separation_mas)
+    if not usable.any():
+        raise InputError(
+            f"No star of the {len(old.stars):,} has a position and one match "
+            f"({matches.ambiguous:,} have several).",
+            "Check both frames, and the identifiers or the radius.",
+        )
+    found, old_rows, new_rows = found[usable], matches.old[usable], matches.new[usable]
+    a, b = old.stars[old_rows], new.stars[new_rows]
+    steps = [
+        c.rounding_mas[rows]
+        for c, rows in ((old, old_rows), (new, new_rows))
+        if c.rounding_mas is not None
+    ]
+    rounding = sum((step**2 / 12 for step in steps), np.zeros((len(a), 2)))  # uniform within a step
+    variance = known_variance(found.position_variance) + rounding
+    as_given_mas = float(np.median(found.separation_mas))
+    notices = [*old.notices, *new.notices, *frame_notices(a.frame), *frame_notices(b.frame)]
+
+    diagnosis = diagnose(a, b, method, variance)
+    undated = a.epoch is None and not has_motion(a).all()
+    # With no epoch given, the one that the data show is a better guess than the equinox.
+    epoch_fitted = undated and diagnosis.verdict == "epoch" and not has_motion(a).any()
+    if epoch_fitted:
+        found = residuals(altered(a, epoch=diagnosis.epoch), b, method)
+        notices.append(
+            f"No epoch is given, so the residuals are for the fitted one, {diagnosis.epoch:.2f}."
+        )
+    elif undated:
+        notices.append(
+            f"No epoch is given for the old positions without motion, so "
+            f"{a.frame.default_epoch} is assumed."
+        )
+    if b.epoch is None and (rows := int(np.count_nonzero(has_motion(a) & ~has_motion(b)))):
+        notices.append(
+            f"No epoch is given for the new positions of {counted(rows)} without motion, so "
+            f"{b.frame.default_epoch} is assumed."
+        )
+
+    errors, fit = fit_frames(found, variance, a.frame, b.frame, method, epoch_fitted=epoch_fitted)
+    worst = np.flatnonzero(~fit.inliers)
+    worst = worst[np.argsort(-found.separation_mas[worst], kind="stable")]
+    outliers = [
+        Outlier(row + 1, _name(old.names, row), separation)
+        for row, separation in zip(
+            old_rows[worst].tolist(), found.separation_mas[worst].tolist(), strict=True
+        )
+    ]
+    percentiles = np.percentile(found.separation_mas, PERCENTILES).tolist()
+    return Comparison(
+        **vars(errors),
+        source=a.frame,
+        against=b.frame,
+        method=method,
+        matched=len(a),
+        ambiguous=matches.ambiguous,
+        unmatched=len(old.stars) - len(a) - matches.ambiguous,
+        median_mas=percentiles[0],
+        median_as_given_mas=as_given_mas,
+        percentiles_mas=dict(zip(map(str, PERCENTILES), percentiles, strict=True)),
+        rounding_mas=float(np.median(np.sqrt(rounding.sum(axis=1)))) if steps else None,
+        outliers=outliers,
+        diagnosis=diagnosis.verdict,
+        findings=diagnosis.sentences,
+        explanations=diagnosis.explanations,
+        best_epoch=diagnosis.epoch,
+        best_epoch_sigma=diagnosis.epoch_sigma,
+        notices=list(dict.fromkeys(notices)),
+        _detail=Detail(found, variance, fit.inliers),
+    )
+
+
+def _name(names: Sequence[Any] | None, row: int) -> str | None:
+    return None if names is None or names[row] is None else str(names[row]).strip()

@@ -1,0 +1,142 @@
+"""A comparison as JSON data, in words, and as a figure."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from newcomb.analysis import figures
+from newcomb.analysis.comparison import Comparison
+from newcomb.core.frames import label
+from newcomb.errors import counted, printable
+from newcomb.tables.options import PathLike
+
+_LISTED_OUTLIERS = 10
+_MAX_ARROWS, _MAX_POINTS = 600, 20_000
+_TOTALS = {
+    "equinox_offset": ("arcsec", "equinox offset E0", "arcsec"),
+    "delta_n": ("arcsec_cy", "Δn", "arcsec/century"),
+    "delta_k": ("arcsec_cy", "Δk = Δm − dE/dt", "arcsec/century"),
+    "precession_correction": ("arcsec_cy", "precession, Δn / sin ε", "arcsec/century"),
+}
+
+
+def as_data(result: Comparison) -> dict[str, Any]:
+    data = {key: value for key, value in vars(result).items() if not key.startswith("_")}
+    return data | {
+        key: [asdict(item) for item in data[key]] for key in ("outliers", "explanations")
+    }
+
+
+def _measured(value: float | None, sigma: float | None) -> str:
+    """To two digits of the uncertainty."""
+    if value is None or sigma is None:
+        return "undetermined"
+    decimals = int(np.clip(1 - np.floor(np.log10(max(sigma, 1e-9))), 0, 6))
+    return f"{value:+.{decimals}f} ± {sigma:.{decimals}f}"
+
+
+def as_text(result: Comparison) -> str:
+    percentiles = ", ".join(
+        f"{key}% under {value:.3g}" for key, value in list(result.percentiles_mas.items())[2:]
+    )
+    lines = [
+        f"{label(result.source)} against {label(result.against)}; method {result.method}",
+        f"{counted(result.matched)} matched, {result.ambiguous:,} ambiguous, "
+        f"{result.unmatched:,} unmatched",
+        "",
+        "Residuals (mas)",
+        f"  median {result.median_mas:.3g}; {percentiles}",
+    ]
+    if result.rounding_mas:
+        lines.append(
+            f"  the rounding of the inputs alone gives {result.rounding_mas:.2g} (rms, "
+            f"for a median row)"
+        )
+    lines += ["", "Diagnosis", *(f"  {sentence}" for sentence in result.findings)]
+    lines += ["", "Frame errors, new less old, about x, y, z"]
+    for name, values, sigmas in (
+        (
+            f"rotation at {result.rotation_epoch or 0:.1f} (mas)",
+            result.rotation_mas,
+            result.rotation_sigma_mas,
+        ),
+        ("spin (mas/yr)", result.spin_mas_yr, result.spin_sigma_mas_yr),
+    ):
+        if values and sigmas:
+            lines.append(f"  {name:26}{', '.join(map(_measured, values, sigmas))}")
+    totals = [
+        f"  {words:26}{_measured(value, getattr(result, f'{name}_sigma_{unit}'))} {shown}"
+        for name, (unit, words, shown) in _TOTALS.items()
+        if (value := getattr(result, f"{name}_{unit}")) is not None
+    ]
+    if totals:
+        lines += ["", "As totals from FK4 to FK5, with the method's own values added back", *totals]
+    if result.undetermined:
+        lines += ["", "Undetermined", *(f"  {words}" for words in result.undetermined)]
+    lines += ["", f"Outliers beyond five sigma: {len(result.outliers):,}"]
+    for outlier in result.outliers[:_LISTED_OUTLIERS]:
+        lines.append(
+            f"  row {outlier.row:<8} {printable(outlier.name or ''):20} "
+            f"{outlier.separation_mas:12.1f} mas"
+        )
+    if len(result.outliers) > _LISTED_OUTLIERS:
+        lines.append("  ... --json lists them all")
+    return "\n".join(lines)
+
+
+def draw(result: Comparison, path: PathLike, overwrite: bool) -> None:
+    found, _, inliers = result._detail
+    found = found[inliers]
+    shuffled = np.random.default_rng(0).permutation(len(found.ra_deg))
+    with figures.figure(path, overwrite, 7.0) as figure:
+        top, bottom = figure.subfigures(2, 1, height_ratios=(1.15, 1))
+        sky, rows = top.subplots(), shuffled[:_MAX_ARROWS]
+        typical = float(np.percentile(found.separation_mas, 90))
+        rows = rows[found.separation_mas[rows] <= 3 * typical]
+        figures.sky_arrows(
+            sky, found.ra_deg[rows], found.dec_deg[rows], found.position_mas[rows], typical
+        )
+        sky.set_title(
+            f"{result.against} less converted {result.source}: {len(rows):,} of "
+            f"{result.matched:,} stars, "
+            f"median {result.median_mas:.3g} mas"
+        )
+        grid, rows = bottom.subplots(2, 2, sharex="col", sharey=True), shuffled[:_MAX_POINTS]
+        limit = 1.3 * max(float(np.percentile(abs(found.position_mas), 99)), 1e-6)
+        abscissae = (
+            (found.ra_deg / 15, "Right ascension (h)", (0, 24), 4),
+            (found.dec_deg, "Declination (°)", (-90, 90), 30),
+        )
+        for k, name in enumerate(("Δα cos δ (mas)", "Δδ (mas)")):
+            for axes, (x, words, (low, high), step) in zip(grid[k], abscissae, strict=True):
+                y = found.position_mas[:, k]
+                axes.axhline(0, color="black", linewidth=0.4)
+                axes.plot(
+                    x[rows],
+                    y[rows],
+                    ".",
+                    color=figures.GREY,
+                    markersize=2,
+                    markeredgewidth=0,
+                    rasterized=True,
+                )
+                bins = np.floor((x - low) / (high - low) * 24)
+                filled = [b for b in np.unique(bins) if np.count_nonzero(bins == b) >= 5]
+                medians = ([np.median(values[bins == b]) for b in filled] for values in (x, y))
+                axes.plot(
+                    *medians,
+                    "o-",
+                    color=figures.ORANGE,
+                    markersize=2.5,
+                    linewidth=0.9,
+                    label="median",
+                )
+                axes.set(
+                    xlim=(low, high),
+                    ylim=(-limit, limit),
+                    xticks=range(low, high + 1, step),
+                    xlabel=words * k,
+                )
+            grid[k, 0].set_ylabel(name)
+        grid[0, 1].legend(frameon=False, loc="upper left")

@@ -1,0 +1,155 @@
+"""FK5 − FK4 for mean places of date, split as in Sôma's Eqs. 6 to 8."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from newcomb.core import sphere
+from newcomb.core.conversion import Conversion
+from newcomb.core.frames import Frame
+from newcomb.core.stars import Stars, altered, motion_of
+from newcomb.core.threads import map_blocks
+from newcomb.errors import InputError, counted, warn
+from newcomb.theory.constants import AU_PER_CENTURY_PER_KM_S, RAD_PER_MAS, Array
+from newcomb.theory.epochs import rescale, to_years, years_to_t
+from newcomb.theory.link import equinox_rotation, fk4_to_fk5
+from newcomb.theory.methods import Method
+from newcomb.theory.precession import IAU_1976, precession_matrix, span_notices
+from newcomb.theory.series import series
+
+PARTS = ("equinox", "regional", "individual", "total")
+_BLOCK_ROWS = 8192
+_PAPER_FRAME, _FK5 = Frame("fk4-no-e"), Frame("fk5")
+
+
+@dataclass(frozen=True)
+class Correction:
+    """FK5 − FK4 at a date. Each part has a last axis of two: RA·cos δ and Dec.
+
+    For a star without proper motion the individual part is NaN, and the total leaves it out.
+    """
+
+    equinox_mas: Array
+    regional_mas: Array
+    individual_mas: Array
+    total_mas: Array
+    fk4_ra_deg: Array  # the mean place of date, without E-terms
+    fk4_dec_deg: Array
+    ra_deg: Array  # the corrected one, in FK5
+    dec_deg: Array
+    date: Array  # in Besselian years
+
+
+def correction(
+    stars: Stars,
+    date: Any,
+    *,
+    method: Method | str = "soma",
+    order: int | None = None,
+    of_date: bool = False,
+) -> Correction:
+    """The correction from FK4 to FK5 mean places, at one date or a date for each star.
+
+    The exact expression is evaluated, unless `order` asks for the series up to that power of t.
+    With `of_date`, the stars are FK4 mean places of their own dates and not of one equinox. A
+    star with neither motion nor epoch is taken to be where it is given at the date.
+    """
+    result = evaluate(stars, to_years(date, "B"), Method.parse(method), order, of_date)
+    placed = ~np.isnan(result.ra_deg)
+    still = int(np.count_nonzero(placed & np.isnan(result.individual_mas[..., 0])))
+    warn(span_notices(result.date, "The date") + still_notices(still))
+    return result
+
+
+def still_notices(rows: int) -> list[str]:
+    notice = (
+        f"The individual part is unknown for {counted(rows)} without proper motion, and the total "
+        "leaves it out: up to 0.025 mas for each 100 mas/yr, a century from B1950."
+    )
+    return [notice] * bool(rows)
+
+
+def _precessed_to_b1950(stars: Stars, date: Array, method: Method) -> Stars:
+    if stars.frame.family != "fk4":
+        raise InputError(
+            f"Mean places of date must be in FK4, not {stars.frame}.", "Use fk4 or fk4-no-e."
+        )
+    back = precession_matrix(method.precession, years_to_t(date, "B")).mT
+    r, east, north = (
+        (back @ v[..., None])[..., 0] for v in sphere.triad(stars.ra_deg, stars.dec_deg)
+    )
+    ra_deg, dec_deg = sphere.angles_deg(r)
+    motion = motion_of(stars)
+    motion = sphere.components(
+        east * motion[..., :1] + north * motion[..., 1:], *sphere.triad(ra_deg, dec_deg)[1:]
+    )
+    return altered(
+        stars, Frame(stars.frame.system), ra_deg=ra_deg, dec_deg=dec_deg, epoch=date,
+        pm_ra_cosdec_mas_yr=motion[..., 0], pm_dec_mas_yr=motion[..., 1],
+    )  # fmt: skip
+
+
+def _state(stars: Stars, date: Array, method: Method) -> tuple[Array, Array]:
+    """The paper's r₁ and v₁. Without motion, r₁ is the place at the date and v₁ is NaN."""
+    moving = ~np.isnan(motion_of(stars)[..., 0])
+    if stars.epoch is None:
+        default = stars.frame.default_epoch.years(stars.frame.scale)
+        stars = altered(
+            stars, epoch=np.where(moving, default, rescale(date, "B", stars.frame.scale))
+        )
+    # By way of FK5, in which a star without motion is held still.
+    modern, _ = Conversion(stars.frame, _FK5, method).apply(stars, "B1950")
+    conversion = Conversion(_FK5, _PAPER_FRAME, method)
+    old, _ = conversion.apply(modern, np.where(moving, 1950.0, date))
+    r, east, north = sphere.triad(old.ra_deg, old.dec_deg)
+    motion = motion_of(old) * 100
+    radial = np.zeros(old.shape)
+    if old.parallax_mas is not None and old.radial_velocity_km_s is not None:
+        radial = (
+            AU_PER_CENTURY_PER_KM_S * np.maximum(old.parallax_mas, 0) * old.radial_velocity_km_s
+        )
+    v = east * motion[..., :1] + north * motion[..., 1:] + r * np.nan_to_num(radial)[..., None]
+    return r, v * RAD_PER_MAS
+
+
+def evaluate(
+    stars: Stars, date: Array, method: Method, order: int | None, of_date: bool
+) -> Correction:
+    stars = altered(stars, covariance=None, date=date)
+    shape, date = stars.shape, np.broadcast_to(date, stars.shape)
+    if of_date:
+        stars = _precessed_to_b1950(stars, date, method)
+    r1, v1 = (vector.reshape(-1, 3) for vector in _state(stars, date, method))
+    times = years_to_t(date.reshape(-1), "B")
+    link = fk4_to_fk5(method)
+    terms = None if order is None else series(method, order=order)
+    parts, places = np.empty((3, len(times), 2)), np.empty((4, len(times)))
+
+    def work(rows: slice) -> None:
+        t = times[rows]
+        lapse = t[:, None, None]
+        path = np.eye(3, 6) + lapse * np.eye(3, 6, 3)  # r₁ + v₁ t, as a matrix on (r₁, v₁)
+        old = precession_matrix(method.precession, t) @ path  # Eq. 6
+        turned = equinox_rotation(method, t, 0)[0] @ old
+        if terms is None:
+            left = precession_matrix(IAU_1976, t) @ path @ link - turned  # Eqs. 7 and 8
+        else:
+            both = np.concatenate([terms.position, terms.velocity], axis=-1)
+            left = sum(lapse**k * term for k, term in enumerate(both))
+        state = np.concatenate([r1[rows], np.nan_to_num(v1[rows])], axis=-1)[..., None]
+        s_fk4, s_turned = (old @ state)[..., 0], (turned @ state)[..., 0]
+        places[:2, rows] = sphere.angles_deg(s_fk4)
+        places[2:, rows] = sphere.angles_deg(s_turned + (left @ state)[..., 0])
+        _, east, north = sphere.triad(*sphere.angles_deg(s_turned))
+        per_mas = np.linalg.norm(s_fk4, axis=-1, keepdims=True) * RAD_PER_MAS
+        equinox_mas = 1000 * np.polynomial.polynomial.polyval(t, method.equinox_correction_arcsec)
+        parts[0, rows] = (equinox_mas * north[:, 2])[:, None] * [1.0, 0.0] + 0.0
+        for k, vector in enumerate((r1[rows], v1[rows])):
+            shift = (left[..., 3 * k : 3 * k + 3] @ vector[..., None])[..., 0]
+            parts[k + 1, rows] = sphere.components(shift, east, north) / per_mas
+
+    map_blocks(work, len(times), _BLOCK_ROWS)
+    equinox, regional, individual = parts.reshape(3, *shape, 2)
+    total = equinox + regional + np.nan_to_num(individual)
+    return Correction(equinox, regional, individual, total, *places.reshape(4, *shape), date[()])  # type: ignore[call-arg]

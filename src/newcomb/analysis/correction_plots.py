@@ -1,0 +1,69 @@
+"""Pictures of the paper's correction."""
+
+import numpy as np
+
+from newcomb.analysis import figures
+from newcomb.analysis.correction import evaluate
+from newcomb.core.stars import Stars
+from newcomb.errors import InputError, quoted
+from newcomb.tables.options import PathLike
+from newcomb.theory.epochs import Epoch
+from newcomb.theory.methods import Method
+from newcomb.theory.precession import VALID_YEARS
+
+_TITLES = {"regional": "the regional part", "total": "equinox correction and regional part"}
+_MOTION_MAS_YR = 1000
+
+
+def _method_name(method: Method) -> str:
+    return str(method).partition(" ")[0]
+
+
+def draw_map(
+    path: PathLike, date: Epoch, part: str, method: Method, order: int | None, overwrite: bool
+) -> None:
+    if part not in _TITLES:
+        raise InputError(f"--part is {quoted(part)}.", "Use regional or total.")
+    ra_deg, dec_deg = figures.even_sky(12)
+    result = evaluate(
+        Stars(ra_deg, dec_deg, "fk4-no-e"), np.asarray(date.years("B")), method, order, True
+    )
+    arrows = getattr(result, f"{part}_mas")
+    with figures.figure(path, overwrite, 3.75) as figure:
+        axes = figure.subplots()
+        figures.sky_arrows(axes, ra_deg, dec_deg, arrows, np.hypot(*arrows.T).max())
+        when = Epoch(date.scale, round(date.year, 2))
+        axes.set_title(f"FK5 − FK4 at {when}: {_TITLES[part]} (method {_method_name(method)})")
+
+
+def draw_sizes(path: PathLike, method: Method, order: int | None, overwrite: bool) -> None:
+    ra_deg, dec_deg = figures.even_sky(20)
+    angle = np.arange(len(ra_deg)) * np.pi * (3 - np.sqrt(5))  # the golden angle: every direction
+    stars = Stars(
+        ra_deg,
+        dec_deg,
+        "fk4-no-e",
+        None,
+        _MOTION_MAS_YR * np.sin(angle),
+        _MOTION_MAS_YR * np.cos(angle),
+    )
+    years = np.arange(VALID_YEARS[0], VALID_YEARS[1] + 0.1, 0.5)
+    result = evaluate(stars, years[:, None], method, order, False)
+    with figures.figure(path, overwrite, 3.4, 5) as figure:
+        axes = figure.subplots()
+        for part, name, colour, dashes in (
+            ("equinox", "Equinox correction", "black", "-"),
+            ("regional", "Regional part", figures.BLUE, "--"),
+            ("individual", "Individual part, at 1″ a year", figures.ORANGE, "-."),
+        ):
+            size = np.sqrt((getattr(result, f"{part}_mas") ** 2).sum(axis=-1).mean(axis=-1))
+            axes.semilogy(years, size, dashes, color=colour, linewidth=1.1, label=name)
+        axes.set(
+            xlim=VALID_YEARS,
+            ylim=(1e-3, 1e4),
+            xlabel="Year",
+            ylabel="FK5 − FK4, rms over the sky (mas)",
+        )
+        axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}")
+        axes.set_title(f"Method {_method_name(method)}")
+        axes.legend(frameon=False, loc="lower left")

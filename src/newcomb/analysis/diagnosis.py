@@ -1,0 +1,209 @@
+"""Try the usual ways of getting from the old positions to the new, and see which fits."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from newcomb.analysis.fitting import OUTLIER_CHI2, Fit, robust_fit, rotation_design
+from newcomb.analysis.residuals import LEAST_SIGMA_MAS, between, brought, common_epoch, has_motion
+from newcomb.core import sphere
+from newcomb.core.frames import Frame
+from newcomb.core.stars import Stars, altered, epoch_or_default
+from newcomb.theory.constants import Array
+from newcomb.theory.methods import METHODS, Method
+
+# More stars than this add time, and nothing that the systematic errors would not swamp.
+_MAX_STARS = 20_000
+_MIN_STARS = 4
+# Differences in χ²: three sigma between two explanations, and as much for three parameters.
+_TIE_CHI2, _ROTATION_CHI2 = 9.0, 14.2
+# A rotation that is left over does not count against an explanation if it is below this share
+# of what was to be explained, or below this size.
+_LEFT_OVER_SHARE, _LEFT_OVER_MAS = 0.05, 0.05
+_EPOCH_STEP_YR = 10.0
+_USELESS_SIGMA_YR = 50.0
+
+
+@dataclass(frozen=True)
+class Explanation:
+    name: str
+    words: str
+    median_mas: float  # with the epoch fitted
+    excess_chi2: float  # over the best explanation
+    epoch: float | None
+    epoch_sigma: float | None
+
+
+class Diagnosis(NamedTuple):
+    verdict: str
+    explanations: list[Explanation]  # the best first
+    sentences: list[str]
+    epoch: float | None = None
+    epoch_sigma: float | None = None
+
+
+class _Trial(NamedTuple):
+    name: str
+    words: str
+    convert: Callable[[Stars, Array], Stars]
+
+
+def _trials(source: Frame, target: Frame, method: Method) -> list[_Trial]:
+    """The user's own method comes first."""
+
+    def by(method: Method, frame: Frame = source) -> Callable[[Stars, Array], Stars]:
+        return lambda stars, epoch: brought(altered(stars, frame), target, epoch, method)
+
+    def precessed(system: str, e_terms_out: bool) -> Callable[[Stars, Array], Stars]:
+        # Precession alone turns the axes within one system; the result is then just relabelled.
+        start, end = Frame(system, source.equinox), Frame(system, target.default_epoch)
+
+        def convert(stars: Stars, epoch: Array) -> Stars:
+            if e_terms_out:
+                stars = brought(
+                    stars, Frame("fk4-no-e", source.equinox), epoch_or_default(stars), method
+                )
+            return altered(brought(altered(stars, start), end, epoch, method), target)
+
+        return convert
+
+    name = str(method).partition(" ")[0]
+    trials = [_Trial(name, f"method {name}", by(method))]
+    if source.family != "fk4" or target.family == "fk4":
+        return trials
+    trials += [
+        _Trial(key, f"method {key}", by(other)) for key, other in METHODS.items() if other != method
+    ]
+    if source.system == "fk4":
+        words = "a conversion that left the E-terms in (--from fk4-no-e reproduces it)"
+        trials.append(_Trial("no-e-terms", words, by(method, Frame("fk4-no-e", source.equinox))))
+    else:
+        words = "a conversion that took E-terms out (--from fk4 reproduces it)"
+        trials.append(_Trial("e-terms", words, by(method, Frame("fk4", source.equinox))))
+    for system, constants, e_terms_out in (
+        ("fk5", "IAU 1976", False),
+        ("fk4-no-e", "Newcomb's", False),
+        ("fk5", "IAU 1976, after the E-terms were taken out", True),
+    ):
+        words = f"plain precession ({constants}), with no equinox correction"
+        trials.append(_Trial("plain-precession", words, precessed(system, e_terms_out)))
+    return trials
+
+
+def _fits(
+    trial: _Trial, old: Stars, new: Stars, method: Method, variance: Array
+) -> tuple[Fit, Fit, float]:
+    """With the epoch free; with a rotation free as well; and the median with nothing free."""
+
+    def left(shift_yr: float) -> tuple[Array, Array, Array]:
+        shifted = altered(old, epoch=epoch_or_default(old) + shift_yr)
+        epoch = common_epoch(shifted, new)
+        found = between(
+            trial.convert(shifted, epoch), brought(new, new.frame, epoch, method), epoch
+        )
+        return found.position_mas, found.ra_deg, found.dec_deg
+
+    values, ra_deg, dec_deg = left(0.0)
+    slope = (values - left(_EPOCH_STEP_YR)[0])[..., None] / _EPOCH_STEP_YR
+    slope[abs(slope) < 1e-6] = 0  # rounding, where the epoch does not enter
+    design = np.concatenate([slope, rotation_design(*sphere.triad(ra_deg, dec_deg)[1:])], axis=-1)
+    fits = [robust_fit(columns, values, variance, LEAST_SIGMA_MAS) for columns in (slope, design)]
+    return fits[0], fits[1], _median(values)
+
+
+def _median(residuals: Array) -> float:
+    return float(np.median(np.hypot(*residuals.T)))
+
+
+def _epoch(fit: Fit, start: float) -> tuple[float, float] | tuple[None, None]:
+    # With noiseless data the scatter says nothing; the least believable scatter then does.
+    sigma = max(float(fit.sigma[0]), float(np.sqrt((fit.gain[..., 0] ** 2 * fit.variance).sum())))
+    epoch = start + float(fit.parameters[0])
+    return (epoch, sigma) if 0 < sigma < _USELESS_SIGMA_YR and 1000 < epoch < 3000 else (None, None)
+
+
+def diagnose(old: Stars, new: Stars, method: Method, variance: Array) -> Diagnosis:
+    """For matched rows; `variance` is what is known of their residuals' scatter."""
+    if len(old) < _MIN_STARS:
+        return Diagnosis("undetermined", [], [f"A diagnosis takes at least {_MIN_STARS} stars."])
+    rows = np.linspace(0, len(old) - 1, min(len(old), _MAX_STARS)).astype(int)
+    old, new = (altered(stars, covariance=None)[rows] for stars in (old, new))
+    trials = _trials(old.frame, new.frame, method)
+    plain, turned, as_given = zip(
+        *(_fits(trial, old, new, method, variance[rows]) for trial in trials), strict=True
+    )
+    scatter = min(turned, key=lambda fit: _median(fit.residuals)).variance
+
+    def costs(fits: tuple[Fit, ...]) -> Array:
+        chi2 = [(fit.residuals**2 / scatter).sum(axis=1) for fit in fits]
+        return np.minimum(chi2, OUTLIER_CHI2).sum(axis=1)  # type: ignore[no-any-return]
+
+    cost, turned_cost = costs(plain), costs(turned)
+    # Where every star is an outlier the costs are all alike; the medians still rank them.
+    order = sorted(range(len(trials)), key=lambda k: (cost[k], _median(plain[k].residuals)))
+    ties = [k for k in order if cost[k] - cost.min() < _TIE_CHI2]
+    best = 0 if 0 in ties else ties[0]
+    start = float(np.median(epoch_or_default(old)))
+    explanations = [
+        Explanation(
+            *trials[k][:2],
+            _median(plain[k].residuals),
+            float(cost[k] - cost.min()),
+            *_epoch(plain[k], start),
+        )
+        for k in [best, *(k for k in order if k != best)]
+    ]
+    free = int(np.argmin(turned_cost))
+    left_over = _median(plain[best].residuals - turned[free].residuals)
+    if cost[best] - turned_cost[free] > _ROTATION_CHI2 and left_over > max(
+        _LEFT_OVER_SHARE * as_given[0], _LEFT_OVER_MAS
+    ):
+        e_terms = [k for k, trial in enumerate(trials) if trial.name.endswith("e-terms")]
+        also = [k for k in e_terms if turned_cost[0] - turned_cost[k] > _TIE_CHI2]
+        sentences = [
+            "None of the usual mistakes explains the residuals: the frames differ by a rotation."
+        ]
+        sentences += [f"Beside that, they show {trials[k].words}." for k in also]
+        if has_motion(old).mean() + has_motion(new).mean() > 0.5:
+            return Diagnosis("rotation", explanations, sentences, *_epoch(turned[0], start))
+        sentences.append(
+            "Without proper motions, a wrong epoch cannot be told from part of that rotation."
+        )
+        return Diagnosis("rotation", explanations, sentences)
+    return _explained(
+        explanations, [trials[k].words for k in ties if k != best], best == 0, start, as_given[0]
+    )
+
+
+def _explained(
+    explanations: list[Explanation], ties: list[str], own: bool, start: float, as_given_mas: float
+) -> Diagnosis:
+    best = explanations[0]
+    moved = best.epoch is not None and abs(best.epoch - start) > max(
+        3 * (best.epoch_sigma or 0), 0.01
+    )
+    sentences = [f"The best fit is {best.words}."]
+    if own and not moved:
+        sentences = [f"The catalogues agree as they stand, with {best.words}."]
+    if best.epoch is not None:
+        sentences.append(
+            f"The epoch of observation that fits best is {best.epoch:.2f} ± {best.epoch_sigma:.2g}."
+        )
+    if moved or not own:
+        sentences.append(
+            f"That takes the median residual from {as_given_mas:.4g} to {best.median_mas:.3g} mas."
+        )
+    if ties:
+        sentences.append(f"These data cannot tell that from: {'; '.join(ties)}.")
+    verdict = (
+        best.name
+        if best.name not in (*METHODS, "custom")
+        else "epoch"
+        if moved
+        else "agrees"
+        if own
+        else "method"
+    )
+    return Diagnosis(verdict, explanations, sentences, best.epoch, best.epoch_sigma)

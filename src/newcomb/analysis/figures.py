@@ -1,0 +1,128 @@
+"""What the figures share: the style, the all-sky arrow map, and saving. Needs Matplotlib."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from newcomb.core import sphere
+from newcomb.errors import InputError, printable, require
+from newcomb.tables.options import PathLike
+from newcomb.tables.safe_output import safe_output
+from newcomb.theory.constants import Array
+
+# Okabe and Ito's colours, which readers with any kind of colour vision can tell apart.
+BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#8c8c8c"
+WIDTH_INCHES = 7.1  # two journal columns
+_STYLE = {
+    "font.family": "serif",
+    "font.serif": ["STIXGeneral", "DejaVu Serif"],
+    "font.size": 10,
+    "axes.titlesize": 10,
+    "axes.linewidth": 0.6,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "xtick.top": True,
+    "ytick.right": True,
+    "pdf.fonttype": 42,
+    # Labels may hold a user's text, which must never be read as markup.
+    "text.parse_math": False,
+    "text.usetex": False,
+}
+
+
+def check_figure(path: PathLike) -> str:
+    """The format, if the figure can be made at all."""
+    format = PurePath(path).suffix.lower()[1:]
+    if format not in ("png", "svg", "pdf"):
+        raise InputError(
+            f"{printable(str(path))} is no name for a figure.", "End it in .png, .svg or .pdf."
+        )
+    require("matplotlib", "plot", "A figure")
+    return format
+
+
+@contextmanager
+def figure(
+    path: PathLike, overwrite: bool, height_inches: float, width_inches: float = WIDTH_INCHES
+) -> Iterator[Any]:
+    format = check_figure(path)
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    style: Any = _STYLE
+    with matplotlib.rc_context(style):
+        result = Figure((width_inches, height_inches), layout="constrained")
+        yield result
+        with safe_output(path, overwrite) as stream:
+            result.savefig(stream, format=format, dpi=200)
+
+
+def _hammer(ra_deg: Any, dec_deg: Any) -> Array:
+    """Hammer's equal-area projection: 12h in the middle, and east to the left as on the sky."""
+    half, dec = np.broadcast_arrays(np.radians(180 - np.asarray(ra_deg)) / 2, np.radians(dec_deg))
+    way = np.array([2 * np.cos(dec) * np.sin(half), np.sin(dec)])
+    return np.asarray(way / np.sqrt(1 + np.cos(dec) * np.cos(half)))
+
+
+def even_sky(step_deg: float) -> tuple[Array, Array]:
+    """Places on parallels, about equally far apart."""
+    decs = np.arange(-90 + step_deg, 90, step_deg)
+    counts = np.rint(360 / step_deg * np.cos(np.radians(decs))).astype(int)
+    return np.concatenate([(np.arange(n) + 0.5) * 360 / n for n in counts]), np.repeat(decs, counts)
+
+
+def round_amount(value: float) -> float:
+    """The nearest of 1, 2 and 5 times a power of ten."""
+    choices = 10.0 ** np.floor(np.log10(value)) * np.array([1, 2, 5, 10])
+    return float(choices[np.argmin(abs(np.log(choices / value)))])
+
+
+def sky_arrows(
+    axes: Any, ra_deg: Array, dec_deg: Array, arrows_mas: Array, typical_mas: float
+) -> None:
+    """Arrows that point as the projection has it, with lengths that it does not distort."""
+    line = {"color": GREY, "linewidth": 0.3, "zorder": 1}
+    steps = np.linspace(0, 1, 181)
+    for dec in range(-60, 90, 30):
+        axes.plot(*_hammer(360 * steps, dec), **line)
+        x, y = _hammer(360, dec)
+        text = f"{dec:+}°".replace("-", "−") if dec else "0°"
+        axes.text(x - 0.04 - abs(dec) / 1500, y + dec / 1500, text, ha="right", va="center")
+    for hour in range(0, 25, 4):
+        edge = {"color": "black", "linewidth": 0.6} if hour in (0, 24) else {}
+        axes.plot(*_hammer(hour * 15, 180 * steps - 90), **line | edge)
+        if not edge:
+            box = {"facecolor": "white", "edgecolor": "none", "pad": 0.8}
+            axes.text(
+                _hammer(hour * 15, 0)[0],
+                0,
+                f"{hour}h",
+                ha="center",
+                va="center",
+                bbox=box,
+                zorder=4,
+            )
+
+    typical_mas = max(typical_mas, 1e-6)
+    size = np.hypot(*arrows_mas.T)
+    ra_deg = np.clip(sphere.wrapped(ra_deg), 0.01, 359.99)
+    dec_deg = np.clip(dec_deg, -89.9, 89.9)
+    step = 1e-5 * arrows_mas / np.where(size > 0, size, 1)[:, None]
+    start = _hammer(ra_deg, dec_deg)
+    way = _hammer(ra_deg + step[:, 0] / np.cos(np.radians(dec_deg)), dec_deg + step[:, 1]) - start
+    way *= size / np.maximum(np.hypot(*way), 1e-300)
+    style = {
+        "angles": "xy",
+        "scale_units": "xy",
+        "scale": typical_mas / 0.15,
+        "width": 0.0018,
+        "headwidth": 4,
+    }
+    field = axes.quiver(*start, *way, color=BLUE, pivot="middle", zorder=3, **style)
+    key = round_amount(typical_mas)
+    axes.quiverkey(field, 0.9, 0.04, key, f"{key:g} mas", labelpos="E", color="black")
+    axes.set(aspect="equal", xlim=(-2.2, 2.1), ylim=(-1.05, 1.05))
+    axes.set_axis_off()

@@ -1,0 +1,86 @@
+"""Which star of one catalogue is which of another."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from newcomb.analysis.residuals import brought, has_motion
+from newcomb.core import sphere
+from newcomb.core.stars import Stars, altered, epoch_or_default
+from newcomb.errors import InputError
+from newcomb.theory.constants import RAD_PER_ARCSEC, Array
+from newcomb.theory.epochs import rescale
+from newcomb.theory.methods import Method
+
+
+class Matches(NamedTuple):
+    old: NDArray[np.intp]
+    new: NDArray[np.intp]
+    ambiguous: int = 0  # old stars left out, since more than one pairing is possible
+
+
+def by_row(old: Stars, new: Stars) -> Matches:
+    if len(old) != len(new):
+        raise InputError(
+            f"The catalogues have {len(old):,} and {len(new):,} rows, so rows cannot correspond.",
+            "Give a radius within which to match them.",
+        )
+    return Matches(np.arange(len(old)), np.arange(len(old)))
+
+
+def by_identifier(old: Any, new: Any) -> Matches:
+    """From two Polars columns of text."""
+    import polars as pl
+
+    left, right = (
+        names.to_frame("id")
+        .with_row_index(side)
+        .drop_nulls()
+        .with_columns(pl.col("id").is_unique().alias(f"{side} once"))
+        for side, names in (("old", old), ("new", new))
+    )
+    joined = left.join(right.unique("id"), on="id", maintain_order="left")
+    sure = joined.filter(pl.col("old once") & pl.col("new once"))
+    rows = (sure[side].to_numpy().astype(np.intp) for side in ("old", "new"))
+    return Matches(next(rows), next(rows), joined.height - sure.height)
+
+
+def by_position(old: Stars, new: Stars, radius_arcsec: float, method: Method) -> Matches:
+    """Pairs in which each star is the other's only neighbour within the radius."""
+    from scipy.spatial import KDTree
+
+    if not 0 < radius_arcsec <= 36_000:
+        raise InputError(
+            f"The radius is {radius_arcsec} arcsec.", "Give more than 0, and at most 36000."
+        )
+    # Move the catalogue that has more motions to the date of the other.
+    fixed = old if has_motion(new).mean() >= has_motion(old).mean() else new
+    epochs = np.asarray(epoch_or_default(fixed))
+    known = epochs[~np.isnan(epochs)]
+    epoch = rescale(
+        float(np.median(known)) if known.size else 2000.0, fixed.frame.scale, new.frame.scale
+    )
+
+    def points(stars: Stars) -> tuple[NDArray[np.intp], Array]:
+        moved = brought(altered(stars, covariance=None), new.frame, epoch, method)
+        rows = np.flatnonzero(~np.isnan(moved.ra_deg))
+        # Neighbours in the sky become neighbours in memory, which keeps the search in cache.
+        rows = rows[np.argsort(np.floor(moved.dec_deg[rows]) * 360 + moved.ra_deg[rows])]
+        return rows, sphere.direction(moved.ra_deg[rows], moved.dec_deg[rows])
+
+    (old_rows, old_points), (new_rows, new_points) = points(old), points(new)
+    chord = 2 * np.sin(radius_arcsec * RAD_PER_ARCSEC / 2)
+
+    def neighbours(of: Array, among: Array) -> Any:
+        tree = KDTree(among, balanced_tree=False, compact_nodes=False)
+        return tree.query(of, k=2, distance_upper_bound=chord)[1]
+
+    near = neighbours(old_points, new_points)
+    found = near[:, 0] < len(new_points)
+    sure = found & (near[:, 1] == len(new_points))
+    sure[sure] = neighbours(new_points[near[sure, 0]], old_points)[:, 1] == len(old_points)
+    order = np.argsort(old_rows[sure])
+    return Matches(
+        old_rows[sure][order], new_rows[near[sure, 0]][order], int(found.sum() - sure.sum())
+    )

@@ -1,0 +1,131 @@
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+from newcomb.analysis.correction import PARTS, evaluate, still_notices
+from newcomb.cli import flags
+from newcomb.cli.console import aligned, print_json, progress_bar, tell, tell_notices
+from newcomb.cli.typed_star import take_star
+from newcomb.core.angles import sexagesimal
+from newcomb.core.frames import frame_notices, label
+from newcomb.errors import InputError
+from newcomb.tables.options import Options
+from newcomb.tables.safe_output import check_output, is_standard
+from newcomb.theory.epochs import Epoch
+from newcomb.theory.methods import Method
+from newcomb.theory.precession import span_notices
+
+
+@flags.takes(flags.READING, flags.METHOD, flags.WRITING)
+def command(
+    path: Annotated[str | None, typer.Argument(metavar="[IN]", help="A catalogue.")] = None,
+    at: Annotated[
+        tuple[str, str] | None,
+        typer.Option(metavar="RA DEC", help="One place; --pm-ra and so on then take values."),
+    ] = None,
+    date: Annotated[
+        str | None,
+        typer.Option(metavar="DATE|COL", help="The date of the mean places, or a column of them."),
+    ] = None,
+    of_date: Annotated[
+        bool, typer.Option("--of-date", help="The input holds FK4 mean places of that date.")
+    ] = False,
+    order: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Use the series up to t^N, not the exact expression."),
+    ] = None,
+    sky_map: Annotated[
+        str | None,
+        typer.Option(
+            "--map", metavar="FILE", help="Draw the correction over the sky (png, svg, pdf)."
+        ),
+    ] = None,
+    part: Annotated[
+        str, typer.Option(metavar="regional|total", help="What the map shows.")
+    ] = "regional",
+    sizes: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Draw the size of each part from 1750 to 2100."),
+    ] = None,
+    output: flags.Output = None,
+    json: flags.Json = False,
+    **options: Any,
+) -> None:
+    """Give FK5 - FK4 for mean places of date: the equinox, regional and individual parts.
+
+    \b
+    Examples:
+      newcomb correction --at 06:00:00 +45:00:00 --date B1850
+      newcomb correction transits.csv --from fk4-no-e --date jd --of-date
+      newcomb correction --date B1850 --map regional.pdf --sizes sizes.pdf
+    """
+    method = flags.take_method(options, "soma")
+    if (path and at) or not (path or at or sky_map or sizes):
+        raise InputError(
+            "It is not clear what to correct.",
+            "Give a catalogue or --at RA DEC, or ask for --map or --sizes.",
+        )
+    if date is None and (path or at or sky_map):
+        raise InputError("No date is given.", "Pass --date, as in --date B1850.")
+    if (json and not at) or (output and not path):
+        raise InputError("--json goes with --at, and -o with a catalogue.", "Leave it out.")
+    if sky_map or sizes:
+        from newcomb.analysis.correction_plots import draw_map, draw_sizes
+        from newcomb.analysis.figures import check_figure
+
+        for figure in filter(None, (sky_map, sizes)):
+            check_figure(figure)
+            check_output(figure, options["overwrite"], [path])
+        if sky_map:
+            when = Epoch.parse(date, "B")
+            draw_map(sky_map, when, part, method, order, options["overwrite"])
+            tell_notices([] if path or at else span_notices(when.year, "The date"))
+        if sizes:
+            draw_sizes(sizes, method, order, options["overwrite"])
+    if at:
+        _one_place(at, Epoch.parse(date, "B"), method, order, of_date, json, options)
+    elif path:
+        from newcomb.analysis.correction_table import Request, correct_file
+
+        with progress_bar(is_standard(output)) as progress:
+            settings = Options.of(options | {"method": method})
+            tell(correct_file(path, output, Request(date, order, of_date), settings, progress))
+
+
+def _one_place(
+    at: tuple[str, str],
+    date: Epoch,
+    method: Method,
+    order: int | None,
+    of_date: bool,
+    json: bool,
+    options: dict[str, Any],
+) -> None:
+    star, notices = take_star(at, options)
+    result = evaluate(star, np.asarray(date.years("B")), method, order, of_date)
+    if json:
+        print_json(vars(result) | {"method": method})
+    else:
+        given = "a mean place of date" if of_date else label(star.frame)
+        print(f"FK5 - FK4 at {date}, from {given}; method {method}")
+        parts = [(name, getattr(result, f"{name}_mas")) for name in PARTS]
+        rows = [
+            (name, *("unknown".rjust(13) if np.isnan(x) else f"{x:+13.4f}" for x in mas), "mas")
+            for name, mas in parts
+        ]
+        for name, ra, dec in (
+            ("FK4 of date, no E-terms", result.fk4_ra_deg, result.fk4_dec_deg),
+            ("FK5 of date", result.ra_deg, result.dec_deg),
+        ):
+            ra_text, dec_text = (
+                sexagesimal(np.ravel(ra), "ra")[0],
+                sexagesimal(np.ravel(dec), "dec")[0],
+            )
+            rows += [
+                (name, ra_text.decode(), dec_text.decode(), ""),
+                ("", f"{ra:13.9f}", f"{dec:+13.9f}", "deg"),
+            ]
+        print(aligned([("", "RA cos(Dec)".rjust(13), "Dec".rjust(13), ""), *rows]))
+    notices += frame_notices(star.frame) + span_notices(date.year, "The date")
+    tell_notices(notices + still_notices(star.pm_dec_mas_yr is None))

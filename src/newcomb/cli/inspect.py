@@ -1,0 +1,47 @@
+from typing import Any
+
+import numpy as np
+
+from newcomb.cli import flags
+from newcomb.cli.console import aligned, tell_notices
+from newcomb.core.stars import arrays_of
+from newcomb.errors import printable
+from newcomb.tables.options import Options
+
+_ROWS = 5
+
+
+@flags.takes(flags.READING)
+def command(path: flags.Input, **options: Any) -> None:
+    """Show what would be read from a file, as what, and why.
+
+    \b
+    Examples:
+      newcomb inspect catalog.dat
+      newcomb inspect two_tables.vot --table 2 --from B1900
+    """
+    from newcomb.tables.files import opened
+    from newcomb.tables.finding import find_reading
+    from newcomb.tables.parsing import BatchParser
+
+    settings = Options.of(options)
+    with opened(path, settings) as (info, batches, first_value):
+        print(f"{info.name}: {printable(info.format)}\n")
+        described = [(c.name, c.unit, c.ucd, c.description[:60]) for c in info.columns]
+        print(aligned([("column", "unit", "UCD", "description"), *described]) + "\n")
+        reading = find_reading(info, settings, first_value)
+        print(aligned([("role", "taken from", "read as", "evidence"), *reading.choices]) + "\n")
+        batch = next(batches)
+        parser = BatchParser(info, reading, batch)
+        stars = parser.stars()
+        seen = parser.finish(stars)
+        values = {name: v for name, v in arrays_of(stars).items() if name != "covariance"}
+        rows = [
+            (
+                str(batch.numbers[k]),
+                *("" if np.isnan(v[k]) else f"{v[k]:.10g}" for v in values.values()),
+            )
+            for k in range(min(_ROWS, len(stars)))
+        ]
+        print(aligned([(info.place, *values), *rows]))
+        tell_notices([*info.notices, *reading.notices, *seen.notices(reading)])

@@ -1,0 +1,238 @@
+"""The rules for reading and writing angles.
+
+The patterns are kept to what Python and Polars read alike, and the rules work on arrays, so one
+typed angle and a column of millions go the same way.
+"""
+
+import re
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from newcomb.errors import InputError, quoted
+from newcomb.theory.constants import Array, Mask
+
+Axis: TypeAlias = Literal["ra", "dec"]
+
+
+@dataclass(frozen=True)
+class AngleUnit:
+    """What is known of how a column's angles are written."""
+
+    form: Literal["unknown", "decimal", "sexagesimal", "packed"] = "unknown"
+    degrees: float = 1.0  # in the leading unit: 15 for hours
+    firm: bool = False  # said by the user, not by the file
+
+
+class Fault(IntEnum):
+    NONE = 0
+    UNREADABLE = 1
+    PARTS = 2
+    FRACTION = 3
+    RANGE = 4
+    PERHAPS_PACKED = 5
+    WHICH_UNIT = 6
+    HOURS_IN_DEC = 7
+
+
+def explain(fault: int, axis: Axis) -> tuple[str, str]:
+    """The cause, to follow the value in a sentence, and the remedy."""
+    flag = f"--{axis}-unit"
+    return {
+        Fault.UNREADABLE: ("is not an angle", "Correct it"),
+        Fault.PARTS: ("has minutes or seconds outside 0 to 60", "Correct it"),
+        Fault.FRACTION: ("has a fraction before its last part", "Correct it"),
+        Fault.RANGE: (
+            "is beyond the pole" if axis == "dec" else "is outside 0 to 24 hours (360 degrees)",
+            "Correct it",
+        ),
+        Fault.PERHAPS_PACKED: (
+            "is neither plain degrees nor six packed digits",
+            f"If it is packed as {'hh' if axis == 'ra' else 'dd'}mmss.s, pass {flag} packed; "
+            "otherwise correct it",
+        ),
+        Fault.WHICH_UNIT: (
+            "is not in the form that its unit calls for, so the unit is in doubt",
+            f"Pass {flag} with deg{', hours' if axis == 'ra' else ''} or packed",
+        ),
+        Fault.HOURS_IN_DEC: (
+            "is in hours, which no declination is",
+            "Check the order of RA and Dec",
+        ),
+    }[Fault(fault)]
+
+
+_NUMBER = r"[0-9]+(?:\.[0-9]*)?"
+# Groups: the signed leading part, the mark after it, minutes, seconds.
+SEXAGESIMAL = (
+    rf"""^([+-]?{_NUMBER})([hHdD:; ]) ?(?:({_NUMBER})(?:[mM': ] ?(?:({_NUMBER})[sS"]?)?)?)?$"""
+)
+DECIMAL = rf"^[+-]?(?:{_NUMBER}|\.[0-9]+)(?:[eE][+-]?[0-9]+)?$"
+LEADING_DIGITS = r"^[+-]?([0-9]*)"
+
+# Replacements that bring a number to the form that `float` takes.
+NUMBER_SPELLINGS = (
+    (r"\s+", " "),
+    (r"""^ ?(?:'|=")? ?""", ""),  # a spreadsheet's marks for text
+    (r" $", ""),
+    ("[−–—‐‑‒]", "-"),
+    (r"^([+-]) ", r"\1"),
+    (r"^([+-]?[0-9]*\.[0-9]*)[dD]([+-]?[0-9]+)$", r"\1e\2"),  # Fortran's exponent
+    (r"^([+-]?[0-9]+)[dD]([+-][0-9]+)$", r"\1e\2"),
+)
+DECIMAL_COMMA = (r"^([^,.]*),([0-9][^,.]*)$", r"\1.\2")
+# And those that bring an angle to DECIMAL or SEXAGESIMAL.
+ANGLE_SPELLINGS = (
+    *NUMBER_SPELLINGS,
+    DECIMAL_COMMA,
+    ("[°º˚ᵈ]|deg", "d"),
+    ("ʰ", "h"),
+    ("ᵐ|min", "m"),
+    ("ˢ|sec", "s"),
+    ("[′’‘´`]", "'"),
+    ("[″”“]|''", '"'),
+    (r"^([0-9][^mM]*[^ mM]|[0-9]) ?S$", r"-\1"),  # south; after an m, S stands for seconds
+    (r"^([0-9].*[^ ]|[0-9]) ?N$", r"+\1"),
+    (r"^([0-9].*[^ ]) S$", r"-\1"),
+    (r"""([0-9]) ([hHdDms:'"])""", r"\1\2"),
+    (r"""([0-9])([hHdDmMsS'"])(\.[0-9]+)$""", r"\1\3\2"),  # 33s.246
+    (r"^([+-]?[0-9]+)\.([0-9][0-9]?)\.([0-9][0-9]?(?:\.[0-9]*)?)$", r"\1;\2:\3"),  # CASA's dots
+)
+
+
+class Parsed(NamedTuple):
+    degrees: Array
+    faults: NDArray[np.int8]
+    sixty: Mask  # sixty minutes or seconds: accepted, and worth a notice
+
+
+def _checked(degrees: Array, axis: Axis, *faults: tuple[Any, Fault]) -> Parsed:
+    """Apply the faults, of which the first listed counts, and then the range of the axis."""
+    # The margin is for the rounding of a pole given in radians.
+    outside = abs(degrees) > 90 + 1e-9 if axis == "dec" else (degrees < 0) | (degrees > 360)
+    codes = np.zeros(degrees.shape, np.int8)
+    for rows, fault in reversed((*faults, (outside, Fault.RANGE))):
+        if np.any(rows):
+            codes[np.broadcast_to(rows, codes.shape)] = fault
+    degrees = np.clip(degrees, -90, 90) if axis == "dec" else np.where(degrees == 360, 0.0, degrees)
+    degrees[codes != 0] = np.nan
+    return Parsed(degrees, codes, np.zeros(degrees.shape, bool))
+
+
+def from_parts(
+    whole: Array, minutes: Array, seconds: Array, marks: NDArray[Any], axis: Axis, unit: AngleUnit
+) -> Parsed:
+    """From the groups of SEXAGESIMAL; an absent part is NaN and `marks` are in lower case.
+
+    The sign is the sign bit of `whole`, which -00 keeps.
+    """
+    hours, degrees_marked = marks == "h", marks == "d"
+    unmarked = ~(hours | degrees_marked)
+    scale = 15.0 if axis == "ra" else 1.0
+    doubtful: Any = False
+    if axis == "ra" and unit.form in ("decimal", "sexagesimal"):
+        scale = unit.degrees
+        # Files do put "deg" over sexagesimal hours.
+        doubtful = unit.form == "decimal" and scale != 15 and not unit.firm
+    elif axis == "ra":
+        doubtful = marks == ";"  # dots mean degrees to CASA, and hours to others
+    if unit.form == "decimal" and unit.degrees not in (1, 15):
+        doubtful = True
+    has_minutes, has_seconds = ~np.isnan(minutes), ~np.isnan(seconds)
+    size = (
+        abs(whole)
+        + (np.where(has_minutes, minutes, 0) * 60 + np.where(has_seconds, seconds, 0)) / 3600
+    )
+    parsed = _checked(
+        np.copysign(size, whole) * np.where(hours, 15.0, np.where(degrees_marked, 1.0, scale))
+        + 0.0,
+        axis,
+        (~has_minutes & (unmarked | has_seconds) & ~np.isnan(whole), Fault.UNREADABLE),
+        (hours & (axis == "dec"), Fault.HOURS_IN_DEC),
+        ((minutes > 60) | (seconds > 60) | (minutes < 0) | (seconds < 0), Fault.PARTS),
+        (
+            has_minutes & (whole > np.floor(whole)) | has_seconds & (minutes > np.floor(minutes)),
+            Fault.FRACTION,
+        ),
+        (unmarked & doubtful, Fault.WHICH_UNIT),
+    )
+    return parsed._replace(sixty=((minutes == 60) | (seconds == 60)) & (parsed.faults == 0))
+
+
+def from_number(values: Array, digits: NDArray[Any] | None, axis: Axis, unit: AngleUnit) -> Parsed:
+    """From plain numbers. `digits` counts those before the point, where some have four or more."""
+    known = ~np.isnan(values)
+    packed: Any = known if unit.form == "packed" else False
+    doubtful: Any = unit.form != "decimal" and abs(values) >= 1000
+    if digits is not None and (unit.form != "decimal" or unit.degrees == 15):
+        packed = packed | (digits == 6) & known
+        doubtful = doubtful | (digits >= 4) & known
+        if np.count_nonzero(packed) * 2 > np.count_nonzero(known):
+            doubtful = known  # packed too, as like as not, with the leading zeros lost
+    parsed = _checked(
+        values * unit.degrees,
+        axis,
+        (np.isinf(values), Fault.UNREADABLE),
+        (doubtful, Fault.PERHAPS_PACKED),
+        (unit.form == "sexagesimal" and axis == "ra" and known, Fault.WHICH_UNIT),
+    )
+    if np.any(packed):
+        rows = packed & np.isfinite(values)
+        whole, rest = np.divmod(abs(values[rows]), 10_000)
+        minutes, seconds = np.divmod(rest, 100)
+        parts = np.copysign(whole, values[rows]), minutes, seconds
+        for target, result in zip(
+            parsed, from_parts(*parts, np.array(" "), axis, AngleUnit()), strict=True
+        ):
+            target[rows] = result
+    return parsed
+
+
+SIXTY_NOTICE = "Sixty minutes or seconds, as rounding leaves them, are carried to the next unit."
+
+
+def parse_angle(text: str, axis: Axis, unit: AngleUnit) -> tuple[float, bool]:
+    """One angle in degrees, and whether it had sixty minutes or seconds."""
+    clean = text
+    for pattern, replacement in ANGLE_SPELLINGS:
+        clean = re.sub(pattern, replacement, clean)
+    if re.match(DECIMAL, clean):
+        digits = len(re.findall(LEADING_DIGITS, clean)[0])
+        parsed = from_number(np.array([float(clean)]), np.array([digits]), axis, unit)
+    elif match := re.match(SEXAGESIMAL, clean):
+        whole, minutes, seconds = (np.array([float(match[k] or "nan")]) for k in (1, 3, 4))
+        parsed = from_parts(whole, minutes, seconds, np.array([match[2].lower()]), axis, unit)
+    else:
+        parsed = _checked(np.zeros(1), axis, (True, Fault.UNREADABLE))
+    if parsed.faults[0]:
+        cause, remedy = explain(parsed.faults[0], axis)
+        raise InputError(f"{'RA' if axis == 'ra' else 'Dec'} {quoted(text)} {cause}.", f"{remedy}.")
+    return float(parsed.degrees[0]), bool(parsed.sixty[0])
+
+
+def sexagesimal(degrees: Array, axis: Axis) -> NDArray[np.bytes_]:
+    """`hh mm ss.ssss` or `±dd mm ss.sss`, for a flat array; empty for NaN.
+
+    The angle is rounded once, as a whole, so no part ever shows sixty.
+    """
+    known = ~np.isnan(degrees)
+    template, per_degree = (
+        (b"00 00 00.0000", 2_400_000) if axis == "ra" else (b"+00 00 00.000", 3_600_000)
+    )
+    ticks = np.rint(np.where(known, degrees, 0) * per_degree).astype(np.int64)
+    text = np.tile(np.frombuffer(template, np.uint8), (len(ticks), 1))
+    if axis == "ra":
+        ticks %= 360 * per_degree
+    else:
+        text[ticks < 0, 0] = ord("-")
+    rest = abs(ticks).astype(np.uint32)
+    tens_of_sixty = (template.index(b" ") + 1, template.rindex(b" ") + 1)
+    for place in reversed(range(len(template))):
+        if template[place] == ord("0"):
+            rest, digit = np.divmod(rest, 6 if place in tens_of_sixty else 10)
+            text[:, place] += digit.astype(np.uint8)
+    text[~known] = 0
+    return text.view(f"S{len(template)}")[:, 0]

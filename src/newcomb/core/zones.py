@@ -1,0 +1,173 @@
+"""Corrections that depend on place and magnitude, from tables that the user supplies."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from newcomb.core.sphere import wrapped
+from newcomb.core.stars import Stars, altered, as_floats, epoch_or_default
+from newcomb.errors import counted, warn
+from newcomb.theory.constants import MAS_PER_DEG, Array, Mask
+from newcomb.theory.epochs import rescale
+
+# The year at which the position terms hold, Besselian.
+TABLE_YEAR = 1950.0
+# A table that comes this near a pole is continued to it, fading to zero.
+_POLAR_REACH_DEG = 10.0
+# Within 1′ of a pole, the shifts in RA and towards the pole fade out, which keeps the
+# correction finite and one-to-one.
+_CAP_DEG = 1 / 60
+_MAX_STEPS = 60
+
+
+def cell_of(grid: Array, values: Array) -> tuple[Any, Array]:
+    """The cell of the grid that holds each value, and how far through it the value lies."""
+    cell = np.clip(np.searchsorted(grid, values, "right") - 1, 0, len(grid) - 2)
+    return cell, np.clip((values - grid[cell]) / (grid[cell + 1] - grid[cell]), 0, 1)[..., None]
+
+
+def _on_grid(dec_deg: Array) -> Array:
+    """A star on a zone's edge must stay in its zone through the rounding of a round trip."""
+    return np.round(dec_deg, 9)
+
+
+@dataclass(frozen=True)
+class PlaceTable:
+    """Terms on a grid of Dec and RA; by Dec alone if there is one RA.
+
+    The last axis of `terms` is RA·cos δ and Dec in mas, then their motions in mas/yr.
+    """
+
+    dec_deg: Array
+    ra_deg: Array
+    terms: Array
+
+    def at(self, ra_deg: Array, dec_deg: Array, magnitude: Array) -> tuple[Array, Mask]:
+        decs, terms = self.dec_deg, self.terms
+        if 0 < decs[0] + 90 <= _POLAR_REACH_DEG:
+            decs, terms = np.r_[-90, decs], np.concatenate([0 * terms[:1], terms])
+        if 0 < 90 - decs[-1] <= _POLAR_REACH_DEG:
+            decs, terms = np.r_[decs, 90], np.concatenate([terms, 0 * terms[:1]])
+        ras, terms = (
+            np.r_[self.ra_deg, self.ra_deg[0] + 360],
+            np.concatenate([terms, terms[:, :1]], axis=1),
+        )
+        i, north = cell_of(decs, dec_deg)
+        j, east = cell_of(ras, (ra_deg - ras[0]) % 360 + ras[0])
+        below, above = (terms[k, j] * (1 - east) + terms[k, j + 1] * east for k in (i, i + 1))
+        covered = (_on_grid(dec_deg) >= decs[0]) & (_on_grid(dec_deg) <= decs[-1])
+        return np.where(covered[..., None], below * (1 - north) + above * north, 0.0), covered
+
+
+@dataclass(frozen=True)
+class MagnitudeZone:
+    dec_min_deg: float
+    dec_max_deg: float
+    magnitudes: Array
+    terms: Array
+
+
+@dataclass(frozen=True)
+class MagnitudeTable:
+    """Zones from south to north. An edge that two share belongs to the northern one."""
+
+    zones: Sequence[MagnitudeZone]
+
+    def at(self, ra_deg: Array, dec_deg: Array, magnitude: Array) -> tuple[Array, Mask]:
+        terms, covered = np.zeros((*dec_deg.shape, 4)), np.zeros(dec_deg.shape, bool)
+        dec_deg = _on_grid(dec_deg)
+        for zone in self.zones:
+            rows = (dec_deg >= zone.dec_min_deg) & (dec_deg <= zone.dec_max_deg)
+            rows &= (magnitude >= zone.magnitudes[0]) & (magnitude <= zone.magnitudes[-1])
+            for k in range(4):
+                terms[..., k] = np.where(
+                    rows, np.interp(magnitude, zone.magnitudes, zone.terms[:, k]), terms[..., k]
+                )
+            covered |= rows
+        return terms, covered
+
+
+class ZoneCorrections:
+    """The sum of some tables; `read_zone_corrections` makes one."""
+
+    def __init__(self, tables: Sequence[PlaceTable | MagnitudeTable], names: Sequence[str]) -> None:
+        self._tables, self._names = tables, names
+
+    def apply(self, stars: Stars, magnitude: Any = None) -> Stars:
+        """Add the corrections, in the stars' own frame."""
+        result, beyond = corrected(self, stars, magnitude)
+        warn(beyond_notices(beyond))
+        return result
+
+    def remove(self, stars: Stars, magnitude: Any = None) -> Stars:
+        """Undo `apply`."""
+        result, beyond = uncorrected(self, stars, magnitude)
+        warn(beyond_notices(beyond))
+        return result
+
+
+def beyond_notices(rows: int) -> list[str]:
+    cause = "for its declination, or for its magnitude or the want of one"
+    return [f"A zone table adds nothing to {counted(rows)}, each {cause}."] if rows else []
+
+
+def usage_notices(zones: ZoneCorrections, has_magnitude: bool, backward: bool) -> list[str]:
+    step = "subtracted, in the target frame" if backward else "added, in the source frame"
+    notices = [f"The zone corrections in {', '.join(zones._names)} are {step}."]
+    if not has_magnitude and any(isinstance(table, MagnitudeTable) for table in zones._tables):
+        notices.append(
+            "No column of magnitudes is clear for the magnitude table; name one with --magnitude."
+        )
+    return notices
+
+
+def _shift(
+    zones: ZoneCorrections, stars: Stars, ra_deg: Array, dec_deg: Array, magnitude: Any
+) -> tuple[Array, Array, Array, int]:
+    """For stars at these places: the change in RA and Dec, in motion, and the rows left out."""
+    magnitudes = as_floats(np.nan if magnitude is None else magnitude, "magnitude", "mag")
+    ra_deg, dec_deg, magnitudes = np.broadcast_arrays(ra_deg, dec_deg, magnitudes)
+    terms, covered = np.zeros((*dec_deg.shape, 4)), np.ones(dec_deg.shape, bool)
+    for table in zones._tables:
+        more, within = table.at(ra_deg, dec_deg, magnitudes)
+        terms, covered = terms + more, covered & within
+    years = rescale(np.asarray(epoch_or_default(stars)), stars.frame.scale, "B") - TABLE_YEAR
+    east, north = ((terms[..., k] + terms[..., k + 2] * years) / MAS_PER_DEG for k in (0, 1))
+    cos_dec = np.maximum(np.cos(np.radians(dec_deg)), np.sin(np.radians(_CAP_DEG)))
+    north = north * np.where(north * dec_deg > 0, np.minimum(1, (90 - abs(dec_deg)) / _CAP_DEG), 1)
+    # An unknown epoch is for the conversion to report; it must not unplace the star.
+    east, north = (np.where(np.isnan(years), 0.0, shift) for shift in (east, north))
+    return (
+        east / cos_dec,
+        north,
+        terms[..., 2:],
+        int(np.count_nonzero(~covered & ~np.isnan(ra_deg + dec_deg))),
+    )
+
+
+def _moved(stars: Stars, ra_deg: Array, dec_deg: Array, motion: Array) -> Stars:
+    changes = {"ra_deg": wrapped(ra_deg), "dec_deg": np.clip(dec_deg, -90, 90)}
+    if stars.pm_ra_cosdec_mas_yr is not None and stars.pm_dec_mas_yr is not None:
+        changes["pm_ra_cosdec_mas_yr"] = stars.pm_ra_cosdec_mas_yr + motion[..., 0]
+        changes["pm_dec_mas_yr"] = stars.pm_dec_mas_yr + motion[..., 1]
+    return altered(stars, None, **changes)
+
+
+def corrected(zones: ZoneCorrections, stars: Stars, magnitude: Any) -> tuple[Stars, int]:
+    """The corrected stars, and how many some table did not cover."""
+    d_ra, d_dec, motion, beyond = _shift(zones, stars, stars.ra_deg, stars.dec_deg, magnitude)
+    return _moved(stars, stars.ra_deg + d_ra, stars.dec_deg + d_dec, motion), beyond
+
+
+def uncorrected(zones: ZoneCorrections, stars: Stars, magnitude: Any) -> tuple[Stars, int]:
+    """The inverse of `corrected`, by iteration: the shifts vary slowly, so it takes few steps."""
+    ra_deg, dec_deg = stars.ra_deg, stars.dec_deg
+    for _ in range(_MAX_STEPS):
+        d_ra, d_dec, motion, beyond = _shift(zones, stars, ra_deg, dec_deg, magnitude)
+        before = ra_deg, dec_deg
+        ra_deg, dec_deg = stars.ra_deg - d_ra, np.clip(stars.dec_deg - d_dec, -90, 90)
+        if not np.any(abs(ra_deg - before[0]) + abs(dec_deg - before[1]) > 1e-12):
+            break
+    return _moved(stars, ra_deg, dec_deg, -motion), beyond

@@ -1,0 +1,242 @@
+"""The two celestial axes of one WCS: where they are, and their keywords in one spelling.
+
+The conventions are those of Greisen & Calabretta 2002 and Calabretta & Greisen 2002 (A&A 395,
+1061 and 1077).
+"""
+
+import re
+import string
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from astropy.io import fits
+from astropy.wcs import WCS
+
+from newcomb.errors import InputError, quoted
+from newcomb.tables.formats.fits_blocks import value
+from newcomb.tables.units import parse_unit
+from newcomb.theory.constants import MAS_PER_DEG, Array
+
+PLATE_SOLUTION = r"AMD(?:RE)?[XY]\d+|PPO\d|PLTRA[HMS]|PLTDEC(?:SN|[DMS])"
+_UNCONVERTIBLE = {
+    r"CO[12]_\d+": "a WCSTools plate polynomial (CO1_1 and so on)",
+    r"CQDIS\d[A-Z]?": "a distortion that acts after the linear step (CQDIS)",
+}
+_PROJECTIONS = (
+    "AZP SZP TAN STG SIN ARC ZPN ZEA AIR CYP CEA CAR MER COP COE COD COO SFL PAR MOL AIT BON PCO "
+    "TSC CSC QSC HPX XPH TPV NCP GLS"
+)
+_SIP = r"[AB]P?_(?:ORDER|\d+_\d+)"
+
+
+def number(header: Any, keyword: str, default: float) -> float:
+    found = value(header, keyword, default)
+    try:
+        return float(str(found).replace("D", "E"))
+    except ValueError:
+        raise InputError(
+            f"{keyword} = {quoted(found)} is not a number.", "Correct the header."
+        ) from None
+
+
+def matching(header: Any, pattern: str) -> list[str]:
+    return [keyword for keyword in dict.fromkeys(header) if re.fullmatch(pattern, keyword)]
+
+
+@dataclass(frozen=True)
+class Axes:
+    key: str  # the letter of an alternate WCS, or empty
+    ra: int  # counted from 1
+    dec: int
+
+    @property
+    def both(self) -> tuple[int, int]:
+        return self.ra, self.dec
+
+    def projection(self, header: Any) -> str:
+        return str(header[f"CTYPE{self.ra}{self.key}"])[5:8].upper()
+
+    def degrees(self, header: Any, axis: int) -> float:
+        """The size of the axis's unit."""
+        text = str(value(header, f"CUNIT{axis}{self.key}", "")).strip() or "deg"
+        if (unit := parse_unit(text, "angle")) is None:
+            raise InputError(
+                f"CUNIT{axis}{self.key} = {quoted(text)} is not a unit of angle.",
+                "Correct the header.",
+            )
+        return unit.factor / MAS_PER_DEG
+
+    def reference_deg(self, header: Any) -> tuple[float, float]:
+        ra, dec = (
+            number(header, f"CRVAL{i}{self.key}", 0) * self.degrees(header, i) for i in self.both
+        )
+        return ra, dec
+
+    def cells(self, header: Any, style: str) -> list[str]:
+        """The cards of the celestial rows of CD or PC."""
+        return matching(header, rf"{style}(?:{self.ra}|{self.dec})_\d+{self.key}")
+
+    def style(self, header: Any) -> str:
+        """How the linear step is written. The order is WCSLIB's, where a header has several."""
+        for style in ("PC", "CD"):
+            if matching(header, rf"{style}\d+_\d+{self.key}"):
+                return style
+        return "CROTA" if not self.key and f"CROTA{self.dec}" in header else "PC"
+
+    def increments_deg(self, header: Any) -> Array:
+        return np.array(
+            [number(header, f"CDELT{i}{self.key}", 1) * self.degrees(header, i) for i in self.both]
+        )
+
+    def matrix_deg(self, header: Any) -> Array:
+        """From the pixel axes of RA and Dec, in that order, to the projection's x and y."""
+        style = self.style(header)
+        if style == "CROTA":
+            return turn(number(header, f"CROTA{self.dec}", 0)) * self.increments_deg(header)
+        cells = np.array(
+            [
+                [
+                    number(header, f"{style}{i}_{j}{self.key}", float(style == "PC" and i == j))
+                    for j in self.both
+                ]
+                for i in self.both
+            ]
+        )
+        scale = (
+            self.increments_deg(header)
+            if style == "PC"
+            else [self.degrees(header, i) for i in self.both]
+        )
+        return np.asarray(np.diag(scale) @ cells)
+
+    def parameters(self, header: Any, axis: int) -> dict[int, float]:
+        keywords = matching(header, rf"PV{axis}_\d+{self.key}")
+        return {
+            int(re.findall(r"\d+", keyword)[1]): number(header, keyword, 0) for keyword in keywords
+        }
+
+    def has_polynomial(self, header: Any) -> bool:
+        """TPV, or SCAMP's older habit of writing the same under the name TAN."""
+        projection = self.projection(header)
+        return projection == "TPV" or (
+            projection == "TAN" and bool(self.parameters(header, self.dec))
+        )
+
+    def wcs(self, header: Any) -> Any:
+        """These two axes alone, so that a fault in a spectral axis cannot matter."""
+        order = sorted(self.both)
+        matrix, small = self.matrix_deg(header), fits.Header()
+        for n, i in enumerate(order, 1):
+            kind = str(header[f"CTYPE{i}{self.key}"]).upper()
+            small[f"CTYPE{n}"] = (
+                kind.replace("-TAN", "-TPV")
+                if self.has_polynomial(header) and "SIP" not in kind
+                else kind
+            )
+            small[f"CRPIX{n}"] = number(header, f"CRPIX{i}{self.key}", 0)
+            small[f"CRVAL{n}"] = self.reference_deg(header)[self.both.index(i)]
+            for m, j in enumerate(order, 1):
+                small[f"CD{n}_{m}"] = matrix[self.both.index(i), self.both.index(j)]
+            small.update({f"PV{n}_{m}": x for m, x in self.parameters(header, i).items()})
+        small.update(
+            {
+                k: number(header, k + self.key, 0)
+                for k in ("LONPOLE", "LATPOLE")
+                if k + self.key in header
+            }
+        )
+        small.update({keyword: header[keyword] for keyword in matching(header, _SIP)})
+        with warnings.catch_warnings(action="ignore"):
+            try:
+                wcs = WCS(small, fix=False)
+                wcs.wcs.set()
+            except (ValueError, KeyError, MemoryError) as error:
+                raise InputError(
+                    f"Its WCS is not valid: {str(error).strip().splitlines()[-1]}",
+                    "Correct the header.",
+                ) from error
+        return wcs
+
+
+def turn(angle_deg: float) -> Array:
+    sin, cos = np.sin(np.radians(angle_deg)), np.cos(np.radians(angle_deg))
+    return np.array([[cos, -sin], [sin, cos]])
+
+
+def find_axes(header: Any) -> list[Axes]:
+    """Each WCS of the header that has RA and Dec."""
+    found = []
+    for key in ("", *string.ascii_uppercase):
+        kinds = {
+            str(value(header, k, "")).upper()[:4].rstrip("- "): int(re.findall(r"\d+", k)[0])
+            for k in matching(header, rf"CTYPE\d+{key}")
+        }
+        if {"RA", "DEC"} <= kinds.keys():
+            found.append(Axes(key, kinds["RA"], kinds["DEC"]))
+        elif kinds.keys() & {"RA", "DEC"}:
+            raise InputError(
+                "It has only one of RA and Dec as an axis, which cannot be converted alone.",
+                "Convert the cube that it was cut from.",
+            )
+    return found
+
+
+def refuse_unconvertible(header: Any, axes: Axes) -> None:
+    """By name, since relabelling any of these would give wrong positions without a sign."""
+    kinds = [str(header[f"CTYPE{i}{axes.key}"]).upper() for i in axes.both]
+    projection, cause = axes.projection(header), ""
+    if (
+        len(projection) < 3
+        or projection not in _PROJECTIONS.split()
+        or kinds[0][5:] != kinds[1][5:]
+        or kinds[0][8:] not in ("", "-SIP")
+    ):
+        cause = f"the projection of {quoted(kinds[0])} and {quoted(kinds[1])}"
+    elif value(header, "GROUPS"):
+        cause = "random groups (visibilities, whose baselines would have to turn too)"
+    for pattern, words in _UNCONVERTIBLE.items():
+        cause = words if matching(header, pattern) else cause
+    for keyword in axes.cells(header, axes.style(header)):
+        if int(re.findall(r"\d+", keyword)[1]) not in axes.both and number(header, keyword, 0):
+            cause = f"a position that depends on a third axis ({keyword})"
+    if cause:
+        raise InputError(
+            f"It has {cause}, which cannot be converted in the header.",
+            "Refit it with a standard WCS, or convert positions measured on it.",
+        )
+
+
+def modernise(header: Any, axes: Axes) -> None:
+    """Write the old spellings in the standard's terms; the mapping stays the same."""
+    key = axes.key
+    for keyword in (
+        matching(header, r"(?:PC|CD)(?:0\d\d0\d\d|0\d_0?\d|\d_0\d)|PROJP\d") if not key else ()
+    ):
+        digits = re.findall(r"\d{1,3}", keyword)
+        new = (
+            f"PV{axes.dec}_{digits[0]}"
+            if "PROJP" in keyword
+            else f"{keyword[:2]}{int(digits[0])}_{int(digits[1])}"
+        )
+        if new in header:
+            del header[keyword]
+        else:
+            header.rename_keyword(keyword, new)
+    projection, (ra_deg, dec_deg) = axes.projection(header), axes.reference_deg(header)
+    # Calabretta & Greisen 2002, sections 6.1.2 and 6.1.4.
+    if projection == "NCP":
+        if dec_deg == 0:
+            raise InputError(
+                "It has the projection NCP on the equator, where that is undefined.",
+                "Correct the header.",
+            )
+        header[f"PV{axes.dec}_1{key}"], header[f"PV{axes.dec}_2{key}"] = (
+            0.0,
+            1 / np.tan(np.radians(dec_deg)),
+        )
+    elif projection == "GLS" and (ra_deg or dec_deg):
+        header.update({f"PV{axes.ra}_{m}{key}": x for m, x in enumerate((1.0, 0.0, dec_deg))})
+    for keyword in (f"CTYPE{i}{key}" for i in axes.both if projection in ("NCP", "GLS")):
+        header[keyword] = header[keyword][:5] + {"NCP": "SIN", "GLS": "SFL"}[projection]

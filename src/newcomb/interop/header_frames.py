@@ -1,0 +1,78 @@
+"""The frame and the date that an image's header states (FITS Standard 4.0, section 8.3)."""
+
+import re
+from typing import Any
+
+from newcomb.core.frames import Frame, frame_of_equinox
+from newcomb.errors import InputError, quoted
+from newcomb.tables.formats.fits_blocks import value
+from newcomb.theory.epochs import Epoch
+
+_STANDARD_EQUINOXES = (1855, 1875, 1900, 1925, 1950, 1975, 2000)
+_ASK = "State the frame with --from (source= in Python): fk4 for B1950, fk5 for J2000, or icrs."
+
+
+def frame_keywords(key: str) -> list[str]:
+    """RADECSYS and EPOCH are the old spellings, and have no alternates."""
+    return [f"RADESYS{key}", f"EQUINOX{key}", *["RADECSYS", "EPOCH"] * (not key)]
+
+
+def _given(header: Any, *keywords: str) -> tuple[str, str]:
+    """The first of these keywords that says something. A zero says nothing."""
+    for keyword in keywords:
+        text = str(value(header, keyword, "")).strip()
+        if text.strip("0."):
+            return keyword, text
+    return "", ""
+
+
+def stated_frame(header: Any, key: str, date: Epoch | None) -> Frame | None:
+    keywords = frame_keywords(key)
+    (_, system), (keyword, equinox) = (
+        _given(header, *keywords[::2]),
+        _given(header, *keywords[1::2]),
+    )
+    if system.upper() == "ICRS":
+        return Frame("icrs")
+    try:
+        frame = (
+            Frame(system, equinox or None)
+            if system
+            else frame_of_equinox(equinox)
+            if equinox
+            else None
+        )
+    except InputError:
+        words = " and ".join(quoted(text) for text in (system, equinox) if text)
+        raise InputError(
+            f"The header's frame, {words}, is not one that can be converted.", _ASK
+        ) from None
+    if frame and keyword == "EPOCH":
+        year = frame.default_epoch.year
+        observed = date is not None and -0.1 < date.years("J") - year < 1
+        if observed or year not in _STANDARD_EQUINOXES:
+            why = "is the date of observation" if observed else "is no standard equinox"
+            raise InputError(
+                f"EPOCH = {year:g} {why}, so it is probably the plate's date and not the equinox.",
+                _ASK,
+            )
+    return frame
+
+
+def stated_date(header: Any) -> Epoch | None:
+    keyword, text = _given(header, "MJD-OBS", "DATE-OBS")
+    if not keyword:
+        return None
+    date = f"MJD{text}" if keyword == "MJD-OBS" else text.replace("/", "-")
+    # The old form means the twentieth century (FITS Standard 4.0, section 4.4.2.1).
+    if old := re.fullmatch(r"(\d\d?)/ ?(\d\d?)/((?:19|20)?\d\d)", text):
+        date = f"{old[3] if len(old[3]) == 4 else '19' + old[3]}-{old[2]:0>2}-{old[1]:0>2}"
+    # A leap second, or a broken time of day, is no reason to stop.
+    for attempt in (date, date[:10]):
+        try:
+            return Epoch.parse(attempt)
+        except InputError:
+            continue
+    raise InputError(
+        f"{keyword} = {quoted(text)} is not a date.", "Give the date of observation with --epoch."
+    )

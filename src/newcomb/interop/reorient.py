@@ -1,0 +1,211 @@
+"""Turn a celestial WCS into another frame, and measure how well that fits.
+
+Between frames the sky turns rigidly, but for the E-terms. Those are an aberration, which keeps
+shapes and changes the local scale by up to 1.7e-6. A header can take up the turn exactly, and
+the scale at one point.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from newcomb.core import sphere
+from newcomb.errors import InputError
+from newcomb.interop.celestial import Axes, matching, number, turn
+from newcomb.theory.constants import MAS_PER_DEG, Array
+
+# From directions in the old frame to directions in the new.
+Mapping = Callable[[Array], Array]
+
+# Projections that look the same however the plane is turned; a slant SIN turns with it.
+_ROUND = ("TAN", "SIN", "ARC", "ZEA", "STG", "ZPN", "AIR")
+_GRID_POINTS = 129
+_STEP_RAD = 1e-4
+# Up to this error, the reference point is converted as the point that it is.
+_GOOD_MAS = 1.0
+
+
+class Reoriented(NamedTuple):
+    header: Any
+    error_mas: float
+    pixel_mas: float
+    centre: Array  # in the old frame
+    radius_deg: float
+    north_turn_deg: float  # the position angle of the old north
+
+
+def _local(mapping: Mapping, point: Array) -> tuple[Array, float]:
+    """The rotation and the scale that a mapping amounts to near a point."""
+    _, east, north = sphere.triad(*sphere.angles_deg(point))
+    image, ahead, behind = mapping(
+        sphere.normalised(point + _STEP_RAD * np.array([[0], [1], [-1]]) * north)
+    )
+    way = ahead - behind
+    scale = float(np.linalg.norm(way)) * np.hypot(1, _STEP_RAD) / (2 * _STEP_RAD)
+    new_north = sphere.normalised(way - image * (way @ image))
+    return np.array([image, np.cross(new_north, image), new_north]).T @ np.array(
+        [point, east, north]
+    ), scale
+
+
+def _north_turn_deg(rotation: Array, old: tuple[Any, Any], new: tuple[Any, Any]) -> float:
+    """The position angle, at the new place, of what was north at the old."""
+    _, east, north = sphere.triad(*new)
+    carried = rotation @ sphere.triad(*old)[2]
+    return float(np.degrees(np.arctan2(carried @ east, carried @ north)))
+
+
+def _sky(header: Any, axes: Axes, pixels: Array) -> Array:
+    with np.errstate(invalid="ignore"):
+        world = axes.wcs(header).all_pix2world(pixels, 1)
+    ra_deg, dec_deg = world.T if axes.ra < axes.dec else world.T[::-1]
+    return sphere.direction(ra_deg, dec_deg)
+
+
+def _write_linear(header: Any, axes: Axes, angle_deg: float, scale: float) -> None:
+    """Turn and scale the plane, in the header's own style, and drop the cards of the others."""
+    key, style = axes.key, axes.style(header)
+    matrix = scale * turn(angle_deg) @ axes.matrix_deg(header)
+    if style == "CD":
+        rows = np.array([axes.degrees(header, i) for i in axes.both])
+    else:
+        rows = axes.increments_deg(header) * scale
+        for i, increment in zip(axes.both, rows, strict=True):
+            if scale != 1:
+                header[f"CDELT{i}{key}"] = increment / axes.degrees(header, i)
+    stale = [f"CROTA{i}" for i in axes.both if not key and style != "CROTA"]
+    if style == "CROTA":
+        header[f"CROTA{axes.dec}"] = number(header, f"CROTA{axes.dec}", 0) + angle_deg
+        if number(header, f"CROTA{axes.ra}", 0):  # some writers repeat the angle here
+            header[f"CROTA{axes.ra}"] = header[f"CROTA{axes.dec}"]
+    elif angle_deg or style == "CD":
+        for (i, j), cell in np.ndenumerate(matrix / rows[:, None]):
+            header[f"{style}{axes.both[i]}_{axes.both[j]}{key}"] = float(cell)
+    if style == "PC":
+        stale += axes.cells(header, "CD")
+    elif style == "CD":
+        stale += [f"CDELT{i}{key}" for i in axes.both]
+    for keyword in stale:
+        header.remove(keyword, ignore_missing=True, remove_all=True)
+
+
+def _rotated(old: Any, axes: Axes, rotation: Array, scale: float) -> Any:
+    header, key = old.copy(), axes.key
+    celestial = axes.wcs(old).wcs.cel
+    pole = float(celestial.euler[0]), 90 - float(celestial.euler[1])  # the native one
+    reference = sphere.angles_deg(rotation @ sphere.direction(*axes.reference_deg(old)))
+    zenithal = celestial.theta0 == 90
+    new_pole: Any = reference if zenithal else sphere.angles_deg(rotation @ sphere.direction(*pole))
+    # Native longitude grows as position angle falls (Calabretta & Greisen 2002, section 2.3).
+    lonpole = float(celestial.euler[2]) + _north_turn_deg(rotation, pole, new_pole)
+    polynomial = axes.has_polynomial(old)
+    angle_deg = 0.0
+
+    if (
+        zenithal
+        and axes.projection(old) in _ROUND
+        and not polynomial
+        and not axes.parameters(old, axes.ra)
+    ):
+        # Turn the matrix and not LONPOLE, which older software does not read.
+        kept = number(old, f"LONPOLE{key}", 180)
+        angle_deg = (kept - lonpole + 180) % 360 - 180
+        if reference[1] > 90 - 1e-6:  # on the pole itself the default changes
+            header[f"LONPOLE{key}"] = kept
+        slant = axes.parameters(old, axes.dec) if axes.projection(old) == "SIN" else {}
+        if any(slant.values()):
+            xi, eta = turn(angle_deg) @ [slant.get(1, 0), slant.get(2, 0)]
+            header[f"PV{axes.dec}_1{key}"], header[f"PV{axes.dec}_2{key}"] = xi, eta
+    else:
+        if not zenithal and new_pole[1] > 90 - 1e-7:
+            # Upright again, to 0.4 mas. So near the pole, LONPOLE is too ill-conditioned to use.
+            reference, new_pole, lonpole = (
+                (reference[0], celestial.theta0),
+                (0.0, 90.0),
+                celestial.phi0,
+            )
+        header[f"LONPOLE{key}"] = lonpole % 360
+        for m, x in (
+            (3, lonpole % 360),
+            (4, float(new_pole[1])),
+        ):  # these outrank LONPOLE and LATPOLE
+            if not polynomial and m in axes.parameters(old, axes.ra):
+                header[f"PV{axes.ra}_{m}{key}"] = x
+    if not zenithal or f"LATPOLE{key}" in old:
+        header[f"LATPOLE{key}"] = float(new_pole[1])
+    for i, degrees in zip(axes.both, reference, strict=True):
+        header[f"CRVAL{i}{key}"] = float(degrees) / axes.degrees(old, i)
+    _write_linear(header, axes, angle_deg, scale)
+    return header
+
+
+def image_size(header: Any, axis: int) -> float | None:
+    """The length of a pixel axis; a tile-compressed image keeps its own under ZNAXIS."""
+    prefix = "ZNAXIS" if matching(header, "ZIMAGE") else "NAXIS"
+    return number(header, f"{prefix}{axis}", 0) or None
+
+
+def reorient(old: Any, axes: Axes, mapping: Mapping) -> Reoriented:
+    sizes = [
+        image_size(old, i) or max(1, 2 * abs(number(old, f"CRPIX{i}{axes.key}", 0)) - 1)
+        for i in sorted(axes.both)
+    ]
+    grid = np.stack(
+        np.meshgrid(*(np.linspace(0.5, n + 0.5, _GRID_POINTS) for n in sizes)), -1
+    ).reshape(-1, 2)
+    points = _sky(old, axes, grid)
+    on_sky = ~np.isnan(points).any(axis=1)
+    if not on_sky.any():
+        raise InputError("None of its pixels lies on the sky.", "Correct the header.")
+    grid, points = grid[on_sky], points[on_sky]
+    truth = mapping(points)
+    middle = int(np.argmin(((grid - grid.mean(axis=0)) ** 2).sum(axis=1)))
+    reference = sphere.direction(*axes.reference_deg(old))
+
+    def attempts(anchor: Array, pixel: Array | None) -> list[tuple[float, Any]]:
+        """With the local scale and without: on the limb of a projection, a scale does harm."""
+        rotation, scale = _local(mapping, anchor)
+        results = []
+        for factor in (1.0,) if abs(scale - 1) < 1e-10 else (1.0, scale):
+            header = _rotated(old, axes, rotation, factor)
+            if pixel is not None:  # a scale about the reference point has moved the anchor
+                landed, wanted = _sky(header, axes, pixel)[0], rotation @ anchor
+                nudge = np.eye(3) + np.outer(wanted, landed) - np.outer(landed, wanted)
+                header = (
+                    header
+                    if np.isnan(landed).any()
+                    else _rotated(old, axes, nudge @ rotation, factor)
+                )
+            errors = sphere.separation_mas(_sky(header, axes, grid), truth)
+            # A pixel on the very rim of the sky may fall off it by rounding; more is a failure.
+            lost = np.isnan(errors)
+            results.append((np.inf if lost.mean() > 0.02 else float(errors[~lost].max()), header))
+        return results
+
+    error, header = min(attempts(reference, None), key=lambda attempt: attempt[0])
+    if error > _GOOD_MAS:
+        # The reference point may lie far from the image, as in a cut-out or a plate carrée.
+        better = min(
+            attempts(points[middle], grid[middle : middle + 1]), key=lambda attempt: attempt[0]
+        )
+        error, header = better if better[0] < 0.8 * error else (error, header)
+    if not np.isfinite(error):
+        raise InputError(
+            "Its projection cannot hold the new orientation.", "Resample the image instead."
+        )
+
+    radius_mas = float(sphere.separation_mas(points, points[middle]).max())
+    inside = sphere.separation_mas(reference, points[middle]) <= radius_mas
+    place = axes.reference_deg(old) if inside else sphere.angles_deg(points[middle])
+    rotation, _ = _local(mapping, sphere.direction(*place))
+    new_place = sphere.angles_deg(rotation @ sphere.direction(*place))
+    pixel_mas = float(np.linalg.norm(axes.matrix_deg(old), axis=0).min()) * MAS_PER_DEG
+    return Reoriented(
+        header,
+        error,
+        pixel_mas,
+        points[middle],
+        radius_mas / MAS_PER_DEG,
+        _north_turn_deg(rotation, place, new_place),
+    )

@@ -1,0 +1,89 @@
+"""The columns that a conversion appends: their names, and what is said about each."""
+
+import itertools
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from newcomb.core.frames import Frame, label
+from newcomb.tables.model import Column
+
+
+class Value(NamedTuple):
+    attribute: str  # of Stars
+    stem: str  # of the column
+    gaia: str  # Gaia's word, which names errors and correlations
+    unit: str
+    ucd: str
+    words: str
+
+
+# In the order of the covariance.
+VALUES = {
+    "ra": Value("ra_deg", "ra", "ra", "deg", "pos.eq.ra", "right ascension"),
+    "dec": Value("dec_deg", "dec", "dec", "deg", "pos.eq.dec", "declination"),
+    "parallax": Value("parallax_mas", "parallax", "parallax", "mas", "pos.parallax", "parallax"),
+    "pm_ra": Value(
+        "pm_ra_cosdec_mas_yr", "pm_ra_cosdec", "pmra", "mas/yr", "pos.pm;pos.eq.ra",
+        "proper motion in RA times cos(Dec)",
+    ),
+    "pm_dec": Value(
+        "pm_dec_mas_yr", "pm_dec", "pmdec", "mas/yr", "pos.pm;pos.eq.dec", "proper motion in Dec"
+    ),
+    "radial_velocity": Value(
+        "radial_velocity_km_s", "radial_velocity", "radial_velocity", "km/s",
+        "spect.dopplerVeloc", "radial velocity",
+    ),
+}  # fmt: skip
+ERROR_STEMS = {quantity: f"{value.gaia}_error" for quantity, value in VALUES.items()}
+CORRELATION_STEMS = {
+    (a, b): f"{VALUES[a].gaia}_{VALUES[b].gaia}_corr" for a, b in itertools.combinations(VALUES, 2)
+}
+
+
+def _describe(frame: Frame) -> dict[str, tuple[str, str, str]]:
+    """The unit, UCD and description of every stem, in the order of the output."""
+    order = ("ra", "dec", "pm_ra", "pm_dec", "parallax", "radial_velocity")
+    values = [(VALUES[q].stem, (VALUES[q].unit, VALUES[q].ucd, VALUES[q].words)) for q in order]
+    years = "Besselian" if frame.scale == "B" else "Julian"
+    values.insert(2, ("epoch", ("yr", "time.epoch", f"date of the position in {years} years")))
+    stems = dict(values)
+    for quantity, value in VALUES.items():
+        unit = "mas" if value.unit == "deg" else value.unit
+        words = f"standard error of {value.words}" + " times cos(Dec)" * (quantity == "ra")
+        stems[ERROR_STEMS[quantity]] = unit, f"stat.error;{value.ucd}", words
+    for (a, b), stem in CORRELATION_STEMS.items():
+        words = f"correlation of {VALUES[a].words} and {VALUES[b].words}"
+        stems[stem] = "", "stat.correlation", words
+    stems["ra_hms"] = "", "pos.eq.ra", "right ascension in hours, minutes and seconds"
+    stems["dec_dms"] = "", "pos.eq.dec", "declination in degrees, minutes and seconds"
+    stems["frame"] = "", "pos.frame", "frame of the new columns"
+    return stems
+
+
+STEMS = tuple(_describe(Frame("icrs")))
+
+
+def free_suffix(base: str, stems: Iterable[str], taken: Iterable[str]) -> str:
+    """`base`, or `base_2` and so on: the first with which no stem makes a name that is taken."""
+    names, stems = {name.strip().lower() for name in taken}, list(stems)
+    suffixes = (base if n == 1 else f"{base}_{n}" for n in itertools.count(1))
+    return next(s for s in suffixes if not any(stem + s in names for stem in stems))
+
+
+def new_columns(stems: Iterable[str], suffix: str, frame: Frame) -> dict[str, Column]:
+    wanted = set(stems)
+    return {
+        stem: Column(
+            stem + suffix, unit, ucd, f"{words[0].upper()}{words[1:]} ({label(frame)})", frame
+        )
+        for stem, (unit, ucd, words) in _describe(frame).items()
+        if stem in wanted
+    }
+
+
+def own_suffixes(names: Iterable[str]) -> list[str]:
+    """The suffixes of the sets of columns that earlier conversions appended, oldest first."""
+    lower = dict.fromkeys(name.strip().lower() for name in names)
+    matches = (re.fullmatch(r"ra(_(?:icrs|fk5|fk4)(?:_[0-9]+)?)", name) for name in lower)
+    return [m[1] for m in matches if m and f"dec{m[1]}" in lower and f"epoch{m[1]}" in lower]

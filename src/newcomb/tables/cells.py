@@ -1,0 +1,203 @@
+"""Turn whole columns of cells into numbers, angles and dates."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from newcomb.core import angles
+from newcomb.core.angles import AngleUnit, Axis, Fault, Parsed
+from newcomb.tables.reading import Dates
+from newcomb.theory.constants import UNIX_ZERO_JD, Array, Mask
+from newcomb.theory.epochs import BARE_YEARS, Scale, jd_to_years, rescale
+
+NULLS = (
+    *("", "nan", "+nan", "-nan", "null", "none", "na", "n/a", "#n/a", "<na>", "nat", "\\n", "?"),
+    *("-", "--", "---", "----", "...", "…"),
+)
+# Julian Dates of the years 1000 to 3000.
+_JD_RANGE = (2_086_000, 2_817_000)
+_THOUSANDS = r"^[+-]?[1-9][0-9]{0,2}[,.][0-9]{3}$"
+
+
+def respell(text: pl.Series, spellings: Iterable[tuple[str, str]]) -> pl.Series:
+    for pattern, replacement in spellings:
+        text = text.str.replace_all(pattern, re.sub(r"\\(\d)", r"${\1}", replacement))
+    return text
+
+
+def flags(series: pl.Series) -> Mask:
+    return series.fill_null(False).to_numpy()
+
+
+def _floats(series: pl.Series) -> Array:
+    return series.cast(pl.Float64, strict=False).to_numpy(writable=True)
+
+
+def is_text(series: pl.Series) -> bool:
+    return not (series.dtype.is_numeric() or series.dtype == pl.Null)
+
+
+def as_text(series: pl.Series) -> pl.Series:
+    if series.dtype.is_nested() or series.dtype in (pl.Object, pl.Duration):
+        return pl.Series([None if cell is None else str(cell) for cell in series], dtype=pl.String)
+    return series.cast(pl.String)
+
+
+def without_nulls(series: pl.Series, markers: Sequence[str]) -> pl.Series:
+    """With the user's own markers for a missing value made null."""
+    if not markers:
+        return series
+    marked = _floats(pl.Series(markers)) if series.dtype != pl.Null else np.empty(0)
+    text = as_text(series).str.strip_chars() if is_text(series) else series
+    hit = np.isin(_floats(text), marked)
+    if is_text(series):
+        hit |= flags(text.is_in(list(markers)))
+    elif series.dtype == pl.Float32:
+        hit |= np.isin(series.to_numpy(), marked.astype(np.float32))
+    return text.clone().scatter(np.flatnonzero(hit), None)
+
+
+def _is_null(text: pl.Series) -> Mask:
+    return flags(text.is_null() | text.str.to_lowercase().is_in(NULLS))
+
+
+def numbers(series: pl.Series, decimal_comma: bool = False) -> tuple[Array, Mask]:
+    """The values, NaN where missing or bad, and which are bad."""
+    if is_text(series):
+        series = as_text(series)
+    values = _floats(series)
+    bad = np.zeros(len(values), bool)
+    if series.dtype == pl.String:
+        rest = np.flatnonzero(np.isnan(values))
+        if len(rest) > series.null_count():
+            text = respell(series.gather(rest), angles.NUMBER_SPELLINGS)
+            # 1,234 is a fraction only in a file known to have decimal commas.
+            doubtful = flags(text.str.contains(_THOUSANDS) & text.str.contains(",")) & (
+                not decimal_comma
+            )
+            values[rest] = np.where(
+                doubtful, np.nan, _floats(respell(text, [angles.DECIMAL_COMMA]))
+            )
+            bad[rest] = np.isnan(values[rest]) & ~_is_null(text)
+        if decimal_comma:  # and there, 1.234 may be thousands
+            bad |= flags(series.str.strip_chars().str.contains(_THOUSANDS.replace("[,.]", r"\.")))
+    bad |= np.isinf(values)
+    values[bad] = np.nan
+    return values, bad
+
+
+def angle_column(series: pl.Series, axis: Axis, unit: AngleUnit) -> Parsed:
+    """Angles in any notation. Only cells in no plain form pay for the respelling."""
+    if not is_text(series):
+        return angles.from_number(_floats(series), None, axis, unit)
+    text = as_text(series)
+    parsed, rest = _plain_angles(text, axis, unit)
+    for spellings in (None, angles.ANGLE_SPELLINGS):
+        if not len(rest):
+            return parsed
+        cells = text.gather(rest)
+        cells = respell(cells, spellings) if spellings else cells.str.strip_chars()
+        again, left = _plain_angles(cells, axis, unit)
+        for target, values in zip(parsed, again, strict=True):
+            target[rest] = values
+        rest = rest[left[~_is_null(cells.gather(left))]]
+    parsed.faults[rest] = Fault.UNREADABLE
+    return parsed
+
+
+def _plain_angles(text: pl.Series, axis: Axis, unit: AngleUnit) -> tuple[Parsed, Any]:
+    """The cells that are in plain form, and the rows of the others."""
+    values = _floats(text)
+    digits = None
+    if (abs(values) >= 1000).any() or text.str.contains(r"^[+-]?0[0-9]{3}").any():
+        digits = text.str.extract(angles.LEADING_DIGITS).str.len_bytes().fill_null(0).to_numpy()
+    parsed = angles.from_number(values, digits, axis, unit)
+    rest = np.flatnonzero(np.isnan(values))
+    if len(rest) == text.null_count():
+        return parsed, rest[:0]
+    cells = text if len(rest) == len(text) else text.gather(rest)
+    whole, mark, minutes, seconds = cells.str.extract_groups(angles.SEXAGESIMAL).struct.unnest()
+    marks = np.full(len(rest), " ")
+    for letter in {str(letter) for letter in mark.unique().drop_nulls()} - {" ", ":"}:
+        marks[flags(mark == letter)] = letter.lower()
+    parts = angles.from_parts(_floats(whole), _floats(minutes), _floats(seconds), marks, axis, unit)
+    for target, result in zip(parsed, parts, strict=True):
+        target[rest] = result
+    unread = flags(whole.is_null())
+    parsed.faults[rest[unread]] = Fault.NONE
+    return parsed, rest[unread]
+
+
+def split_position(series: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """RA and Dec from one cell: at the sign, at a comma, or else half-way."""
+    text = respell(as_text(series), angles.NUMBER_SPELLINGS[:4])
+    whole = pl.Series(np.full(len(text), False))
+    ra = dec = text
+    for pattern in (
+        r"^([^ ]+) ([^ ]+)$",
+        r"^([^ ]+ [^ ]+) ([^ ]+ [^ ]+)$",
+        r"^([^ ]+ [^ ]+ [^ ]+) ([^ ]+ [^ ]+ [^ ]+)$",
+        r"^([^,]+?) ?, ([^,]+)$",
+        r"^([^,]*\.[^,]*),([^,]+)$",
+        r"^(\+?[^+-]*[^ ,;eED+-])[ ,;]*([+-].+)$",
+    ):
+        first, second = text.str.extract_groups(pattern).struct.unnest()
+        ra, dec = first.fill_null(ra), second.fill_null(dec)
+        whole |= first.is_not_null()
+    # One number is half a position, not the same number twice.
+    lone = np.flatnonzero(~flags(whole) & ~_is_null(text))
+    return ra.clone().scatter(lone, "incomplete"), dec.clone().scatter(lone, None)
+
+
+def years(series: pl.Series, dates: Dates, scale: Scale, decimal_comma: bool) -> tuple[Array, Mask]:
+    """A column of dates as years in `scale`, and which cells are bad."""
+    if series.dtype in (pl.Date, pl.Datetime):
+        return _calendar_years(series, scale), np.zeros(len(series), bool)
+    values, unread = numbers(series, decimal_comma)
+    given = unread | ~np.isnan(values)
+    values = dates.offset + dates.factor * values
+    if dates.kind == "jd":
+        values = jd_to_years(values, scale)
+    elif dates.kind == "any":
+        packed = np.flatnonzero((values > 1e7) & (values < 3e7) & (values % 1 == 0))
+        days = pl.Series(values[packed]).cast(pl.Int64).cast(pl.String)
+        values[packed] = _calendar_years(days.str.to_date("%Y%m%d", strict=False), scale)
+        values = np.where(
+            (values > _JD_RANGE[0]) & (values < _JD_RANGE[1]), jd_to_years(values, scale), values
+        )
+    if unread.any():
+        values[unread] = _written_years(as_text(series).filter(unread), scale)
+    bad = given & ~((values >= BARE_YEARS[0]) & (values <= BARE_YEARS[1]))
+    values[bad] = np.nan
+    return values, bad
+
+
+def _calendar_years(series: pl.Series, scale: Scale) -> Array:
+    return jd_to_years(UNIX_ZERO_JD + _floats(series.dt.epoch("ms")) / 86_400_000, scale)
+
+
+def _written_years(text: pl.Series, scale: Scale) -> Array:
+    """B1979.9, JD2444202.5 and dates that start with the year. 01/02/1979 could be either way."""
+    text = respell(text, (*angles.NUMBER_SPELLINGS, angles.DECIMAL_COMMA)).str.to_uppercase()
+    prefix, number = text.str.extract_groups(r"^(B|J|JD|MJD) ?([0-9.]+)$").struct.unnest()
+    value = _floats(number)
+    forms = {
+        "B": rescale(value, "B", scale),
+        "J": rescale(value, "J", scale),
+        "JD": jd_to_years(value, scale),
+        "MJD": jd_to_years(value + 2400000.5, scale),
+    }
+    pattern = (
+        r"^([0-9]{4}[-/. ][0-9]{1,2}[-/. ][0-9]{1,2})(\.[0-9]+)?"
+        r"(?:[T ]([0-9]{1,2}):([0-9]{2})(?::([0-9.]+))?)?(?:Z|[+-]00:?00)?$"
+    )
+    day, *times = text.str.extract_groups(pattern).struct.unnest()
+    date = day.str.replace_all("[/. ]", "-").str.to_date("%Y-%m-%d", strict=False)
+    days = sum(
+        np.nan_to_num(_floats(t)) / n for t, n in zip(times, (1, 24, 1440, 86400), strict=True)
+    )
+    calendar = jd_to_years(UNIX_ZERO_JD + _floats(date.cast(pl.Int32)) + days, scale)
+    return np.select([flags(prefix == key) for key in forms], list(forms.values()), calendar)

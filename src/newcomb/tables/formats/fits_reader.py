@@ -1,0 +1,274 @@
+"""FITS binary and ASCII tables, a batch of rows at a time."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from newcomb.errors import InputError, quoted
+from newcomb.tables.formats import fits_blocks
+from newcomb.tables.formats.fits_blocks import Unit, value
+from newcomb.tables.formats.fixed_width import FORTRAN_TYPES, Field, cut
+from newcomb.tables.formats.source_file import SourceFile, check_whole
+from newcomb.tables.hints import frame_in_keywords
+from newcomb.tables.limits import BATCH_BYTES
+from newcomb.tables.model import Batch, Column, Source, TableInfo, choose_table, unique_names
+
+# FITS Standard 4.0, Table 18. A complex number is read as its two parts.
+_TYPES = {
+    "L": "u1", "X": "u1", "B": "u1", "A": "u1", "I": ">i2", "J": ">i4", "K": ">i8",
+    "E": ">f4", "D": ">f8", "C": ">f4", "M": ">f8", "P": ">i4", "Q": ">i8",
+}  # fmt: skip
+Decoder = Callable[[Any], pl.DataFrame]
+
+
+def read(file: SourceFile, wanted: str | int | None) -> Source:
+    units = fits_blocks.units(file)
+    tables = [
+        (str(value(unit.header, "EXTNAME", "")), unit)
+        for unit in units
+        if value(unit.header, "XTENSION") in ("BINTABLE", "TABLE", "A3DTABLE")
+        and not value(unit.header, "ZIMAGE")
+    ]
+    unit = choose_table(tables, wanted, file.name)
+    header = unit.header
+    if value(header, "ZTABLE"):
+        raise InputError(f"{file.name} holds a compressed table.", "Unpack it with funpack.")
+    notices: list[str] = []
+    count = value(header, "TFIELDS", 0)
+    if not isinstance(count, int) or not 0 < count < 1000 or header["NAXIS"] != 2:
+        raise file.damaged("its table has no columns")
+    names = [_text(header, f"TTYPE{n}", n) for n in range(1, count + 1)]
+    columns = [_column(header, n, name) for n, name in enumerate(unique_names(names, notices), 1)]
+    ascii_table = header["XTENSION"] == "TABLE"
+    try:
+        columns, decode = _ascii(header, columns) if ascii_table else _binary(file, unit, columns)
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError) as error:
+        raise file.damaged(f"its columns are wrongly described: {error}") from error
+    width, total = header["NAXIS1"], header["NAXIS2"]
+    check_whole(width, file.name, "a row")
+
+    def batches() -> Iterator[Batch]:
+        step = max(1, BATCH_BYTES // max(width, 1))
+        with file.opened() as stream:
+            stream.seek(unit.data_start)
+            for first in range(0, max(total, 1), step):
+                rows = min(step, total - first)
+                raw = np.frombuffer(stream.read(rows * width), np.uint8).reshape(rows, width)
+                yield Batch(
+                    decode(raw), range(first + 1, first + rows + 1), (first + rows) / max(total, 1)
+                )
+
+    frames = (
+        frame_in_keywords({key: value(h, key) for key in ("RADESYS", "RADECSYS", "EQUINOX")})
+        for h in (header, units[0].header)
+    )
+    kind = "FITS ASCII table" if ascii_table else "FITS binary table"
+    return Source(
+        TableInfo(file.name, kind, columns, next(filter(None, frames), None), notices=notices),
+        batches,
+    )
+
+
+def _unescape(text: str) -> str:
+    return text.encode("latin-1", "replace").decode("unicode_escape", "replace")
+
+
+def _text(header: Any, keyword: str, number: int) -> str:
+    text = str(value(header, keyword, "")).strip()
+    return _unescape(text) if value(header, f"NCESH{number}") else text
+
+
+def _column(header: Any, n: int, name: str) -> Column:
+    # VizieR describes a column in the comment of its TTYPE card.
+    comment = header.comments[f"TTYPE{n}"] if f"TTYPE{n}" in header else ""
+    comment = "" if re.match("label for|name of", comment, re.IGNORECASE) else comment
+    return Column(
+        name,
+        _text(header, f"TUNIT{n}", n),
+        _text(header, f"TUCD{n}", n)
+        or _text(header, f"TBUCD{n}", n)
+        or _text(header, f"UCD__{n}", n),
+        _text(header, f"TCOMM{n}", n) or comment,
+        frame_in_keywords(
+            {
+                "radesys": value(header, f"RADE{n}"),
+                "equinox": value(header, f"NCEQX{n}") or value(header, f"EQUI{n}"),
+            }
+        ),
+    )
+
+
+def _strings(raw: Any, name: str) -> pl.Series:
+    """Rows of bytes as text. A zero byte ends a string."""
+    if not raw.size:
+        return pl.Series(name, [""] * len(raw), pl.String)
+    raw = np.where(np.logical_or.accumulate(raw == 0, axis=1), 0, raw).astype(np.uint8)
+    text = np.ascontiguousarray(raw).view(f"S{raw.shape[1]}")[:, 0]
+    try:
+        return pl.Series(name, text).cast(pl.String)
+    except pl.exceptions.PolarsError:  # not even UTF-8
+        return pl.Series(name, np.strings.decode(text, "latin-1"))
+
+
+def _scaling(header: Any, n: int) -> tuple[float, float]:
+    scale, zero = value(header, f"TSCAL{n}", 1), value(header, f"TZERO{n}", 0)
+    return scale * 1, zero + 0  # the arithmetic refuses text
+
+
+def _ascii(header: Any, columns: list[Column]) -> tuple[list[Column], Decoder]:
+    fields, scaled = [], {}
+    for n, column in enumerate(columns, 1):
+        form = re.fullmatch(r"([AIFED])([0-9]+)(?:\.([0-9]{1,2}))?", header[f"TFORM{n}"].strip())
+        if not form:
+            raise ValueError(f"TFORM{n}")
+        start, null = header[f"TBCOL{n}"] - 1, value(header, f"TNULL{n}")
+        column = replace(column, text_type=FORTRAN_TYPES[form[1]])
+        decimals = int(form[3] or 0) if form[1] == "F" else 0
+        fields.append(
+            Field(
+                column,
+                start,
+                start + int(form[2]),
+                None if null is None else str(null).strip(),
+                decimals,
+            )
+        )
+        if _scaling(header, n) != (1, 0):
+            scaled[column.name] = _scaling(header, n)
+
+    def decode(raw: Any) -> pl.DataFrame:
+        # One character for each byte, so that the fields stay in place.
+        data = cut(_strings(np.where((raw < 32) | (raw > 126), 32, raw), "line"), fields)
+        numbers = {name: data[name].str.replace("[dD]", "e").cast(pl.Float64) for name in scaled}
+        return data.with_columns(
+            numbers[name] * scale + zero for name, (scale, zero) in scaled.items()
+        )
+
+    return [
+        replace(f.column, text_type="") if f.column.name in scaled else f.column for f in fields
+    ], decode
+
+
+def _binary(file: SourceFile, unit: Unit, columns: list[Column]) -> tuple[list[Column], Decoder]:
+    header, offset, layout = unit.header, 0, []
+    for n, column in enumerate(columns, 1):
+        form = re.match(r"\s*([0-9]*)([LXBAIJKEDCMPQ])([LBAIJKEDCM]?)", header[f"TFORM{n}"])
+        if not form or (form[2] in "PQ" and not form[3]):
+            raise ValueError(f"TFORM{n} = {quoted(header[f'TFORM{n}'])}")
+        repeat, code = int(form[1] or 1), form[2]
+        items = (repeat + 7) // 8 if code == "X" else repeat * (2 if code in "CMPQ" else 1)
+        size = items * np.dtype(_TYPES[code]).itemsize
+        layout.append(
+            (
+                n,
+                column.name,
+                code,
+                form[3],
+                repeat,
+                slice(offset, offset + size),
+                _scaling(header, n),
+            )
+        )
+        offset += size
+    if offset != header["NAXIS1"]:
+        raise ValueError("their widths do not add up to NAXIS1")
+    heap = b""
+    if any(entry[2] in "PQ" for entry in layout):
+        start = value(header, "THEAP", header["NAXIS1"] * header["NAXIS2"])
+        check_whole(
+            unit.data_size - start, file.name, "the heap of a table with variable-length arrays"
+        )
+        with file.opened() as stream:
+            stream.seek(unit.data_start + start)
+            heap = stream.read(max(0, unit.data_size - start))
+
+    def decode(raw: Any) -> pl.DataFrame:
+        series = []
+        for n, name, code, inner, repeat, place, scaling in layout:
+            cells = np.ascontiguousarray(raw[:, place]).view(_TYPES[code])
+            null = value(header, f"TNULL{n}")
+            if code == "A":
+                text = _strings(cells, name).str.strip_chars_end(" ").replace("", None)
+                if value(header, f"NCESC{n}"):
+                    text = text.replace(
+                        {cell: _unescape(cell) for cell in text.unique().drop_nulls()}
+                    )
+                series.append(text)
+            elif not cells.shape[1]:
+                series.append(pl.Series(name, [None] * len(raw), pl.String))
+            elif code in "PQ":
+                series.append(_from_heap(file, heap, cells, inner, null, scaling).alias(name))
+            else:
+                if code == "X":
+                    code, cells = "L", np.where(np.unpackbits(cells, axis=1)[:, :repeat], 84, 70)
+                flat = _values(cells.reshape(-1), code, null, scaling).alias(name)
+                series.append(
+                    flat if cells.shape[1] == 1 else flat.reshape((len(raw), cells.shape[1]))
+                )
+        return pl.DataFrame(series)
+
+    return columns, decode
+
+
+def _values(cells: Any, code: str, null: Any, scaling: tuple[float, float]) -> pl.Series:
+    if code == "L":
+        return pl.Series(cells == ord("T")).scatter(np.flatnonzero(cells == 0), None)
+    cells = cells.astype(cells.dtype.newbyteorder("="))
+    missing = (
+        np.isnan(cells)
+        if cells.dtype.kind == "f"
+        else cells == (null if isinstance(null, int) else np.nan)
+    )
+    bits = cells.itemsize * 8
+    if cells.dtype.kind == "i" and scaling == (1, 1 << (bits - 1)):  # unsigned, by convention
+        cells = cells.view(f"u{cells.itemsize}") ^ np.array(1 << (bits - 1), f"u{cells.itemsize}")
+    elif (
+        cells.dtype.kind != "f"
+        and scaling[0] == 1
+        and scaling[1]
+        and bits < 64
+        and scaling[1] % 1 == 0
+        and abs(scaling[1]) < 1 << 62
+    ):
+        cells = cells.astype(np.int64) + int(scaling[1])
+    elif scaling != (1, 0):
+        cells = cells.astype(float) * scaling[0] + scaling[1]
+    return pl.Series(cells).scatter(np.flatnonzero(missing), None)
+
+
+def _from_heap(
+    file: SourceFile, heap: bytes, cells: Any, code: str, null: Any, scaling: tuple[float, float]
+) -> pl.Series:
+    dtype = np.dtype(_TYPES[code])
+    counts, starts = (
+        cells[:, 0].astype(np.int64) * (2 if code in "CM" else 1),
+        cells[:, 1].astype(np.int64),
+    )
+    if (
+        (counts < 0)
+        | (starts < 0)
+        | (counts > len(heap))
+        | (starts > len(heap) - counts * dtype.itemsize)
+    ).any():
+        raise file.damaged("an array lies outside the heap")
+    check_whole(int(counts.sum()) * dtype.itemsize, file.name, "a batch of variable-length arrays")
+    pieces = [
+        heap[a : a + n * dtype.itemsize]
+        for a, n in zip(starts.tolist(), counts.tolist(), strict=True)
+    ]
+    if code == "A":
+        return pl.Series(
+            [piece.decode("latin-1").rstrip("\0 ") or None for piece in pieces], dtype=pl.String
+        )
+    flat = _values(np.frombuffer(b"".join(pieces), dtype), code, null, scaling)
+    ends = np.cumsum(counts).tolist()
+    return pl.Series(
+        [flat[end - n : end] for end, n in zip(ends, counts.tolist(), strict=True)],
+        dtype=pl.List(flat.dtype),
+    )

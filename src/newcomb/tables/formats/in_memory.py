@@ -1,0 +1,150 @@
+"""Tables in memory: astropy, pandas and Polars. Only the columns that are read are copied."""
+
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from newcomb.errors import InputError
+from newcomb.tables.formats.astropy_header import column_of, scalars
+from newcomb.tables.hints import frame_in_keywords
+from newcomb.tables.model import Column, TableInfo, unique_names
+
+_NAME = "The table"
+
+
+def series_from_array(name: str, values: Any) -> pl.Series:
+    """From a NumPy array or any of astropy's kinds of column; what is masked becomes null."""
+    if hasattr(values, "jd1"):  # a Time
+        return pl.Series(name, np.where(values.mask, np.nan, np.asarray(values.jd1 + values.jd2)))
+    mask = np.broadcast_to(getattr(values, "mask", False), np.shape(values))
+    array = np.asarray(getattr(values, "unmasked", values))
+    if array.dtype.kind == "O":
+        cells = [None if hidden else cell for cell, hidden in zip(array, mask, strict=True)]
+        if any(isinstance(cell, np.ndarray) for cell in cells):
+            return pl.Series(
+                name, [None if c is None else series_from_array("", np.ravel(c)) for c in cells]
+            )
+        return pl.Series(
+            name,
+            [c.decode() if isinstance(c, bytes) else c if c is None else str(c) for c in cells],
+            pl.String,
+        )
+    if array.dtype.kind == "S":
+        array = np.strings.decode(array, "utf-8", "replace")
+    elif array.dtype.kind == "c":
+        array, mask = np.stack([array.real, array.imag], -1), np.stack([mask, mask], -1)
+    flat = pl.Series(name, array.astype(array.dtype.newbyteorder("=")).reshape(-1))
+    flat = flat.scatter(np.flatnonzero(mask), None) if mask.any() else flat
+    return flat if array.ndim == 1 else flat.reshape((len(array), int(np.prod(array.shape[1:]))))
+
+
+class Polars:
+    def __init__(self, table: Any) -> None:
+        self.table = table
+        self.info = self.describe()
+
+    def describe(self) -> TableInfo:
+        return TableInfo(_NAME, "Polars", [Column(name) for name in self.table.columns])
+
+    def series(self, name: str) -> pl.Series:
+        return pl.Series(self.table[name])
+
+    def select(self, names: Sequence[str]) -> pl.DataFrame:
+        return pl.DataFrame({name: self.series(name) for name in names})
+
+    def appended(
+        self, data: pl.DataFrame, columns: Sequence[Column], meta: Mapping[str, Any]
+    ) -> Any:
+        return self.table.hstack(data)
+
+
+class Pandas(Polars):
+    def describe(self) -> TableInfo:
+        names = unique_names([str(name) for name in self.table.columns], [])
+        frame = frame_in_keywords(scalars(getattr(self.table, "attrs", {})))
+        return TableInfo(_NAME, "pandas", [Column(name) for name in names], frame)
+
+    def series(self, name: str) -> pl.Series:
+        values = self.table.iloc[:, [column.name for column in self.info.columns].index(name)]
+        if values.dtype == object:
+            return series_from_array(
+                name, np.ma.array(values.to_numpy(), mask=values.isna().to_numpy())
+            )
+        return pl.Series(name, values, nan_to_null=True)
+
+    def appended(
+        self, data: pl.DataFrame, columns: Sequence[Column], meta: Mapping[str, Any]
+    ) -> Any:
+        result = self.table.copy()
+        for series in data:
+            values = series.to_pandas()
+            result[series.name] = (
+                values.astype("string") if series.dtype == pl.String else values
+            ).array
+        result.attrs = {**self.table.attrs, **meta}
+        return result
+
+
+class Astropy(Polars):
+    def describe(self) -> TableInfo:
+        columns = []
+        for name, values in self.table.columns.items():
+            info = values.info
+            column = column_of(
+                name, str(getattr(values, "unit", None) or ""), info.description or "", info.meta
+            )
+            columns.append(replace(column, unit="jd") if hasattr(values, "jd1") else column)
+        meta = dict(self.table.meta)
+        keywords = {k: v.get("value") for k, v in dict(meta.get("keywords") or {}).items()}  # IPAC
+        return TableInfo(_NAME, "astropy", columns, frame_in_keywords(scalars(keywords | meta)))
+
+    def series(self, name: str) -> pl.Series:
+        values = self.table[name]
+        if hasattr(values, "transform_to"):
+            raise InputError(
+                f"The column {name} holds a SkyCoord.", "Convert it with convert_skycoord."
+            )
+        return series_from_array(name, values)
+
+    def appended(
+        self, data: pl.DataFrame, columns: Sequence[Column], meta: Mapping[str, Any]
+    ) -> Any:
+        from astropy import table
+
+        result = self.table.copy()
+        for series, column in zip(data, columns, strict=True):
+            text = series.dtype == pl.String
+            values = series.fill_null("").to_numpy().astype(str) if text else series.to_numpy()
+            details = {
+                "unit": column.unit or None,
+                "description": column.description,
+                "meta": {"ucd": column.ucd, "frame": str(column.frame)},
+            }
+            if not series.has_nulls():
+                result[column.name] = table.Column(values, **details)
+            else:
+                result[column.name] = table.MaskedColumn(
+                    values, mask=series.is_null().to_numpy(), **details
+                )
+        result.meta.update(meta)
+        return result
+
+
+def adapt(table: Any) -> Polars:
+    # A library that was never imported cannot have made the table.
+    for module, kind, adapter in (
+        ("polars", "DataFrame", Polars),
+        ("pandas", "DataFrame", Pandas),
+        ("astropy.table", "Table", Astropy),
+    ):
+        if module in sys.modules and isinstance(table, getattr(sys.modules[module], kind)):
+            return adapter(table)
+    raise InputError(
+        f"convert_table cannot take a {type(table).__name__}.",
+        "Give it an astropy Table, or a pandas, Polars or Dask DataFrame; for a file use "
+        "convert_file.",
+    )

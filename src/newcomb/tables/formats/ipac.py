@@ -1,0 +1,86 @@
+"""IPAC tables: keywords after backslashes, then names, types, units and nulls between bars."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from newcomb.tables.cells import flags
+from newcomb.tables.formats.fixed_width import Field, cut
+from newcomb.tables.formats.text import TextFile
+from newcomb.tables.hints import frame_in_keywords
+from newcomb.tables.model import (
+    Batch,
+    Column,
+    RowFault,
+    Source,
+    TableInfo,
+    check_width,
+    unique_names,
+)
+
+_TYPES = {"i": "int64", "l": "int64", "d": "float64", "f": "float64", "r": "float64", "c": "str"}
+
+
+def read(text: TextFile, head: list[str]) -> Source | None:
+    """None if this is no IPAC table."""
+    start = next((k for k, line in enumerate(head) if line.strip() and line[0] != "\\"), 0)
+    end = next((k for k in range(start, len(head)) if not head[k].startswith("|")), len(head))
+    rows = [
+        [cell.strip(" -") for cell in line.rstrip().split("|")[1:-1]]
+        for line in head[start:end][:5]
+    ]
+    # A table drawn with bars has them in its rows too.
+    typed = len(rows) > 1 and all(cell[:1].lower() in _TYPES and cell.isalpha() for cell in rows[1])
+    if (
+        not rows
+        or not rows[0]
+        or len(rows) > 4
+        or not (typed or (len(rows) == 1 and end < len(head)))
+    ):
+        return None
+    check_width(len(rows[0]), text.name)
+    bars = [match.start() for match in re.finditer(r"\|", head[start])]
+    blank = [""] * len(rows[0])
+    names, types, units, _ = (row + blank for row in (rows + [blank] * 3)[:4])
+    nulls = (
+        [cell.strip() for cell in head[start + 3].split("|")[1:]] + blank
+        if len(rows) == 4
+        else blank
+    )
+    fields = [
+        Field(
+            Column(
+                name,
+                unit,
+                text_type="str" if kind[:2] == "da" else _TYPES.get(kind[:1].lower(), "infer"),
+            ),
+            a,
+            b,
+            null or "null",
+        )
+        for name, kind, unit, null, (a, b) in zip(
+            unique_names(names[: len(blank)], text.notices),
+            types,
+            units,
+            nulls,
+            pairwise(bars),
+            strict=False,
+        )
+    ]
+
+    def batches() -> Iterator[Batch]:
+        for lines, numbers, fraction in text.lines(end, len(fields)):
+            astray = lines.str.slice(bars[-1]).str.contains(r"\S")
+            for bar in bars[1:-1]:
+                astray |= lines.str.slice(bar - 1, 2).str.contains(r"\S\S")
+            fault = RowFault(np.flatnonzero(flags(astray)), "has a value under a bar of the header")
+            yield Batch(cut(lines, fields), numbers, fraction, [fault])
+
+    matches = (re.fullmatch(r"\\(\w+)\s*=\s*(.*)", line) for line in head[:start])
+    frame = frame_in_keywords({match[1]: match[2] for match in matches if match})
+    columns = [field.column for field in fields]
+    return Source(
+        TableInfo(text.name, "IPAC", columns, frame, place="line", notices=text.notices), batches
+    )

@@ -1,0 +1,121 @@
+"""Parquet, with the metadata of both astropy and VOParquet (IVOA Note, 2025)."""
+
+import base64
+import io
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import IO, Any
+
+import polars as pl
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from newcomb.tables.formats import astropy_header, votable_writer
+from newcomb.tables.formats.output import Output, numpy_name
+from newcomb.tables.formats.source_file import SourceFile
+from newcomb.tables.formats.votable_scan import Document
+from newcomb.tables.limits import BATCH_CELLS
+from newcomb.tables.model import Batch, Column, Source, TableInfo, check_width
+
+_VOTABLE_KEY = "IVOA.VOTable-Parquet.content"
+_ASTROPY_KEY = "table_meta_yaml"
+_FAULTS = (pa.ArrowException, OSError, pl.exceptions.PolarsError)
+
+
+def read(file: SourceFile) -> Source:
+    raw = io.BytesIO(file.whole("gzipped Parquet")) if file.gzipped else file.raw
+    try:
+        # A buffer makes a row group stream, where it would otherwise be loaded whole.
+        parquet = pq.ParquetFile(
+            raw, buffer_size=1 << 20, pre_buffer=False, page_checksum_verification=True
+        )
+        check_width(len(parquet.schema_arrow), file.name)
+        empty = pl.DataFrame(parquet.schema_arrow.empty_table())
+    except _FAULTS as error:
+        raise file.damaged(error) from error
+    meta = {k.decode(errors="replace"): v for k, v in (parquet.metadata.metadata or {}).items()}
+    info = TableInfo(file.name, "Parquet", [Column(name) for name in empty.columns])
+    masks: dict[str, str] = {}
+    if _VOTABLE_KEY in meta:
+        document = Document(meta[_VOTABLE_KEY], file.name)
+        if document.tables and len(fields := document.tables[0].fields) == empty.width:
+            info.columns = [
+                document.column(*pair) for pair in zip(empty.columns, fields, strict=True)
+            ]
+            info.frame, info.epoch = document.sole_system(document.tables[0])
+    if _ASTROPY_KEY in meta:
+        header = astropy_header.load(meta[_ASTROPY_KEY].decode(errors="replace"), file.name)
+        described, frame, masks = astropy_header.describe(header)
+        masks = {k: v for k, v in masks.items() if {k, v} <= set(empty.columns)}
+        info.frame = frame or info.frame
+        info.columns = [
+            replace(c, **{k: v for k, v in vars(described.get(c.name, c)).items() if v})
+            for c in info.columns
+            if c.name not in masks.values()
+        ]
+
+    def batches() -> Iterator[Batch]:
+        done, total = 0, parquet.metadata.num_rows
+        try:
+            for part in parquet.iter_batches(
+                max(1, BATCH_CELLS // max(empty.width, 1)), use_threads=False
+            ):
+                data = astropy_header.apply_masks(pl.DataFrame(part), masks)
+                yield Batch(
+                    data,
+                    range(done + 1, done + data.height + 1),
+                    (done + data.height) / max(total, 1),
+                )
+                done += data.height
+        except _FAULTS as error:
+            raise file.damaged(error) from error
+        if not done:
+            yield Batch(astropy_header.apply_masks(empty, masks), [])
+
+    return Source(info, batches)
+
+
+def write(stream: IO[bytes], output: Output) -> None:
+    as_text = any(column.text_type not in ("", "str") for column in output.columns)
+    writer: Any = None
+    widths: dict[str, int] = {}
+    try:
+        for data in output.settled().batches() if as_text else output.batches:
+            table = data.to_arrow(compat_level=pl.CompatLevel.oldest())
+            if writer is None:
+                # Measured values do not repeat or compress; trying costs most of the time.
+                others = [name for name, dtype in data.schema.items() if dtype != pl.Float64]
+                writer = pq.ParquetWriter(
+                    stream,
+                    table.schema,
+                    use_dictionary=others,
+                    compression="snappy",
+                    store_schema=False,
+                )
+            writer.write_table(table)
+            for text in data.select(pl.col(pl.String)):
+                longest = text.str.len_chars().max()
+                widths[text.name] = max(
+                    widths.get(text.name, 1), longest if isinstance(longest, int) else 0
+                )
+        meta = _metadata(output, data.clear(), widths)
+        # Stored last, when the widths and the notices are known.
+        schema = base64.b64encode(table.schema.with_metadata(meta).serialize())
+        writer.add_key_value_metadata(meta | {"ARROW:schema": schema})
+    except BaseException:
+        if writer is not None:
+            writer.is_open = False  # or it would write its footer as it is collected
+        raise
+    writer.close()
+
+
+def _metadata(output: Output, empty: pl.DataFrame, widths: dict[str, int]) -> dict[str, Any]:
+    types = [{"datatype": numpy_name(dtype)} for dtype in empty.dtypes]
+    sample = pl.DataFrame([votable_writer.typed(series) for series in empty])
+    return {
+        _ASTROPY_KEY: astropy_header.dump(output.columns, types, output.meta()),
+        **{f"table::len::{name}": str(width) for name, width in widths.items()},
+        "IVOA.VOTable-Parquet.version": "1.0",
+        _VOTABLE_KEY: votable_writer.start(output, output.columns, sample, set(widths))
+        + votable_writer.END,
+    }

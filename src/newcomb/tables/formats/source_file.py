@@ -1,0 +1,87 @@
+"""An input file as bytes: on disk or piped, plain or gzipped."""
+
+import gzip
+import os
+import shutil
+import sys
+import tempfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+from newcomb.errors import InputError, printable
+from newcomb.tables.limits import MAX_WHOLE_BYTES
+from newcomb.tables.options import PathLike
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    name: str  # for messages
+    path: Path | None  # None if it was piped in
+    raw: IO[bytes]
+    size: int
+    gzipped: bool
+
+    @contextmanager
+    def opened(self) -> Iterator[Any]:
+        """The content from its start, gunzipped. Only one reading may be under way."""
+        try:
+            self.raw.seek(0)
+            yield gzip.GzipFile(fileobj=self.raw, mode="rb") if self.gzipped else self.raw
+        except (OSError, EOFError, zlib.error) as error:
+            raise self.damaged(error) from error
+
+    @property
+    def fraction(self) -> float:
+        return self.raw.tell() / max(self.size, 1)
+
+    def head(self, size: int) -> bytes:
+        with self.opened() as stream:
+            return bytes(stream.read(size))
+
+    def whole(self, what: str) -> bytes:
+        with self.opened() as stream:
+            # Measure before reading, so that a gzip bomb costs no memory.
+            size = stream.seek(MAX_WHOLE_BYTES + 1) if self.gzipped else self.size
+            check_whole(size, self.name, what)
+            stream.seek(0)
+            return bytes(stream.read())
+
+    def damaged(self, cause: object) -> InputError:
+        return InputError(
+            f"{self.name} is damaged or cut short ({printable(str(cause)[:300])}).",
+            "Fetch or copy it again.",
+        )
+
+
+def check_whole(size: int, name: str, what: str) -> None:
+    if size > MAX_WHOLE_BYTES:
+        raise InputError(
+            f"{name}: {what} is read whole, and this one is over the limit of "
+            f"{MAX_WHOLE_BYTES >> 20} MiB.",
+            "Split it, or save it as Parquet, FITS or CSV, which stream at any size.",
+        )
+
+
+@contextmanager
+def open_source(path: PathLike) -> Iterator[SourceFile]:
+    """Open a file; `-` is standard input. A pipe is copied to a temporary file, to be sniffed."""
+    piped = os.fspath(path) == "-"
+    name = "standard input" if piped else printable(os.fspath(path))
+    with ExitStack() as stack:
+        try:
+            raw: IO[bytes] = sys.stdin.buffer if piped else stack.enter_context(open(path, "rb"))
+            if piped or not raw.seekable():
+                piped, pipe, raw = True, raw, stack.enter_context(tempfile.TemporaryFile())
+                shutil.copyfileobj(pipe, raw)
+            size = raw.seek(0, os.SEEK_END)
+            raw.seek(0)
+            gzipped = raw.read(2) == b"\x1f\x8b"
+        except OSError as error:
+            raise InputError(
+                f"{name} cannot be read: {error.strerror}.", "Check the name and its permissions."
+            ) from error
+        yield SourceFile(name, None if piped else Path(path), raw, size, gzipped)

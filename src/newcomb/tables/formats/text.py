@@ -1,0 +1,187 @@
+"""Text in any encoding and with any line ends, as chunks of whole lines in UTF-8."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from newcomb.errors import InputError, quoted
+from newcomb.tables.formats.source_file import SourceFile
+from newcomb.tables.limits import BATCH_BYTES, BATCH_CELLS, MAX_LINE_BYTES
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_LINE_END = re.compile(rb"\r\n?|\n")
+_HEAD_LINES = 30_000
+
+
+class Chunk(NamedTuple):
+    raw: bytes  # with the file's own line ends
+    data: bytes  # with every line ended by \n
+    first: int  # the number of its first line
+    lines: int
+    fraction: float
+
+
+class Lines(NamedTuple):
+    text: pl.Series
+    numbers: NDArray[np.int64]
+    fraction: float
+
+
+def count(data: bytes, byte: str) -> int:
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord(byte)))
+
+
+def sniff_encoding(head: bytes) -> str | None:
+    """The encoding that the bytes themselves mark, if any."""
+    for mark, name in _MARKS:
+        if head.startswith(mark):
+            return name
+    for offset, name in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if (
+            head[offset:400:2].count(0) * 2
+            > len(head[:400:2])
+            > 2 * head[1 - offset : 400 : 2].count(0)
+        ):
+            return name
+    return None
+
+
+def chunk_of(raw: bytes, first: int, fraction: float) -> Chunk:
+    data = raw.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in raw else raw
+    return Chunk(raw, data, first, count(data, "\n"), fraction)
+
+
+def _after_lines(raw: bytes, lines: int) -> int:
+    ends = _LINE_END.finditer(raw)
+    return (
+        next((end.end() for n, end in enumerate(ends, 1) if n == lines), len(raw)) if lines else 0
+    )
+
+
+class TextFile:
+    def __init__(self, file: SourceFile, encoding: str | None) -> None:
+        self.file, self.name = file, file.name
+        self.notices: list[str] = []
+        self.ends_mid_line = False
+        self._encoding = encoding or sniff_encoding(file.head(400))
+        if encoding:
+            try:
+                b"\0\0\0\0".decode(encoding)
+            except (LookupError, ValueError):
+                raise InputError(
+                    f"{quoted(encoding)} is not an encoding.", "Use utf-8, cp1252 or the like."
+                ) from None
+
+    def head(self) -> list[str]:
+        """The first lines, from which a layout is worked out."""
+        for chunk in self.chunks():
+            return chunk.data.decode().split("\n", _HEAD_LINES)[:-1]
+        return []
+
+    def chunks(self, skip: int = 0, stop: int | None = None) -> Iterator[Chunk]:
+        """The lines after the first `skip`, up to and including line `stop`."""
+        for chunk in self._all_chunks():
+            start = max(0, skip + 1 - chunk.first)
+            end = chunk.lines if stop is None else min(chunk.lines, stop + 1 - chunk.first)
+            if (start, end) == (0, chunk.lines):
+                yield chunk
+            elif start < end:
+                last = len(chunk.raw) if end == chunk.lines else _after_lines(chunk.raw, end)
+                raw = chunk.raw[_after_lines(chunk.raw, start) : last]
+                yield chunk_of(raw, chunk.first + start, chunk.fraction)
+
+    def lines(self, skip: int, columns: int, stop: int | None = None) -> Iterator[Lines]:
+        """The lines that are not blank, in batches of a bounded number of cells; at least one."""
+        step, empty = max(1, BATCH_CELLS // columns), True
+        for chunk in self.chunks(skip, stop):
+            text = pl.Series([chunk.data[:-1].decode()]).str.split("\n").explode().fill_null("")
+            filled = text.str.contains(r"\S")
+            text, numbers = text.filter(filled), np.flatnonzero(filled.to_numpy()) + chunk.first
+            for start in range(0, len(text), step):
+                empty = False
+                yield Lines(text.slice(start, step), numbers[start : start + step], chunk.fraction)
+        if empty:
+            yield Lines(pl.Series([], dtype=pl.String), np.empty(0, np.int64), 1.0)
+
+    def _all_chunks(self) -> Iterator[Chunk]:
+        carry, first, guessed = b"", 1, None
+        decoder = codecs.getincrementaldecoder(self._encoding)() if self._encoding else None
+        with self.file.opened() as stream:
+            while True:
+                block = stream.read(BATCH_BYTES)
+                last = len(block) < BATCH_BYTES
+                try:
+                    raw = carry + (decoder.decode(block, last).encode() if decoder else block)
+                except UnicodeError as error:
+                    raise self._undecodable(first, str(self._encoding)) from error
+                if last:
+                    raw, carry = raw.rstrip(b"\x1a"), b""  # DOS ends a file so
+                    self.ends_mid_line = bool(raw) and not raw.endswith((b"\n", b"\r"))
+                    raw += b"\n" * self.ends_mid_line
+                else:
+                    # A \r at the very end may be half of a \r\n.
+                    cut = max(raw.rfind(b"\n"), raw.rfind(b"\r", 0, -1)) + 1
+                    raw, carry = raw[:cut], raw[cut:]
+                if not decoder and not raw.isascii():
+                    raw, guessed = self._guess(raw, first, guessed)
+                chunk = chunk_of(raw, first, self.file.fraction)
+                self._check(chunk, carry)
+                if raw:
+                    yield chunk
+                if last:
+                    return
+                first += chunk.lines
+
+    def _guess(self, raw: bytes, first: int, so_far: str | None) -> tuple[bytes, str]:
+        """Unmarked text is UTF-8 if it can be, else Windows-1252; never some of each."""
+        for encoding in [so_far] if so_far else ["utf-8", "cp1252"]:
+            try:
+                text = raw.decode(encoding)
+            except UnicodeDecodeError as error:
+                line = first + raw.count(b"\n", 0, error.start)
+                continue
+            if encoding == "utf-8":
+                return raw, encoding
+            notice = (
+                f"{self.name} is not UTF-8, and is read as Windows-1252; if not, pass --encoding."
+            )
+            self.notices += [notice] * (notice not in self.notices)
+            return text.encode(), encoding
+        raise self._undecodable(line, so_far or "UTF-8 or Windows-1252")
+
+    def _undecodable(self, line: int, encoding: str) -> InputError:
+        return InputError(
+            f"{self.name}, from line {line}: this is not text in {encoding}.",
+            "Name its encoding with --encoding, or save it as UTF-8.",
+        )
+
+    def _check(self, chunk: Chunk, carry: bytes) -> None:
+        data, start = chunk.data, 0
+        if (position := data.find(b"\0")) >= 0:
+            raise InputError(
+                f"{self.name}, line {chunk.first + data.count(10, 0, position)}: a zero byte. "
+                "The file is damaged, or is not text.",
+                "Fetch it again, or save it as CSV, FITS, VOTable or Parquet.",
+            )
+        while (end := data.rfind(b"\n", start, start + MAX_LINE_BYTES + 1)) >= 0:
+            start = end + 1
+        if start < len(data) or len(carry) > MAX_LINE_BYTES:
+            raise too_long(self.name, chunk.first + data.count(b"\n", 0, start))
+
+
+def too_long(name: str, line: int) -> InputError:
+    return InputError(
+        f"{name}, line {line} is longer than the limit of {MAX_LINE_BYTES >> 20} MiB.",
+        "Check that this is a table, with a line end after each row and no quote left open.",
+    )

@@ -1,0 +1,104 @@
+"""What names, descriptions and keywords say about a frame or an epoch."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from newcomb.core.frames import Frame, frame_of_equinox
+from newcomb.errors import InputError
+from newcomb.theory.epochs import Epoch
+
+
+class Hint(NamedTuple):
+    """A frame as far as it is stated: a system, an equinox, both or neither."""
+
+    system: str | None = None
+    equinox: Epoch | None = None
+
+    def __bool__(self) -> bool:
+        return bool(self.system or self.equinox)
+
+    @classmethod
+    def of(cls, frame: Frame | None) -> "Hint":
+        return cls(frame.system, frame.equinox) if frame else cls()
+
+    def frame(self) -> Frame | None:
+        if self.system:
+            return Frame(self.system, None if self.system == "icrs" else self.equinox)
+        return frame_of_equinox(self.equinox) if self.equinox else None
+
+    def fits(self, other: "Hint") -> bool:
+        """Whether both could describe one frame. People write J2000 over ICRS, too."""
+        if self.system and other.system and self.system[:3] != other.system[:3]:
+            return False
+        if self.equinox and other.equinox:
+            return self.equinox.year == other.equinox.year
+        for a, b in ((self, other), (other, self)):
+            if a.system and b.equinox and not b.system:
+                return a.system.startswith("fk4") == (b.equinox.scale == "B")
+        return True
+
+    def completed(self, other: "Hint") -> "Hint":
+        """This hint, with its gaps filled from another that fits it."""
+        if not self.fits(other):
+            return self
+        no_e = other.system == "fk4-no-e"
+        return Hint(
+            other.system if no_e else self.system or other.system, self.equinox or other.equinox
+        )
+
+
+YEAR = r"(?:1[6-9]|2[01])[0-9][0-9](?:\.[0-9]+)?"
+_SYSTEM = re.compile(r"\b(icrs|icrf|fk4|fk5)\b", re.IGNORECASE)
+_NO_E = re.compile(
+    r"fk4[-_ ]?no[-_ ]?e|(?:without|no) e-? ?terms|e-? ?terms removed", re.IGNORECASE
+)
+_EPOCH = re.compile(rf"\b(?:epoch|ep)\b[ =.:]*(?:of )?([BJ]?{YEAR})\b", re.IGNORECASE)
+_BOTH = re.compile(r"\b(?:equinox|eq|epoch|ep)\.? ?(?:and|&|=|/) ?(?:equinox|eq|epoch|ep)\b", re.I)
+# A bare year counts only straight after a word for a coordinate: "Smith (1975)" is no equinox.
+_EQUINOX = re.compile(
+    rf"\b(?:equinox|eq)\b[ =.:]*(?:of )?([BJ]?{YEAR})\b|\b([BJ]{YEAR})\b"
+    r"|\b(?:r\.?a|ascension|dec?|decl|declination|alpha|delta|motion|position|hours?|minutes?"
+    rf"|seconds?|degrees?|sign|fk[45])\b[ .,(]+(?:for |at )?({YEAR})\b",
+    re.IGNORECASE,
+)
+
+
+def year_as_epoch(text: str) -> Epoch:
+    """`B1950`, `J2000`, or a bare year, which is Besselian before 1984."""
+    return frame_of_equinox(text).default_epoch
+
+
+def hint_in_words(description: str) -> Hint:
+    """The frame in a column's description. An epoch is never taken for the equinox."""
+    text = _EPOCH.sub(" ", _BOTH.sub("equinox", description))
+    systems = {word.lower().replace("icrf", "icrs") for word in _SYSTEM.findall(text)}
+    equinoxes = {
+        year_as_epoch(stated or prefixed or bare)
+        for stated, prefixed, bare in _EQUINOX.findall(text)
+        if not bare or float(bare) % 5 == 0
+    }
+    if len(systems) > 1 or len(equinoxes) > 1:  # "precessed from B1950 to J2000"
+        return Hint()
+    system = "fk4-no-e" if _NO_E.search(text) else next(iter(systems), None)
+    return Hint(system, None if system == "icrs" else next(iter(equinoxes), None))
+
+
+def epoch_in_words(description: str) -> Epoch | None:
+    epochs = {year_as_epoch(year) for year in _EPOCH.findall(_BOTH.sub("epoch", description))}
+    return epochs.pop() if len(epochs) == 1 else None
+
+
+def frame_in_keywords(keywords: Mapping[Any, Any]) -> Frame | None:
+    """The frame in a table's own keywords. Unlike an image, a table that names none has none."""
+    words = {str(k).lower(): str(v).strip(" '\"") for k, v in keywords.items() if v is not None}
+    system = next((words[k] for k in ("radesys", "radecsys", "frame") if words.get(k)), None)
+    equinox = words.get("equinox", "")
+    with suppress(InputError):
+        stated = equinox if equinox.strip("0.") else None
+        if system and (":" in system or system.lower() == "icrs" or not stated):
+            return Frame.parse(system)
+        if stated:
+            return Frame(system, stated) if system else frame_of_equinox(stated)
+    return None

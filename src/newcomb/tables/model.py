@@ -1,0 +1,115 @@
+"""What every reader yields: a description of the table, and batches of rows."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from newcomb.core.frames import Frame
+from newcomb.errors import InputError, quoted
+from newcomb.tables.limits import MAX_COLUMNS
+from newcomb.theory.epochs import Epoch
+
+if TYPE_CHECKING:
+    import polars as pl
+
+Item = TypeVar("Item")
+
+# Raised when a stored file changes so that an older release would misread it.
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Column:
+    """All that a file says about one column."""
+
+    name: str
+    unit: str = ""
+    ucd: str = ""
+    description: str = ""
+    frame: Frame | None = None
+    epoch: Epoch | None = None
+    # For a column that arrives as text: the NumPy name of the type that the file declares for
+    # it, or "infer". Empty where the batches hold typed values.
+    text_type: str = ""
+
+
+@dataclass
+class TableInfo:
+    name: str  # for messages
+    format: str
+    columns: list[Column]
+    frame: Frame | None = None  # stated for the table as a whole
+    epoch: Epoch | None = None
+    place: str = "row"  # what the numbers of a batch count
+    decimal_comma: bool = False
+    notices: list[str] = field(default_factory=list)  # readers add to these as they go
+
+    def __post_init__(self) -> None:
+        check_width(len(self.columns), self.name)
+
+
+class RowFault(NamedTuple):
+    """Rows that the reader could not split into cells with confidence."""
+
+    rows: NDArray[np.intp]  # within the batch
+    cause: str
+    columns: tuple[str, ...] = ()  # if any: a fault only when one of these is needed
+
+
+@dataclass
+class Batch:
+    data: "pl.DataFrame"
+    numbers: Sequence[int] | NDArray[Any]  # the line or row of each, counted from 1
+    fraction: float = 1.0  # of the input, read so far
+    faults: list[RowFault] = field(default_factory=list)
+
+
+@dataclass
+class Source:
+    info: TableInfo
+    # Yields at least one batch, which may be empty.
+    batches: Callable[[], Iterator[Batch]]
+
+
+def check_width(columns: int, name: str) -> None:
+    if columns > MAX_COLUMNS:
+        raise InputError(
+            f"{name} has {columns:,} columns; the limit is {MAX_COLUMNS:,}.",
+            "Extract the columns you need into a file of their own.",
+        )
+
+
+def unique_names(names: Sequence[str], notices: list[str]) -> list[str]:
+    """Name the nameless columns, and number those whose name is taken."""
+    result: dict[str, None] = {}
+    reserved, last = set(names), dict[str, int]()
+    for position, name in enumerate(names, 1):
+        base = new = name or f"col{position}"
+        while new in result or (new != name and new in reserved):
+            last[base] = last.get(base, 1) + 1
+            new = f"{base}_{last[base]}"
+        if name and new != name:
+            notices.append(
+                f"The name {quoted(name)} occurs again; that column is now {quoted(new)}."
+            )
+        result[new] = None
+    return list(result)
+
+
+def choose_table(tables: Sequence[tuple[str, Item]], wanted: str | int | None, name: str) -> Item:
+    """The only table, or the one asked for by name or by number from 1."""
+    if not tables:
+        raise InputError(f"{name} holds no table.", "For an image, use newcomb header.")
+    if wanted is None and len(tables) == 1:
+        return tables[0][1]
+    matches = [item for title, item in tables if wanted and title.lower() == str(wanted).lower()]
+    if len(matches) == 1:
+        return matches[0]
+    if str(wanted).isdecimal() and 1 <= int(str(wanted)) <= len(tables):
+        return tables[int(str(wanted)) - 1][1]
+    listed = ", ".join(f"{n} {quoted(title)}" for n, (title, _) in enumerate(tables[:50], 1))
+    cause = "holds several tables" if wanted is None else f"has no one table {quoted(wanted)}"
+    raise InputError(f"{name} {cause}: {listed}.", "Choose one with --table NAME or --table N.")

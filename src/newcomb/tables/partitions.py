@@ -1,0 +1,46 @@
+"""A Dask DataFrame: one plan, and the conversion of a pandas frame on each partition."""
+
+import uuid
+from collections.abc import Sequence
+from typing import Any
+
+from newcomb.core.frames import Frame
+from newcomb.errors import warn
+from newcomb.tables.formats.in_memory import Pandas
+from newcomb.tables.job import Job, first_values
+from newcomb.tables.memory import apply
+from newcomb.tables.options import Options
+
+
+def convert_lazily(table: Any, to: Frame | str, options: Options) -> tuple[Any, Sequence[str]]:
+    """The lazy result, and the notices that need no rows."""
+    from dask.dataframe.utils import make_meta
+
+    empty = Pandas(make_meta(table))
+
+    def first_rows(name: str) -> Any:
+        # Only a column that names the frame makes anything run before its time.
+        head = table[[name]].dropna().head(1, npartitions=-1)
+        return Pandas(head).series(name)
+
+    job = Job(empty.info, to, options, first_values(first_rows), keeps_metadata=False)
+    meta, report = apply(job, empty)
+    result = table.map_partitions(_Partition(job, report.notices), meta=meta, partition_info=None)
+    return result, report.notices
+
+
+class _Partition:
+    def __init__(self, job: Job, said: Sequence[str]) -> None:
+        self.job, self.said, self.token = job, said, uuid.uuid4().hex
+
+    def __dask_tokenize__(self) -> str:
+        return self.token
+
+    def __call__(self, part: Any, partition_info: dict[str, Any] | None = None) -> Any:
+        adapter = Pandas(part)
+        if partition_info:
+            adapter.info.name = f"Partition {partition_info['number']}"
+        result, report = apply(self.job, adapter)
+        warn(notice for notice in report.notices if notice not in self.said)
+        result.attrs = {}  # they count this partition's rows only
+        return result

@@ -1,0 +1,50 @@
+"""What a conversion did, for the caller and for people."""
+
+from dataclasses import dataclass
+
+from newcomb.core.frames import Frame
+from newcomb.errors import counted
+from newcomb.theory.methods import Method
+
+
+@dataclass(frozen=True)
+class Report:
+    """`rows` = `converted` + `without_position` + `without_epoch` + `bad_rows`.
+
+    `without_motion` counts among the converted. `str` gives the summary that the command prints.
+    """
+
+    rows: int
+    converted: int
+    without_motion: int
+    without_position: int
+    without_epoch: int
+    bad_rows: int
+    source: Frame
+    target: Frame
+    method: Method
+    frames: str  # in words, as are the epochs
+    epochs: str
+    columns_read: tuple[str, ...]
+    columns_added: tuple[str, ...]
+    notices: tuple[str, ...]
+
+    def __str__(self) -> str:
+        counts = f"{counted(self.rows)} read, {self.converted:,} converted"
+        counts += (
+            f" ({self.without_motion:,} without motion), {self.without_position:,} without position"
+        )
+        counts += f", {self.without_epoch:,} without epoch" * bool(self.without_epoch)
+        counts += f", {self.bad_rows:,} bad" * bool(self.bad_rows)
+        lines = [
+            counts,
+            f"columns: {', '.join(self.columns_read)}",
+            f"frames:  {self.frames}",
+            f"epochs:  {self.epochs}",
+            f"method:  {self.method}",
+        ]
+        return "\n".join(lines + [notice_text(notice) for notice in self.notices])
+
+
+def notice_text(notice: str) -> str:
+    return "notice:  " + notice.replace("\n", "\n         ")

@@ -1,0 +1,135 @@
+"""The units that catalogues put on positions, motions, velocities and dates.
+
+astropy's parsers reject half of what is found here ("h:m:s", ″/yr, arcsec/century, sec), and
+take longer to load than a million rows take to convert.
+"""
+
+import math
+import re
+from functools import lru_cache
+from typing import Literal, NamedTuple, TypeAlias
+
+from newcomb.core.angles import AngleUnit, Axis
+from newcomb.errors import InputError, quoted
+from newcomb.theory.constants import MAS_PER_DEG
+
+Kind: TypeAlias = Literal["angle", "rate", "speed", "span"]
+
+
+class Unit(NamedTuple):
+    """`factor` gives mas, mas/yr, km/s or years; `of_time` marks hours, minutes and seconds."""
+
+    factor: float
+    of_time: bool = False
+
+
+_ANGLES = {
+    r"deg(?:ree)?s?|degs|d|°": Unit(MAS_PER_DEG),
+    r"rad(?:ian)?s?": Unit(MAS_PER_DEG * 180 / math.pi),
+    r"mrad": Unit(MAS_PER_DEG * 0.18 / math.pi),
+    r"arcm(?:in(?:ute)?s?)?|amin|['′]": Unit(60_000.0),
+    r"arcs(?:ec(?:ond)?s?)?|asec|as|[\"″]|''": Unit(1000.0),
+    r"darcsec": Unit(100.0),
+    r"carcsec": Unit(10.0),
+    r"mas|marcsec|milliarcsec(?:ond)?s?": Unit(1.0),
+    r"[uµμ]as|uarcsec|microarcsec(?:ond)?s?": Unit(1e-3),
+    r"h|hrs?|hours?|hourangle": Unit(15 * MAS_PER_DEG, True),
+    r"m|min(?:ute)?s?": Unit(900_000.0, True),
+    r"s|sec(?:ond)?s?": Unit(15_000.0, True),
+    r"ds": Unit(1500.0, True),
+    r"cs": Unit(150.0, True),
+    r"ms|msec": Unit(15.0, True),
+    r"[uµμ]s": Unit(0.015, True),
+}
+_PERIODS = {r"yrs?|years?|y|a|annum": 1.0, r"cy|cen|cent|century|hyr|ha|100(?:yr|a|years)": 100.0}
+# To the CDS "cyr" is a centiyear. Under a fraction bar people mean a century, so it is refused.
+_SPANS = {**_PERIODS, r"cyr|ca": 0.01, r"dyr": 0.1, r"d|days?": 1 / 365.25}
+_SPEEDS = {"km": 1.0, "m": 1e-3}
+_SCALE = re.compile(
+    r"(?:(?P<plain>[0-9]*\.?[0-9]+(?:e[+-]?[0-9]+)?)x?)??"
+    r"(?:10(?:\*\*|\^|(?=[+-]))\(?(?P<power>[+-]?[0-9]{1,2})\)?)?[ .*]?(?P<rest>[^0-9.*^+-].*)"
+)
+_OVER = re.compile(
+    r"(.+?)(?: ?/ ?| per |_per_)(.+)|(.+?)[ .*]([a-z]+)(?:\*\*|\^)?[({]?(?:-1|⁻¹)[)}]?"
+)
+_EXAMPLES = {
+    "angle": "mas or arcsec",
+    "rate": "mas/yr, arcsec/yr, arcsec/century or, for RA, s/yr",
+    "speed": "km/s or m/s",
+    "span": "yr",
+}
+
+
+def _clean(text: str) -> str:
+    text = " ".join(text.lower().split())
+    enclosed = re.fullmatch(r'"(.+)"|\[(.+)\]|\((.+)\)', text)
+    return enclosed[enclosed.lastindex or 0].strip() if enclosed else text
+
+
+def _look_up(table: dict[str, float] | dict[str, Unit], word: str) -> Unit | None:
+    for pattern, value in table.items():
+        if re.fullmatch(pattern, word):
+            return value if isinstance(value, Unit) else Unit(value)
+    return None
+
+
+@lru_cache(maxsize=1024)
+def parse_unit(text: str, kind: Kind) -> Unit | None:
+    """The unit, or None if the text is not a unit of that kind."""
+    match = _SCALE.fullmatch(_clean(text)) if len(text) < 60 else None
+    if not match:
+        return None
+    scale = float(match["plain"] or 1) * 10.0 ** int(match["power"] or 0)
+    if kind in ("angle", "span"):
+        unit = _look_up(_ANGLES if kind == "angle" else _SPANS, match["rest"].strip())
+    elif over := _OVER.fullmatch(match["rest"].strip().replace("kms", "km s")):
+        top, bottom = over[1] or over[3], (over[2] or over[4]).replace(" ", "")
+        unit = _look_up(_ANGLES if kind == "rate" else _SPEEDS, top)
+        per = _look_up(_PERIODS if kind == "rate" else {"s|sec": 1.0}, bottom)
+        unit = unit and per and Unit(unit.factor / per.factor, unit.of_time)
+    else:
+        unit = None
+    return Unit(unit.factor * scale, unit.of_time) if unit and 0 < scale < math.inf else None
+
+
+def require_unit(text: str, kind: Kind, place: str, flag: str) -> Unit:
+    unit = parse_unit(text, kind)
+    if unit is None:
+        cause = f"has the unit {quoted(text)}, which is not understood" if text else "has no unit"
+        raise InputError(f"{place} {cause}.", f"Pass {flag} with {_EXAMPLES[kind]}.")
+    return unit
+
+
+def parse_angle_unit(text: str, axis: Axis, *, firm: bool = False) -> AngleUnit | None:
+    """How positions with this unit are written, or None if it is no unit of position."""
+    word = _clean(text)
+    if not word:
+        return AngleUnit()
+    if word == "packed" or re.fullmatch(r"(?:hh|[+-]?dd)mmss(?:\.s*)?", word):
+        return AngleUnit("packed")
+    if re.fullmatch(r"sexagesimal|sexa?|[+±-]?(?:h+|d+)[: _]?m+(?:[: _]?s+)?(?:\.[ms]*)?", word):
+        hours = axis == "ra" and not word.lstrip("+±-").startswith("d")
+        return AngleUnit("sexagesimal", 15.0 if hours else 1.0, firm)
+    unit = parse_unit(word, "angle")
+    if unit is None or (unit.of_time and axis == "dec"):
+        return None
+    return AngleUnit("decimal", unit.factor / MAS_PER_DEG, firm)
+
+
+def require_angle_unit(text: str, axis: Axis, place: str, *, firm: bool) -> AngleUnit:
+    unit = parse_angle_unit(text, axis, firm=firm)
+    if unit is None:
+        raise InputError(
+            f"{place} has the unit {quoted(text)}, which is no unit of "
+            f"{'right ascension' if axis == 'ra' else 'declination'}.",
+            f"Pass --{axis}-unit with deg, {'hours, ' if axis == 'ra' else ''}rad or packed.",
+        )
+    return unit
+
+
+def is_unit(text: str) -> bool:
+    """Whether a cell under a header reads as a unit."""
+    kinds: tuple[Kind, ...] = ("angle", "rate", "speed", "span")
+    return bool(text.strip()) and (
+        any(parse_unit(text, kind) for kind in kinds) or parse_angle_unit(text, "ra") is not None
+    )
