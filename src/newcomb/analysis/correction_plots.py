@@ -60,7 +60,7 @@ def draw_sizes(path: PathLike, method: Method, order: int | None, overwrite: boo
             axes.semilogy(years, size, dashes, color=colour, linewidth=1.1, label=name)
         axes.set(
             xlim=VALID_YEARS,
-            ylim=(1e-3, 1e4),
+            ylim=(4e-4, 5e3),
             xlabel="Year",
             ylabel="FK5 − FK4, rms over the sky (mas)",
         )

@@ -56,8 +56,15 @@ def _trials(source: Frame, target: Frame, method: Method) -> list[_Trial]:
     def by(method: Method, frame: Frame = source) -> Callable[[Stars, Array], Stars]:
         return lambda stars, epoch: brought(altered(stars, frame), target, epoch, method)
 
+    def relabelled(
+        convert: Callable[[Stars, Array], Stars], frame: Frame
+    ) -> Callable[[Stars, Array], Stars]:
+        """The result of `convert`, simply called `frame`."""
+        return lambda stars, epoch: brought(
+            altered(convert(stars, epoch), frame), target, epoch, method
+        )
+
     def precessed(system: str, e_terms_out: bool) -> Callable[[Stars, Array], Stars]:
-        # Precession alone turns the axes within one system; the result is then just relabelled.
         start, end = Frame(system, source.equinox), Frame(system, target.default_epoch)
 
         def convert(stars: Stars, epoch: Array) -> Stars:
@@ -65,7 +72,7 @@ def _trials(source: Frame, target: Frame, method: Method) -> list[_Trial]:
                 stars = brought(
                     stars, Frame("fk4-no-e", source.equinox), epoch_or_default(stars), method
                 )
-            return altered(brought(altered(stars, start), end, epoch, method), target)
+            return brought(altered(stars, start), end, epoch, method)
 
         return convert
 
@@ -82,13 +89,20 @@ def _trials(source: Frame, target: Frame, method: Method) -> list[_Trial]:
     else:
         words = "a conversion that took E-terms out (--from fk4 reproduces it)"
         trials.append(_Trial("e-terms", words, by(method, Frame("fk4", source.equinox))))
+    fk5 = Frame("fk5", target.equinox)
+    if target != fk5:
+        words = "a conversion to FK5 that was then called ICRS (--against fk5 reproduces it)"
+        to_fk5 = relabelled(lambda stars, epoch: brought(stars, fk5, epoch, method), target)
+        trials.append(_Trial("fk5-as-icrs", words, to_fk5))
     for system, constants, e_terms_out in (
         ("fk5", "IAU 1976", False),
         ("fk4-no-e", "Newcomb's", False),
         ("fk5", "IAU 1976, after the E-terms were taken out", True),
     ):
-        words = f"plain precession ({constants}), with no equinox correction"
-        trials.append(_Trial("plain-precession", words, precessed(system, e_terms_out)))
+        for frame in dict.fromkeys((fk5, target)):
+            words = f"plain precession ({constants}) to {frame}, with no equinox correction"
+            convert = relabelled(precessed(system, e_terms_out), frame)
+            trials.append(_Trial("plain-precession", words, convert))
     return trials
 
 
@@ -189,7 +203,8 @@ def _explained(
         sentences = [f"The catalogues agree as they stand, with {best.words}."]
     if best.epoch is not None:
         sentences.append(
-            f"The epoch of observation that fits best is {best.epoch:.2f} ± {best.epoch_sigma:.2g}."
+            f"The epoch of observation that fits best is {best.epoch:.2f} ± "
+            f"{max(best.epoch_sigma or 0, 0.01):.2f}."
         )
     if moved or not own:
         sentences.append(
@@ -197,13 +212,7 @@ def _explained(
         )
     if ties:
         sentences.append(f"These data cannot tell that from: {'; '.join(ties)}.")
-    verdict = (
-        best.name
-        if best.name not in (*METHODS, "custom")
-        else "epoch"
-        if moved
-        else "agrees"
-        if own
-        else "method"
-    )
+    verdict = "epoch" if moved else "agrees"
+    if not own:
+        verdict = "method" if best.name in METHODS else best.name
     return Diagnosis(verdict, explanations, sentences, best.epoch, best.epoch_sigma)

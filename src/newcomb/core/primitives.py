@@ -29,4 +29,9 @@ def where(condition: Real, yes: Real, no: Real) -> Real:
 
 def product(matrix: tuple[tuple[float, ...], ...], vector: tuple[Real, ...]) -> Any:
     """A small matrix times a vector that is given, and returned, by components."""
-    return np.array(matrix) @ np.array(vector)
+    stacked = np.array(vector)
+    if stacked[0].size > 1:
+        return np.array(matrix) @ stacked
+    # BLAS sums a lone vector in another order. As one of two, a star comes out the same to the
+    # last bit in a batch of any size.
+    return (np.array(matrix) @ np.column_stack([stacked, stacked]))[:, 0].reshape(stacked.shape)

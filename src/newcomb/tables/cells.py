@@ -64,7 +64,7 @@ def _is_null(text: pl.Series) -> Mask:
     return flags(text.is_null() | text.str.to_lowercase().is_in(NULLS))
 
 
-def numbers(series: pl.Series, decimal_comma: bool = False) -> tuple[Array, Mask]:
+def numbers(series: pl.Series, decimal_marks: str = ".") -> tuple[Array, Mask]:
     """The values, NaN where missing or bad, and which are bad."""
     if is_text(series):
         series = as_text(series)
@@ -76,13 +76,13 @@ def numbers(series: pl.Series, decimal_comma: bool = False) -> tuple[Array, Mask
             text = respell(series.gather(rest), angles.NUMBER_SPELLINGS)
             # 1,234 is a fraction only in a file known to have decimal commas.
             doubtful = flags(text.str.contains(_THOUSANDS) & text.str.contains(",")) & (
-                not decimal_comma
+                "," not in decimal_marks
             )
             values[rest] = np.where(
                 doubtful, np.nan, _floats(respell(text, [angles.DECIMAL_COMMA]))
             )
             bad[rest] = np.isnan(values[rest]) & ~_is_null(text)
-        if decimal_comma:  # and there, 1.234 may be thousands
+        if "." not in decimal_marks:  # and where it has only those, 1.234 may be thousands
             bad |= flags(series.str.strip_chars().str.contains(_THOUSANDS.replace("[,.]", r"\.")))
     bad |= np.isinf(values)
     values[bad] = np.nan
@@ -152,11 +152,11 @@ def split_position(series: pl.Series) -> tuple[pl.Series, pl.Series]:
     return ra.clone().scatter(lone, "incomplete"), dec.clone().scatter(lone, None)
 
 
-def years(series: pl.Series, dates: Dates, scale: Scale, decimal_comma: bool) -> tuple[Array, Mask]:
+def years(series: pl.Series, dates: Dates, scale: Scale, decimal_marks: str) -> tuple[Array, Mask]:
     """A column of dates as years in `scale`, and which cells are bad."""
     if series.dtype in (pl.Date, pl.Datetime):
         return _calendar_years(series, scale), np.zeros(len(series), bool)
-    values, unread = numbers(series, decimal_comma)
+    values, unread = numbers(series, decimal_marks)
     given = unread | ~np.isnan(values)
     values = dates.offset + dates.factor * values
     if dates.kind == "jd":

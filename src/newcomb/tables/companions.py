@@ -227,14 +227,14 @@ def _find_motion(search: Companions) -> None:
                 column.unit or "deg", "angle", search.columns.place(column), "--ignore"
             )
             number = Number(column.label, unit.factor / MAS_PER_DEG)
-            search.use(quantity, column, number, "motion's angle", "east of north")
+            search.use(quantity, column, number, "angle east of north", "")
             continue
         unit, how = _rate(search, quantity, column)
         needs_cosdec = quantity == "pm_ra" and not has_cosdec(
             column, unit, search.options.pm_ra_cosdec
         )
         if quantity == "pm_ra":
-            how += ", without cos(Dec)" if needs_cosdec else ", with cos(Dec)"
+            how += " without cos Dec" if needs_cosdec else " with cos Dec"
         search.use(
             quantity, column, Number(column.label, unit.factor, needs_cosdec), roles[quantity], how
         )

@@ -102,7 +102,7 @@ def write(
             job.frame,
             lambda: job.record(job.report(total, output.notices)),
             resources,
-            info.decimal_comma,
+            info.decimal_marks,
             scratch_folder(path),
         )
         write_table(stream, output, format, job.options.for_spreadsheet)

@@ -43,7 +43,7 @@ def find_reading(
         frame_column=pair.frame_column.label if pair.frame_column else None,
         stated_frame=pair.hint.frame(),
         nulls=tuple(map(str, options.null)),
-        decimal_comma=info.decimal_comma,
+        decimal_marks=info.decimal_marks,
         choices=[Choice("frame", label(frame), "", evidence)],
         notices=notices,
     )

@@ -102,3 +102,12 @@ def frame_in_keywords(keywords: Mapping[Any, Any]) -> Frame | None:
         if stated:
             return Frame(system, stated) if system else frame_of_equinox(stated)
     return None
+
+
+def frame_in_cell(text: str | None) -> Frame | None:
+    """`fk4:B1900`, `B1950` or `1950.0`; None for anything else, such as a plate's number."""
+    if not text or not re.fullmatch(
+        r"(?i)\s*(?:fk[45]\S*|icrs|[BJ][0-9.]+|[12]\d\d[05](?:\.0*)?)\s*", text
+    ):
+        return None
+    return frame_in_keywords({"frame" if text.strip()[0] in "fFiI" else "equinox": text})

@@ -162,7 +162,9 @@ class Job:
         ]
         converted = tally.rows - tally.without_position - tally.without_epoch
         numbers = {number.column for number in self.reading.numbers.values()}
-        units = {c.what: c.how for c in self.reading.choices if c.what in numbers and c.how}
+        units = {
+            c.what: c.how for c in self.reading.choices if c.what in numbers and c.how not in c.what
+        }
         return Report(
             rows=tally.rows,
             converted=converted,

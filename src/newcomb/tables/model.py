@@ -44,7 +44,7 @@ class TableInfo:
     frame: Frame | None = None  # stated for the table as a whole
     epoch: Epoch | None = None
     place: str = "row"  # what the numbers of a batch count
-    decimal_comma: bool = False
+    decimal_marks: str = "."  # those that the file is seen to use
     notices: list[str] = field(default_factory=list)  # readers add to these as they go
 
     def __post_init__(self) -> None:

@@ -1,6 +1,7 @@
 """What a column's name says: `RAB1950`, `DE-1900`, `e_pmRA`, `Dec (1950) [deg]`, `Ep-1900`."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -65,13 +66,13 @@ _UNIT_AT_END = re.compile(
 )
 _SYSTEM = re.compile(r"fk4[-_]?no[-_]?e(?:[-_]?terms)?|icrs|fk[45]")
 _EQUINOX = re.compile(rf"([bj]?)(?<![0-9])({YEAR})(?![0-9])")
-_OFFSET = re.compile(r"(.*(?:epoch|ep|jd|year|date)) ?- ?([0-9]{4,7}(?:\.[0-9]*)?)")
+_OFFSET = re.compile(r"(.*(?:ep|jd|year|date)[a-z_]*?)_?-_?([0-9]{4,7}(?:\.[0-9]*)?)")
 
 
 @lru_cache(maxsize=4096)
 def parse_name(name: str) -> Name:
     """What the name says; `Name()` if nothing."""
-    text = name.strip().lower()
+    text = unicodedata.normalize("NFKC", name.replace("″", '"')).strip().lower()
     # The CDS's prefixes for notes, flags, limits, references and the like.
     if len(text) > 80 or re.match(r"[nulqrfom]_|r-v$", text) or (text == "rad" and name != "RAd"):
         return Name()
@@ -87,7 +88,7 @@ def parse_name(name: str) -> Name:
         unit = unit or "/".join(filter(None, match_unit.groups()))
         text = text[: match_unit.start()]
     offset = 0.0
-    if match_offset := _OFFSET.fullmatch(text.replace("_-_", "-")):
+    if match_offset := _OFFSET.fullmatch(text):
         text, offset = match_offset[1], float(match_offset[2])
     text, hint = _take_frame(text)
     # A hyphen is the sign's column in DE- and DE2000-, and otherwise parts words.
@@ -121,6 +122,8 @@ def _take_frame(text: str) -> tuple[str, Hint]:
     # RA1979.9 and RAJ2016 name an epoch more often than an equinox, so they state no frame.
     if (match := _EQUINOX.search(text)) and (match[1] == "b" or float(match[2]) % 5 == 0):
         equinox, text = year_as_epoch(match[0].upper()), text.replace(match[0], "_")
+    elif match:
+        text = text.replace(match[0], f"_{match[2]}_")
     return text, Hint(system, None if system == "icrs" else equinox)
 
 

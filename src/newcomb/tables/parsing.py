@@ -13,8 +13,8 @@ from newcomb.errors import InputError, counted, quoted
 from newcomb.tables import cells
 from newcomb.tables.appended import VALUES
 from newcomb.tables.faults import BadRows, Faults
+from newcomb.tables.hints import frame_in_cell
 from newcomb.tables.model import Batch, TableInfo
-from newcomb.tables.positions import frame_in_cell
 from newcomb.tables.reading import Angle, Dates, Number, Reading
 from newcomb.theory.constants import Array
 from newcomb.theory.epochs import Scale, to_years
@@ -72,7 +72,7 @@ class BatchParser:
 
     def number(self, number: Number) -> Array:
         series = self._cells(number.column)
-        values, bad = cells.numbers(series, self._reading.decimal_comma)
+        values, bad = cells.numbers(series, self._reading.decimal_marks)
         if bad.any():
             thousands = bad & cells.flags(
                 cells.as_text(series).str.contains(r"^\s*\S?\d+[,.]\d{3}\s*$")
@@ -97,7 +97,7 @@ class BatchParser:
         """A column of dates, or an epoch that was given outright, in years."""
         if isinstance(epoch, Dates):
             values, bad = cells.years(
-                self._cells(epoch.column), epoch, scale, self._reading.decimal_comma
+                self._cells(epoch.column), epoch, scale, self._reading.decimal_marks
             )
             self._faults.add(
                 bad, [epoch.column], "is not a date from the year 1000 to 3000",
@@ -128,7 +128,7 @@ class BatchParser:
         return parsed.degrees
 
     def _split_angle(self, angle: Angle, minute: Number, series: pl.Series, axis: Axis) -> Parsed:
-        whole, bad = cells.numbers(series, True)
+        whole, bad = cells.numbers(series, ".,")
         minutes = self.number(minute)
         seconds = self.number(angle.seconds) if angle.seconds else np.full(len(whole), np.nan)
         if axis == "dec":
@@ -204,7 +204,7 @@ class BatchParser:
         if (ra_deg > 24).any():
             self._seen.bare_ra_over_24 += 1
         else:
-            values, _ = cells.numbers(series, True)
+            values, _ = cells.numbers(series, ".,")
             self._seen.bare_ra += int(np.count_nonzero(values == ra_deg))
 
     def _check_frames(self) -> None:

@@ -9,7 +9,7 @@ from newcomb.core.frames import Frame, settle
 from newcomb.errors import InputError, quoted
 from newcomb.tables.appended import STEMS, own_suffixes
 from newcomb.tables.candidates import Candidate, Candidates
-from newcomb.tables.hints import Hint, frame_in_keywords
+from newcomb.tables.hints import Hint, frame_in_cell
 from newcomb.tables.options import Options
 
 
@@ -168,15 +168,6 @@ def find_pairs(
     pairs = [completed(pair) for pair in pairs]
     chosen = _choose(columns, pairs, options.source, modern)
     return chosen, [pair for pair in pairs if pair is not chosen]
-
-
-def frame_in_cell(text: str | None) -> Frame | None:
-    """`fk4:B1900`, `B1950` or `1950.0`; None for anything else, such as a plate's number."""
-    if not text or not re.fullmatch(
-        r"(?i)\s*(?:fk[45]\S*|icrs|[BJ][0-9.]+|[12]\d\d[05](?:\.0*)?)\s*", text
-    ):
-        return None
-    return frame_in_keywords({"frame" if text.strip()[0] in "fFiI" else "equinox": text})
 
 
 def _by_option(columns: Candidates, options: Options, pairs: list[Pair]) -> Pair:

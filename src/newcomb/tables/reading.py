@@ -64,7 +64,7 @@ class Reading:
     frame_column: str | None = None  # must say the same in every row
     stated_frame: Frame | None = None
     nulls: tuple[str, ...] = ()
-    decimal_comma: bool = False
+    decimal_marks: str = "."
     choices: list[Choice] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
 

@@ -23,7 +23,7 @@ def rounding_mas(data: pl.DataFrame, reading: Reading, stars: Stars) -> Array:
 
 def _decimal_step(series: pl.Series) -> float:
     """For a whole column, since a number drops its last zeros."""
-    values, _ = cells.numbers(series, True)
+    values, _ = cells.numbers(series, ".,")
     values = values[~np.isnan(values)]
     precision = np.spacing(abs(values).astype(np.float32 if series.dtype == pl.Float32 else float))
     for decimals in range(_MAX_DECIMALS if len(values) else 0):
@@ -40,7 +40,7 @@ def _step_deg(data: pl.DataFrame, series: pl.Series, angle: Angle, axis: Axis) -
     if last := angle.seconds or angle.minutes:
         step = _decimal_step(data[last.column]) * last.factor / (3600 if angle.seconds else 60)
         return np.full(len(series), step * leading)
-    values, unread = cells.numbers(series, True)
+    values, unread = cells.numbers(series, ".,")
     packed = unit.form == "packed" or np.any(abs(values) >= 1000)
     steps = np.full(
         len(series), _decimal_step(series) * (leading / 3600 if packed else unit.degrees)

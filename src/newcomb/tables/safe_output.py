@@ -1,6 +1,7 @@
 """Write a file whole or not at all."""
 
 import gzip
+import io
 import os
 import secrets
 import shutil
@@ -78,8 +79,11 @@ def safe_output(
     check_output(path, overwrite, inputs)
     if path is None or is_standard(path):
         with write_faults("Standard output"):
-            yield sys.stdout.buffer
-            sys.stdout.buffer.flush()
+            stream: Any = sys.stdout.buffer
+            if isinstance(stream, io.RawIOBase):  # under python -u, where a write may be partial
+                stream = open(stream.fileno(), "wb", closefd=False)  # noqa: SIM115
+            yield stream
+            stream.flush()
         return
     name = printable(os.fspath(path))
     with write_faults(name):

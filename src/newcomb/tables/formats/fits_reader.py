@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import polars as pl
+from astropy.io.fits import VerifyError
 
 from newcomb.errors import InputError, quoted
 from newcomb.tables.formats import fits_blocks
@@ -48,7 +49,7 @@ def read(file: SourceFile, wanted: str | int | None) -> Source:
         columns, decode = _ascii(header, columns) if ascii_table else _binary(file, unit, columns)
     except InputError:
         raise
-    except (KeyError, TypeError, ValueError) as error:
+    except (KeyError, TypeError, ValueError, AttributeError, VerifyError) as error:
         raise file.damaged(f"its columns are wrongly described: {error}") from error
     width, total = header["NAXIS1"], header["NAXIS2"]
     check_whole(width, file.name, "a row")

@@ -37,7 +37,7 @@ class Output:
     # How the table was made. It is complete only once the batches have been taken.
     record: Callable[[], dict[str, Any]]
     resources: ExitStack
-    decimal_comma: bool = False
+    decimal_marks: str = "."
     scratch: str | None = None  # the folder for temporary files
     notices: list[str] = field(default_factory=list)
 
@@ -86,7 +86,7 @@ class Output:
             and text.cast(pl.Float64, strict=False).count() < text.count()
         ):
             return respell(text, NUMBER_SPELLINGS)
-        return text.str.replace(",", ".", literal=True) if self.decimal_comma else text
+        return text.str.replace(",", ".", literal=True) if "," in self.decimal_marks else text
 
 
 def _possible_types(declared: str) -> list[pl.DataType]:

@@ -19,7 +19,13 @@ from newcomb.tables.model import Batch, Column, Source, TableInfo, check_width
 
 _VOTABLE_KEY = "IVOA.VOTable-Parquet.content"
 _ASTROPY_KEY = "table_meta_yaml"
-_FAULTS = (pa.ArrowException, OSError, pl.exceptions.PolarsError)
+_FAULTS = (
+    pa.ArrowException,
+    OSError,
+    UnicodeError,
+    pl.exceptions.PolarsError,
+    pl.exceptions.PanicException,
+)
 
 
 def read(file: SourceFile) -> Source:
@@ -29,7 +35,7 @@ def read(file: SourceFile) -> Source:
         parquet = pq.ParquetFile(
             raw, buffer_size=1 << 20, pre_buffer=False, page_checksum_verification=True
         )
-        check_width(len(parquet.schema_arrow), file.name)
+        check_width(len(parquet.schema_arrow.names), file.name)
         empty = pl.DataFrame(parquet.schema_arrow.empty_table())
     except _FAULTS as error:
         raise file.damaged(error) from error
@@ -60,6 +66,7 @@ def read(file: SourceFile) -> Source:
             for part in parquet.iter_batches(
                 max(1, BATCH_CELLS // max(empty.width, 1)), use_threads=False
             ):
+                part.validate(full=True)  # Polars trusts that text is UTF-8
                 data = astropy_header.apply_masks(pl.DataFrame(part), masks)
                 yield Batch(
                     data,

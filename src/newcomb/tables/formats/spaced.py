@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +10,7 @@ import polars as pl
 
 from newcomb.tables.cells import flags
 from newcomb.tables.formats.text import TextFile
+from newcomb.tables.hints import frame_in_cell
 from newcomb.tables.limits import MAX_LINE_BYTES
 from newcomb.tables.model import Batch, RowFault
 from newcomb.tables.names import parse_name
@@ -20,21 +21,28 @@ RULE = r"^[\s|+:=,;-]*(?:--|==)[\s|+:=,;-]*$"
 _SIGN = "[+−–-]"
 _LAST = r"[0-9]{1,2}(?:[.,][0-9]*)?"
 _TWO = r"[0-9]{1,2}"
-# RA and Dec as people type them, most telling first. Each pair is (RA, Dec, may a number precede).
+_THREE_PARTS, _TWO_PARTS = rf"{_TWO}\s+{_TWO}\s+{_LAST}", rf"{_TWO}\s+{_LAST}"
+_DECIMAL = rf"{_SIGN}?[0-9]*[.,][0-9]+(?:[eEdD][+-]?[0-9]+)?"
+_NUMBER = rf"{_DECIMAL}|{_SIGN}?[0-9]+\.?"
+_NO_NUMBER = r"(?:\S*[^\s0-9.,+−–-]\S*|[0-9]+[+-][0-9.]+)"
+# What may stand before a position. The less its own form marks it, the less may.
+_ANYTHING = r".*?"
+_WHOLE_NUMBERS = rf"(?:{_NO_NUMBER}|[0-9]+)(?:\s+(?:{_NO_NUMBER}|[0-9]+))*?"
+_WORDS = rf"{_NO_NUMBER}(?:\s+{_NO_NUMBER})*?"
+# Name, RA and Dec as people type them, the most telling first.
 _POSITIONS = (
-    (rf"{_TWO}\s+{_TWO}\s+{_LAST}", rf"{_SIGN}\s?{_TWO}\s+{_TWO}\s+{_LAST}", True),
-    (rf"{_TWO}\s+{_TWO}\s+{_LAST}", rf"{_SIGN}\s?{_TWO}\s+{_TWO}[.,][0-9]+", True),
+    (_ANYTHING, _THREE_PARTS, rf"{_SIGN}\s?{_THREE_PARTS}"),
+    (_ANYTHING, _THREE_PARTS, rf"{_SIGN}\s?{_TWO}\s+{_TWO}[.,][0-9]+"),
     (
+        _ANYTHING,
         rf"{_TWO}[:h]\s?[0-9]\S*(?: [0-9.]+s)?",
         rf"{_SIGN}?[0-9]{{1,3}}[:d°]\s?[0-9]\S*(?: [0-9.]+[s\"″])?",
-        True,
     ),
-    (r"[0-9]{6}(?:\.[0-9]*)?", rf"{_SIGN}[0-9]{{6}}(?:\.[0-9]*)?", True),
-    (rf"{_TWO}\s+{_TWO}\s+{_LAST}", rf"(?:{_SIGN}\s?)?{_TWO}\s+{_TWO}\s+{_LAST}", False),
-    (rf"{_TWO}\s+{_LAST}", rf"{_SIGN}\s?{_TWO}\s+{_LAST}", False),
+    (_ANYTHING, r"[0-9]{6}(?:\.[0-9]*)?", rf"{_SIGN}[0-9]{{6}}(?:\.[0-9]*)?"),
+    (rf"{_NO_NUMBER}(?:\s+{_WHOLE_NUMBERS})?", _THREE_PARTS, rf"(?:{_SIGN}\s?)?{_THREE_PARTS}"),
+    (_WORDS, _TWO_PARTS, rf"{_SIGN}\s?{_TWO_PARTS}"),
 )
-_DECIMAL = rf"{_SIGN}?[0-9]*[.,][0-9]+(?:[eEdD][+-]?[0-9]+)?"
-_NUMBER = rf"(?:{_DECIMAL}|{_SIGN}?[0-9]+\.?)"
+_DECIMAL_POSITIONS = ((_WHOLE_NUMBERS, _DECIMAL, _DECIMAL), (_WORDS, _NUMBER, _NUMBER))
 
 
 @dataclass(frozen=True)
@@ -141,7 +149,7 @@ def _around_position(names: list[str]) -> list[Spaced]:
     quantities = [parse_name(name).quantity for name in names]
     pairs = [k for k, pair in enumerate(pairwise(quantities)) if pair == ("ra", "dec")]
     layouts = []
-    for ra, dec, _ in _POSITIONS if pairs else ():
+    for _, ra, dec in _POSITIONS if pairs else ():
         groups = [f"({WORD})"] * len(names)
         groups[0] = r"(\S.*?)"
         for k in pairs:
@@ -174,26 +182,25 @@ def _gutters(spans: list[tuple[int, int]], sample: pl.Series) -> list[int]:
     return cuts if all(a < b for a, b in pairwise(cuts)) else []
 
 
+def _list_layout(form: tuple[str, str, str], named: bool = True, more: bool = True) -> Spaced:
+    name, ra, dec = form
+    rest = _ANYTHING if name == _ANYTHING else rf"{_NO_NUMBER}.*?"
+    pattern = rf"(?:({name})\s+)?" * named + rf"({ra})\s+({dec})" + rf"(?:\s+({rest}))??" * more
+    return Spaced(["name"] * named + ["ra", "dec"] + ["more"] * more, pattern=rf"^\s*{pattern}\s*$")
+
+
 def plain_list(sample: pl.Series) -> Spaced | None:
     """`[name] RA Dec [more]` with no header."""
-    layouts = []
-    # A name may hold numbers (NGC 1316), but none that could be a coordinate itself.
-    for ra, dec, any_name in (*_POSITIONS, (_DECIMAL, _DECIMAL, False), (_NUMBER, _NUMBER, False)):
-        if any_name:
-            name, more = r".*?", r".*?"
-        else:
-            whole = r"|[0-9]+" if ra == _DECIMAL else ""
-            word = r"\S*[^\s0-9.,+−–-]\S*|[0-9]+[+-][0-9.]+"
-            tail = (
-                r"|[0-9]+"
-                if ra == _DECIMAL or "?[0-9]{1,2}" in dec.replace(_TWO, "[0-9]{1,2}")
-                else ""
-            )
-            name = rf"(?:{word}{whole})(?:\s+(?:{word}{tail}))*?"
-            more = rf"(?:{word}).*?"
-        pattern = rf"^\s*(?:({name})\s+)?({ra})\s+({dec})(?:\s+({more}))?\s*$"
-        layouts.append(Spaced(["name", "ra", "dec", "more"], pattern=pattern))
-    scores = [layout.fits(sample) for layout in layouts]
-    if max(scores) < 0.5:
+    # The first few lines may be a title.
+    tail = sample.tail(max(len(sample) - 3, (len(sample) + 1) // 2))
+    form = max((*_POSITIONS, *_DECIMAL_POSITIONS), key=lambda form: _list_layout(form).fits(sample))
+    if _list_layout(form).fits(tail) < 0.5:
         return None
-    return layouts[scores.index(max(scores))]
+    names, _, _, more = (
+        cells.replace("", None).drop_nulls() for cells in _list_layout(form).split(sample)[0]
+    )
+    layout = _list_layout(form, len(names) > 0, len(more) > 0)
+    # What follows the position may be its frame, as skycoor writes it.
+    if len(more) and all(map(frame_in_cell, more.unique())):
+        return replace(layout, names=[*layout.names[:-1], "frame"])
+    return layout

@@ -28,7 +28,8 @@ from newcomb.tables.model import (
 )
 
 _TYPES = {
-    "boolean": "bool", "unsignedByte": "uint8", "short": "int16", "int": "int32", "long": "int64",
+    "boolean": "bool", "bit": "bool",
+    "unsignedByte": "uint8", "short": "int16", "int": "int32", "long": "int64",
     "float": "float32", "double": "float64",
 }  # fmt: skip
 

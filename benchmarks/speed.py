@@ -1,0 +1,228 @@
+"""Time newcomb beside its peers, check that the answers agree, and print the ratios.
+
+`speed.py [GROUP ...]`, where the groups are arrays, single, files, large and compare.
+"""
+
+import compileall
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from pathlib import Path
+
+import erfa
+import numpy as np
+import polars as pl
+from simulate import pair
+from sky import apart_mas, erfa_arguments, sky
+
+import newcomb
+from newcomb.core.angles import sexagesimal
+from newcomb.core.stars import arrays_of
+
+NEWCOMB = [str(Path(sys.executable).with_name("newcomb"))]
+PEERS = [sys.executable, str(Path(__file__).with_name("peers.py").resolve())]
+MILLION = 1_000_000
+# A child starts with its parent's peak memory on record, so a small process stands between.
+LAUNCHER = """
+import os, subprocess, sys, time
+start = time.perf_counter()
+child = subprocess.Popen(sys.argv[1:], stdout=open("stdout", "w"), stderr=open("stderr", "w"))
+_, status, usage = os.wait4(child.pid, 0)
+print(time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+sys.exit(status and open("stderr").read())
+"""
+
+
+def best(function, repeats):
+    """The least time in seconds, and the result."""
+    times = []
+    for _ in range(repeats):
+        result = None
+        start = time.perf_counter()
+        result = function()
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def process(*words, repeats=3):
+    """The least time in seconds of a whole process, and its greatest peak memory in MB."""
+    command = [sys.executable, "-c", LAUNCHER, *words]
+    runs = [subprocess.check_output(command).split() for _ in range(repeats)]
+    return min(float(run[0]) for run in runs), max(int(run[1]) for run in runs) / 1e6
+
+
+def row(work, ours, peer, theirs, target, unit="s", factor=1.0):
+    ratio = f"{theirs / ours:.1f}× as fast" if theirs >= ours else f"{ours / theirs:.1f}× the time"
+    times = (f"{value * factor:.3g} {unit}" for value in (ours, theirs))
+    print(f"| {work} | {next(times)} | {peer} | {next(times)} | {ratio} | {target} |", flush=True)
+
+
+def agree(a, b, mas):
+    worst = apart_mas(a, b).max()
+    if not worst < mas:
+        sys.exit(f"The answers differ by {worst} mas.")
+
+
+def arrays():
+    n = 10 * MILLION
+    nanoseconds = {"unit": "ns", "factor": 1e9 / n}
+    stars = sky(n, motion_mas_yr=100)
+    arguments, values = erfa_arguments(stars), arrays_of(stars)
+    theirs, expected = best(lambda: erfa.fk425(*arguments), 2)
+    copy, _ = best(lambda: [value.copy() for value in values.values()], 8)
+    ours, result = best(lambda: newcomb.convert(stars, "fk5"), 8)
+    agree(result, expected, 0.03)
+    work = "10 million stars with motions, `fast`"
+    row(work, ours, "`erfa.fk425`", theirs, "10×", **nanoseconds)
+    row(work, ours, "a copy of the arrays", copy, "2.5× the time", **nanoseconds)
+    ours, _ = best(lambda: newcomb.convert(newcomb.Stars(**values), "fk5"), 8)
+    row(
+        "the same, with building and checking `Stars`",
+        ours,
+        "`erfa.fk425`",
+        theirs,
+        "",
+        **nanoseconds,
+    )
+
+    newcomb.configure(kernel="numpy")
+    ours, result = best(lambda: newcomb.convert(stars, "fk5"), 4)
+    newcomb.configure()
+    agree(result, expected, 0.03)
+    row("the same, NumPy only", ours, "`erfa.fk425`", theirs, "2×", **nanoseconds)
+
+    stars = sky(n, epoch=np.linspace(1900, 2000, n))
+    theirs, expected = best(lambda: erfa.fk45z(*arguments[:2], stars.epoch), 2)
+    ours, result = best(lambda: newcomb.convert(stars, "fk5"), 8)
+    agree(result, expected, 0.03)
+    row(
+        "10 million positions, an epoch each, `fast`",
+        ours,
+        "`erfa.fk45z`",
+        theirs,
+        "8×",
+        **nanoseconds,
+    )
+
+
+def single():
+    from astropy.coordinates import FK5, SkyCoord
+
+    ours, result = best(lambda: newcomb.convert(newcomb.Stars(10.0, 20.0, epoch=1950), "fk5"), 500)
+    theirs, coord = best(
+        lambda: SkyCoord(10.0, 20.0, unit="deg", frame="fk4").transform_to(FK5(equinox="J2000")),
+        500,
+    )
+    agree(result, (coord.ra.rad, coord.dec.rad), 10)
+    row("one star, repeated", ours, "`SkyCoord`", theirs, "10×", "µs", 1e6)
+    one_liner = (
+        "from astropy.coordinates import FK5, SkyCoord; "
+        "print(SkyCoord('00h40m', '20d', frame='fk4').transform_to(FK5(equinox='J2000')))"
+    )
+    theirs, _ = process(sys.executable, "-c", one_liner, repeats=9)
+    ours, _ = process(*NEWCOMB, "point", "00h40m", "20d", "--to", "fk5", repeats=9)
+    row("`newcomb point`, whole process", ours, "astropy one-liner", theirs, "3×")
+
+
+def catalogue(name, n, text=False):
+    stars = sky(n)
+    ra, dec = stars.ra_deg.round(7), stars.dec_deg.round(7)
+    if text:
+        ra, dec = (pl.Series(sexagesimal(*a)).cast(pl.String) for a in ((ra, "ra"), (dec, "dec")))
+    magnitudes = np.random.default_rng(1).uniform(5, 15, n).round(2)
+    table = pl.DataFrame({"id": np.arange(n), "RA1950": ra, "DE1950": dec, "Vmag": magnitudes})
+    table.write_parquet(name) if name.endswith("parquet") else table.write_csv(name)
+    return name
+
+
+def convert(source, suffix=None):
+    target = "ours" + (suffix or Path(source).suffix)
+    return process(*NEWCOMB, "convert", source, "-o", target, "--to", "fk5", "--overwrite")
+
+
+def files_agree(suffix, mas):
+    read = pl.read_parquet if suffix == "parquet" else pl.read_csv
+    places = (
+        read(f"{name}.{suffix}", columns=["ra_fk5", "dec_fk5"]) for name in ("ours", "theirs")
+    )
+    agree(*(np.radians(place.to_numpy().T) for place in places), mas)
+
+
+def files():
+    source, work = catalogue("decimal.csv", MILLION), "a million rows of decimal CSV"
+    ours, _ = convert(source)
+    theirs, _ = process(*PEERS, "astropy_script", source, "theirs.csv")
+    files_agree("csv", 10)
+    row(work, ours, "astropy script", theirs, "5×")
+    if shutil.which("stilts"):
+        command = "cmd=addskycoords -epoch 1950 fk4 fk5 RA1950 DE1950 ra_fk5 dec_fk5"
+        theirs, _ = process(
+            "stilts", "tpipe", f"in={source}", "ifmt=csv", command, "out=theirs.csv"
+        )
+        files_agree("csv", 10)
+        row(work, ours, "STILTS", theirs, "3×")
+    else:
+        print(f"| {work} | | STILTS | not installed | | 3× |")
+    source = catalogue("sexagesimal.csv", MILLION, text=True)
+    ours, _ = convert(source)
+    theirs, _ = process(*PEERS, "astropy_script", source, "theirs.csv", repeats=1)
+    files_agree("csv", 10)
+    row("a million rows of sexagesimal CSV", ours, "astropy script", theirs, "30×")
+
+
+def large():
+    for suffix, name in (("csv", "CSV"), ("parquet", "Parquet")):
+        small, _ = convert(catalogue(f"small.{suffix}", MILLION))
+        source = catalogue(f"large.{suffix}", 10 * MILLION)
+        ours, memory = convert(source)
+        theirs, their_memory = process(*PEERS, "polars_and_erfa", source, f"theirs.{suffix}")
+        files_agree(suffix, 0.03)
+        work = f"10 million rows of {name}"
+        row(
+            f"{work}, in {memory:.0f} MB",
+            ours,
+            f"Polars and ERFA, in {their_memory:.0f} MB",
+            theirs,
+            "1×; 600 MB",
+        )
+        row(work, ours, "our own million", small, "11× the time")
+    for size in ("small", "large"):
+        newcomb.convert_file(f"{size}.parquet", f"{size}.fits")
+    (small, _), (ours, memory) = convert("small.fits"), convert("large.fits")
+    row(f"10 million rows of FITS, in {memory:.0f} MB", ours, "our own million", small, "")
+
+
+def compare():
+    results = []
+    for n in (MILLION // 10, MILLION):
+        old, new = pair(n)
+        for name, stars in (
+            ("old", newcomb.convert(old, "fk4")),
+            ("new", newcomb.convert(new, "icrs")),
+        ):
+            values = stars.ra_deg, stars.dec_deg, stars.pm_ra_cosdec_mas_yr, stars.pm_dec_mas_yr
+            pl.DataFrame(values, ["ra", "dec", "pmra", "pmdec"]).write_parquet(f"{name}.parquet")
+        words = "compare old.parquet new.parquet --from fk4 --against icrs --json"
+        results.append(process(*NEWCOMB, *words.split(), repeats=2))
+        found = json.loads(Path("stdout").read_text())
+        if found["matched"] < 0.98 * n or abs(found["delta_n_arcsec_cy"] - 0.4355) > 0.003:
+            sys.exit("The comparison missed the planted values.")
+    (small, _), (ours, memory) = results
+    work = f"`compare`, two catalogues of a million, in {memory:.0f} MB"
+    row(work, ours, "our own 100,000", small, "15× the time; 2 GB")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", newcomb.NewcombWarning)
+    # As pip would have done; an editable install leaves it to the first run that may write.
+    compileall.compile_dir(Path(newcomb.__file__).parent, quiet=1)
+    print("| Work | newcomb | Peer | Its time | Ratio | Target |\n|---|---|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        for group in sys.argv[1:] or ("arrays", "single", "files", "large", "compare"):
+            globals()[group]()

@@ -1,0 +1,246 @@
+"""Work out a text table's layout: its header, its units, and what parts its cells."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from newcomb.errors import InputError, printable, quoted
+from newcomb.tables.formats import spaced
+from newcomb.tables.formats.separated import Separated
+from newcomb.tables.formats.spaced import RULE, WORD, Spaced
+from newcomb.tables.model import check_width
+from newcomb.tables.names import names_a_position
+from newcomb.tables.options import Options
+from newcomb.tables.units import is_unit
+
+# In order of trial: a comma is the likeliest to turn up inside a cell.
+DELIMITERS = {"\t": "tab", "|": "bar", ";": "semicolon", ",": "comma", " ": "space"}
+_TITLE_LINES = 100
+_SAMPLE_LINES = 2000
+_LINES_UNDER_HEADER = 7
+_NUMBER = re.compile(r"""\s*'?[+−–-]? ?[0-9.][0-9 .,:hmsdeED°′″'"+-]*\s*""")
+
+
+@dataclass
+class Layout:
+    rows: Separated | Spaced
+    header: int  # the index of its line, or of the first row if there is none
+    start: int  # the index of the first line after the header and what is under it
+    units: list[str] = field(default_factory=list)
+
+
+def _is_comment(line: str) -> bool:
+    return line.lstrip(" ").startswith("#")
+
+
+def is_content(line: str) -> bool:
+    return bool(line.strip(' \t,;|"')) and not _is_comment(line) and not re.match(RULE, line)
+
+
+def sample_of(lines: list[str], start: int) -> pl.Series:
+    return pl.Series(
+        list(filter(is_content, lines[start : start + _SAMPLE_LINES])), dtype=pl.String
+    )
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        return [word[0].strip('"') for word in spaced.header_words(line)]
+    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    return [cell.strip() for cell in cells]
+
+
+def _is_unit_row(cells: list[str]) -> bool:
+    scaled = r"(?:0\.0*1|10) ?[a-z]+"
+    return any(map(is_unit, cells)) and not any(
+        _NUMBER.fullmatch(cell) and not re.fullmatch(scaled, cell) for cell in cells
+    )
+
+
+def _with_whole_names(lines: list[str]) -> list[str]:
+    """Join the lines of a header in which a spreadsheet has wrapped a quoted name."""
+    lines = lines.copy()
+    for index, line in enumerate(lines[:20]):
+        if lines[index] and line.count('"') % 2 and re.search(r'(?:^|[,;|\t])"[^"]*$', line):
+            ends = range(index + 1, min(index + _LINES_UNDER_HEADER, len(lines)))
+            if end := next((k for k in ends if lines[k].count('"') % 2), None):
+                lines[index : end + 1] = ["\n".join(lines[index : end + 1])] + [""] * (end - index)
+    return lines
+
+
+def _delimiters(option: str | None, lines: list[str]) -> list[str]:
+    spelled = {name: character for character, name in DELIMITERS.items()} | {"\\t": "\t"}
+    given = option and spelled.get(option.lower(), option)
+    if given and (len(given) != 1 or not given.isascii() or given in '"\r\n'):
+        raise InputError(f"--delimiter is {quoted(given)}.", "Give one character, tab or space.")
+    if not given and lines and re.fullmatch(r"sep=[ !#-~\t]", lines[0]):  # Excel's own hint
+        given = lines[0][-1]
+    return [given] if given else list(DELIMITERS)
+
+
+class Detector:
+    def __init__(self, lines: list[str], options: Options, name: str) -> None:
+        self.lines, self.name = _with_whole_names(lines), name
+        named = (str(names).lower().split(",") for names in (options.ra, options.dec) if names)
+        self.wanted = {name.strip() for names in named for name in names if not name.isdecimal()}
+        self.delimiters = _delimiters(options.delimiter, lines)
+        self.content = [i for i, line in enumerate(self.lines) if is_content(line)][:_TITLE_LINES]
+
+    def layout(self) -> Layout:
+        if not any(line.strip() for line in self.lines):
+            raise InputError(f"{self.name} is empty.", "Check the name, or fetch it again.")
+        first = self.content[0] if self.content else len(self.lines)
+        found = (
+            self._by_names(first) or self._one_column() or self._plain_list() or self._by_shape()
+        )
+        if found is None:
+            raise InputError(
+                f"{self.name} has no layout that is recognised, from line {first + 1}: "
+                f"{quoted(self.lines[min(first, len(self.lines) - 1)].strip())}.",
+                "Give it a header that names RA and Dec, and the same number of cells in each "
+                "row; or pass --delimiter, or --readme for a file of fixed width.",
+            )
+        return found
+
+    def _cells(self, index: int, delimiter: str) -> list[str]:
+        return split(self._uncommented(index), delimiter)
+
+    def _uncommented(self, index: int) -> str:
+        """The line with its comment mark blanked, so that the names keep their places."""
+        return re.sub(r"^ *#+(?![,;|\t])", lambda mark: " " * len(mark[0]), self.lines[index])
+
+    def _names_position(self, cells: list[str]) -> bool:
+        asked = bool(self.wanted) and self.wanted <= {cell.lower() for cell in cells}
+        return asked or names_a_position(cells)
+
+    def _by_names(self, first: int) -> Layout | None:
+        """A header is best known by its names: a title or a row of units has none that fit."""
+        comments = [i for i in range(first) if _is_comment(self.lines[i])][:-6:-1]
+        for spaces in (False, True):
+            for index in self.content + comments:
+                for delimiter in (d for d in self.delimiters if (d == " ") == spaces):
+                    cells = self._cells(index, delimiter)
+                    named = len(cells) > 1 and self._names_position(cells)
+                    if named and (found := self._under(index, delimiter)):
+                        return found
+        return None
+
+    def _one_column(self) -> Layout | None:
+        """RA and Dec in one cell, and nothing else."""
+        for index in self.content[:1]:
+            cells = self._cells(index, "\t")
+            if not re.search("[,;|\t]", self.lines[index]) and self._names_position(cells):
+                return Layout(Separated(cells, "\t"), index, index + 1)
+        return None
+
+    def _under(self, index: int, delimiter: str) -> Layout | None:
+        """The layout with its header on this line, if the rows below fit that."""
+        header = self._uncommented(index)
+        names = split(header, delimiter)
+        check_width(len(names), self.name)
+        start, rule, unit_line = index + 1, "", ""
+        for line in self.lines[start : start + _LINES_UNDER_HEADER]:
+            cells = self._cells(start, delimiter)
+            if re.match(RULE, line):
+                rule = rule or line
+            elif cells and all(re.fullmatch(r"[0-9]*[NS]", cell) for cell in cells):
+                pass  # the types of an RDB table
+            elif not unit_line and (delimiter == " " or len(cells) > 1) and _is_unit_row(cells):
+                unit_line = self._uncommented(start)
+            elif is_content(line):
+                if self._names_position(cells):
+                    return None  # the line above was a title
+                break
+            start += 1
+        sample = sample_of(self.lines, start)
+        if delimiter == " ":
+            rows = spaced.under_header(header, rule, sample)
+            return (
+                Layout(rows, index, start, _spaced_units(rows, header, unit_line)) if rows else None
+            )
+
+        widest = max((len(split(line, delimiter)) for line in sample.head(50)), default=0)
+        if widest == 1:  # rows of any other wrong width are reported one by one
+            return None
+        units = split(unit_line, delimiter)
+        boxed = delimiter == "|" and len(names) > 2 and not names[0] and not names[-1]
+        if boxed:
+            names, units = names[1:-1], units[1:-1]
+        while not names[-1] and max(widest, 1) < len(names):
+            names.pop()
+        padded = delimiter == "|" or f" {delimiter}" in header or f"{delimiter} " in header
+        return Layout(Separated(names, delimiter, padded, boxed), index, start, units)
+
+    def _plain_list(self) -> Layout | None:
+        sample = sample_of(self.lines, 0)
+        if " " not in self.delimiters or sample.head(50).str.contains("[|;]").any():
+            return None
+        if not self.content or (rows := spaced.plain_list(sample)) is None:
+            return None
+        lines = [self.lines[i] for i in self.content]
+        # A line above with numbers in it is a bad row, not a title.
+        numeric = (len(re.findall(r"(?<!\S)[+-]?[0-9]", line)) > 1 for line in lines)
+        starts = enumerate(zip(rows.split(pl.Series(lines))[1], numeric, strict=True))
+        first = next((k for k, (unfit, numbers) in starts if numbers or not unfit), 0)
+        # And one with a word over each number is a header: "GLON GLAT" is no RA and Dec.
+        if first and len(re.split(r"[\s,]+", lines[first - 1].strip())) == len(
+            re.split(r"[\s,]+", lines[first].strip())
+        ):
+            return None
+        return Layout(rows, self.content[first], self.content[first])
+
+    def _by_shape(self) -> Layout | None:
+        """A table whose names say nothing, or that has none."""
+        for delimiter in self.delimiters:
+            table = [(i, split(self.lines[i], delimiter)) for i in self.content]
+            [(width, times)] = Counter(len(cells) for _, cells in table).most_common(1) or [(0, 0)]
+            if width < 2 or times * 2 <= len(table):
+                continue
+            numeric = [
+                i for i, cells in table if sum(bool(_NUMBER.fullmatch(c)) for c in cells) > 1
+            ]
+            table = [(i, cells) for i, cells in table if len(cells) == width]
+            start = numeric[0] if numeric else table[0][0] + 1
+            if above := [(i, cells) for i, cells in table if i < start]:
+                units = len(above) > 1 and _is_unit_row(above[-1][1])
+                return self._under(above[-1 - units][0], delimiter)
+            names = _guess_names([cells for _, cells in table])
+            rows = Spaced(names, word=WORD) if delimiter == " " else Separated(names, delimiter)
+            return Layout(rows, start, start)
+        return None
+
+
+def _guess_names(rows: list[list[str]]) -> list[str]:
+    """col1, col2 and so on; but if only two neighbours hold numbers, they are RA and Dec."""
+    columns = list(zip(*rows, strict=True))
+    names = [f"col{k}" for k in range(1, len(columns) + 1)]
+    for pattern in (r"\s*[+−-]?[0-9]+[ :hd°][0-9].*", _NUMBER):
+        found = [
+            k
+            for k, cells in enumerate(columns)
+            if sum(bool(re.fullmatch(pattern, cell)) for cell in cells) * 2 > len(cells)
+        ]
+        if len(found) == 2 and found[1] == found[0] + 1:
+            names[found[0]], names[found[1]] = "ra", "dec"
+            break
+    return names
+
+
+def _spaced_units(rows: Spaced, header: str, line: str) -> list[str]:
+    """Units under a header that is parted by spaces: one for each name, or by where they stand."""
+    words = list(re.finditer(r"\(.*?\)|\[.*?\]|h+ m+(?: s+)?\b\S*|d+ m+(?: s+)?\b\S*|\S+", line))
+    if len(words) == len(rows.names):
+        return [word[0] for word in words]
+    centres, position = [], 0
+    for name in rows.names:
+        position = header.find(name, position) + len(name)
+        centres.append((position - len(name), position))
+    units = [""] * len(centres)
+    for word in words:
+        gaps = [max(a - word.end(), word.start() - b) for a, b in centres]
+        nearest = gaps.index(min(gaps))
+        units[nearest] = printable(f"{units[nearest]} {word[0]}".strip())
+    return units

@@ -1,0 +1,65 @@
+"""What the tests of files and commands share."""
+
+import csv
+import io
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+import pytest
+from sky import apart_mas
+
+import newcomb
+
+ROOT = Path(__file__).parent.parent
+EXAMPLE = ROOT / "examples" / "b1950.csv"
+DATA = Path(os.environ.get("NEWCOMB_DATA", ROOT.parent / "shared" / "data"))
+needs_data = pytest.mark.skipif(
+    not DATA.is_dir(),
+    reason="the real catalogues belong to others; set NEWCOMB_DATA to their folder",
+)
+
+
+class Run(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def table(self):
+        assert self.status == 0, self.err
+        names, *rows = csv.reader(io.StringIO(self.out, newline=""))
+        table = pl.DataFrame(rows, dict.fromkeys(names, pl.String), orient="row")
+        return table.select(pl.all().replace("", None))
+
+    def __getitem__(self, column):
+        return self.table[column].cast(pl.Float64).to_numpy()
+
+    def stars(self, suffix="icrs"):
+        return newcomb.Stars(self[f"ra_{suffix}"], self[f"dec_{suffix}"], suffix[:4].strip("_"))
+
+    def fails_with(self, *words):
+        assert self.status == 2 and self.err.startswith("error: "), self.err
+        assert all(word in self.err for word in words), self.err
+        return True
+
+
+def write(name, content):
+    Path(name).parent.mkdir(exist_ok=True)
+    Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    return name
+
+
+def same_places(a, b, mas=1e-4):
+    assert a.shape == b.shape
+    np.testing.assert_array_equal(np.isnan(a.ra_deg), np.isnan(b.ra_deg))
+    with np.errstate(invalid="ignore"):
+        assert np.nanmax(apart_mas(a, b)) < mas
+    return True
+
+
+# Three places that catch a lost sign, in every notation the tests write them in.
+RA, DEC = np.array([186.638525, 7.5, 359.0]), np.array([2.328444444444444, -0.5, -34.495])
+THREE = newcomb.convert(newcomb.Stars(RA, DEC, epoch=1950))
