@@ -119,7 +119,7 @@ def single():
         500,
     )
     agree(result, (coord.ra.rad, coord.dec.rad), 10)
-    row("one star, repeated", ours, "`SkyCoord`", theirs, "10×", "µs", 1e6)
+    row("one star, repeated", ours, "`SkyCoord`", theirs, "10×", "ms", 1e3)
     one_liner = (
         "from astropy.coordinates import FK5, SkyCoord; "
         "print(SkyCoord('00h40m', '20d', frame='fk4').transform_to(FK5(equinox='J2000')))"
@@ -160,11 +160,14 @@ def files():
     files_agree("csv", 10)
     row(work, ours, "astropy script", theirs, "5×")
     if shutil.which("stilts"):
-        command = "cmd=addskycoords -epoch 1950 fk4 fk5 RA1950 DE1950 ra_fk5 dec_fk5"
+        command = "cmd=addskycoords fk4 fk5 RA1950 DE1950 ra_fk5 dec_fk5"
         theirs, _ = process(
             "stilts", "tpipe", f"in={source}", "ifmt=csv", command, "out=theirs.csv"
         )
-        files_agree("csv", 10)
+        newcomb.convert_file(
+            source, "ours.csv", "fk5", epoch="B2000", overwrite=True
+        )  # as it assumes
+        files_agree("csv", 0.03)
         row(work, ours, "STILTS", theirs, "3×")
     else:
         print(f"| {work} | | STILTS | not installed | | 3× |")

@@ -61,7 +61,11 @@ def run(
     inherited = {
         name: getattr(options, name) for name in ("on_error", *(() if new else _SHARED + _UNITS))
     }
-    own = {k.removeprefix("new_"): v for k, v in keywords.items() if k.startswith("new_") and v}
+    own = {
+        k.removeprefix("new_"): v
+        for k, v in keywords.items()
+        if k.startswith("new_") and v not in (None, ())
+    }
     new_options = Options.of(inherited | own | {"source": against})
     method = Method.parse(options.method)
     if radius_arcsec is not None and (identifier or new is None):

@@ -1,15 +1,14 @@
-"""The `newcomb` command. Each subcommand is one module with one function, `command`."""
+"""The `newcomb` command. Each subcommand is one module, with a Click command named `command`."""
 
-import functools
+import gc
 import importlib
 import os
 import re
 import signal
 import sys
-from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
 from newcomb._version import __version__
 from newcomb.errors import NewcombError, printable
@@ -17,34 +16,22 @@ from newcomb.errors import NewcombError, printable
 COMMANDS = ("convert", "point", "inspect", "series", "correction", "header", "compare")
 
 
-def _version(asked: bool) -> None:
-    if asked:
-        print(f"newcomb {__version__}")
-        raise typer.Exit
+class _Commands(click.Group):
+    """Loads only the command that is run, and turns a fault into a message and an exit status."""
 
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
 
-def _root(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
-    ] = False,
-) -> None:
-    """Bring FK4 (B1950) catalogues and images into FK5 and ICRS.
+    def get_command(self, ctx: click.Context, cmd_name: str) -> Any:
+        return (
+            importlib.import_module(f"{__name__}.{cmd_name}").command
+            if cmd_name in COMMANDS
+            else None
+        )
 
-    \b
-    Examples:
-      newcomb point 12:26:33.246 +02:19:42.42 --epoch B1978.62
-      newcomb inspect catalog.dat
-      newcomb convert catalog.dat -o catalog.fits
-    """
-
-
-def _reporting(command: Callable[..., None]) -> Callable[..., None]:
-    """Turn a fault into a message and an exit status."""
-
-    @functools.wraps(command)
-    def run(**arguments: Any) -> None:
+    def invoke(self, ctx: click.Context) -> None:
         try:
-            command(**arguments)
+            super().invoke(ctx)
             sys.stdout.flush()
         except BrokenPipeError:  # the reader has all it wants
             _abandon_output()
@@ -52,12 +39,10 @@ def _reporting(command: Callable[..., None]) -> Callable[..., None]:
             lines = (printable(line) for line in str(error).split("\n"))
             print("error: " + "\n       ".join(lines), file=sys.stderr)
             _abandon_output()
-            raise typer.Exit(2) from None
+            ctx.exit(2)
         except KeyboardInterrupt:
             print("Interrupted.", file=sys.stderr)
-            raise typer.Exit(130) from None
-
-    return run
+            ctx.exit(130)
 
 
 def _abandon_output() -> None:
@@ -68,29 +53,33 @@ def _abandon_output() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-def build(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
-    # Plain help: Rich would read brackets in a user's text as markup, and is slow to load.
-    app = typer.Typer(
-        add_completion=False,
-        rich_markup_mode=None,
-        pretty_exceptions_enable=False,
-        no_args_is_help=True,
-        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    )
-    app.callback()(_root)
-    for name in names:
-        app.command(name)(_reporting(importlib.import_module(f"newcomb.cli.{name}").command))
-    return app
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, message="%(prog)s %(version)s")
+def group() -> None:
+    """Bring FK4 (B1950) catalogues and images into FK5 and ICRS.
+
+    \b
+    Examples:
+      newcomb point 12:26:33.246 +02:19:42.42 --epoch B1978.62
+      newcomb inspect catalog.dat
+      newcomb convert catalog.dat -o catalog.fits
+    """
 
 
 def run(arguments: list[str]) -> None:
-    name = arguments[0] if arguments else ""
-    if name == "point":  # a leading space keeps a negative declination from reading as an option
+    if arguments[:1] == ["point"]:  # a leading space keeps a negative Dec from reading as an option
         arguments = [re.sub(r"^(?=- ?[0-9.])", " ", argument) for argument in arguments]
-    build((name,) if name in COMMANDS else COMMANDS)(arguments, prog_name="newcomb")
+    group(arguments, prog_name="newcomb")
 
 
 def main() -> None:
+    # The matrices are 6×6: BLAS's own threads would only spin on processors that ours need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and no garbage, and collecting among them costs a tenth of a run.
+    gc.set_threshold(200_000)
     # Leave by an exception, so that temporary files are removed.
     for name in ("SIGTERM", "SIGHUP"):
         number = getattr(signal, name, None)
@@ -99,4 +88,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    run(sys.argv[1:])
+    try:
+        run(sys.argv[1:])
+    finally:
+        gc.freeze()  # nor is there any to find on the way out

@@ -1,59 +1,57 @@
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
 from newcomb.cli import flags
 from newcomb.cli.console import print_json, tell_notices
 from newcomb.tables.safe_output import check_output, safe_output
 
-_OWN: flags.Group = {
-    "against": flags.text("FRAME", "The new catalogue's frame."),
-    "identifier": flags.text("COL", "Join two files by this column.", "--id"),
-    "radius_arcsec": (
-        Annotated[
-            float | None,
-            typer.Option(
-                "--radius", metavar="ARCSEC", help="Or by position, within this. [default: 5]"
-            ),
-        ],
-        None,
-    ),
-    "new_identifier": flags.text(
-        "COL", "The new catalogue's name for the --id column.", "--new-id"
-    ),
-}
-# Every option that says how to read the old catalogue has a twin for the new one.
-_TWINS: flags.Group = {
-    f"new_{name}": (Annotated[annotation.__origin__, typer.Option(hidden=True)], default)
-    for name, (annotation, default) in flags.READING.items()
-    if name not in ("source", "on_error")
-}
+
+def _twin(option: click.Option) -> click.Option:
+    """The same option, for the new catalogue."""
+    names = "/".join(f"--new-{flag[2:]}" for flag in option.opts + option.secondary_opts)
+    return click.Option([names], multiple=option.multiple, default=None, hidden=True)
 
 
-@flags.takes(_OWN, flags.READING, flags.METHOD, flags.OVERWRITE, _TWINS)
-def command(
-    old: Annotated[
-        str, typer.Argument(metavar="OLD", help="The old catalogue, or a file with both positions.")
-    ],
-    new: Annotated[
-        str | None, typer.Argument(metavar="[NEW]", help="The modern catalogue.")
-    ] = None,
-    json: flags.Json = False,
-    plot: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Draw the residuals (png, svg, pdf).")
-    ] = None,
-    save_corrections: Annotated[
-        str | None,
-        typer.Option(
-            metavar="FILE", help="Write the smoothed residuals, for convert --zone-corrections."
+@click.command(
+    params=[
+        click.Argument(["old"]),
+        click.Argument(["new"], required=False),
+        flags.text("--against", "FRAME", "The new catalogue's frame."),
+        flags.text("--id identifier", "COL", "Join two files by this column."),
+        flags.text("--new-id new_identifier", "COL", "Its name in the new catalogue, if another."),
+        flags.text(
+            "--radius radius_arcsec",
+            "ARCSEC",
+            "Or join them by position, within this.  [default: 5]",
+            type=float,
         ),
-    ] = None,
+        flags.JSON,
+        flags.text("--plot", "FILE", "Draw the residuals (png, svg, pdf)."),
+        flags.text(
+            "--save-corrections",
+            "FILE",
+            "Write the smoothed residuals, for convert --zone-corrections.",
+        ),
+        flags.OVERWRITE,
+        flags.ON_ERROR,
+        *flags.method("almanac"),
+        *flags.READING,
+        *(_twin(option) for option in flags.READING if option.name != "source"),
+    ]
+)
+def command(
+    old: str,
+    new: str | None,
+    json: bool,
+    plot: str | None,
+    save_corrections: str | None,
     **options: Any,
 ) -> None:
     """Measure a catalogue's systematic errors against a modern one, and say what caused them.
 
-    The options for reading apply to OLD. With new- in front they apply to the new catalogue:
-    --new-ra, --new-epoch, --new-pm-unit and so on.
+    Without NEW, OLD holds both positions. The options for reading apply to the old catalogue;
+    with new- in front they apply to the new one: --new-ra, --new-epoch, --new-pm-unit and so on.
 
     \b
     Examples:
@@ -68,7 +66,7 @@ def command(
         check_output(path, overwrite, [old, new])
     if plot:
         figures.check_figure(plot)
-    options["method"] = flags.take_method(options, "almanac")
+    options["method"] = flags.take_method(options)
     result = catalogues.run(old, new, **options)
     if plot:
         comparison_report.draw(result, plot, overwrite)

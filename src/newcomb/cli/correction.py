@@ -1,7 +1,7 @@
-from typing import Annotated, Any
+from typing import Any
 
+import click
 import numpy as np
-import typer
 
 from newcomb.analysis.correction import PARTS, evaluate, still_notices
 from newcomb.cli import flags
@@ -17,39 +17,33 @@ from newcomb.theory.methods import Method
 from newcomb.theory.precession import span_notices
 
 
-@flags.takes(flags.READING, flags.METHOD, flags.WRITING)
+@click.command(
+    params=[
+        click.Argument(["path"], metavar="[IN]", required=False),
+        flags.text("--at", "RA DEC", "One place; --pm-ra and the like then take values.", nargs=2),
+        flags.text("--date", "DATE", "The date of the mean places, or a column of them."),
+        flags.switch("--of-date", "The input holds FK4 mean places of that date."),
+        flags.text("--order", "N", "Use the series up to t^N, not the exact expression.", type=int),
+        flags.text("--map sky_map", "FILE", "Draw the correction over the sky (png, svg, pdf)."),
+        flags.text("--part", "regional|total", "What the map shows.", default="regional"),
+        flags.text("--sizes", "FILE", "Draw the size of each part from 1750 to 2100."),
+        flags.JSON,
+        *flags.method("soma"),
+        *flags.WRITING,
+        *flags.READING,
+    ]
+)
 def command(
-    path: Annotated[str | None, typer.Argument(metavar="[IN]", help="A catalogue.")] = None,
-    at: Annotated[
-        tuple[str, str] | None,
-        typer.Option(metavar="RA DEC", help="One place; --pm-ra and so on then take values."),
-    ] = None,
-    date: Annotated[
-        str | None,
-        typer.Option(metavar="DATE|COL", help="The date of the mean places, or a column of them."),
-    ] = None,
-    of_date: Annotated[
-        bool, typer.Option("--of-date", help="The input holds FK4 mean places of that date.")
-    ] = False,
-    order: Annotated[
-        int | None,
-        typer.Option(metavar="N", help="Use the series up to t^N, not the exact expression."),
-    ] = None,
-    sky_map: Annotated[
-        str | None,
-        typer.Option(
-            "--map", metavar="FILE", help="Draw the correction over the sky (png, svg, pdf)."
-        ),
-    ] = None,
-    part: Annotated[
-        str, typer.Option(metavar="regional|total", help="What the map shows.")
-    ] = "regional",
-    sizes: Annotated[
-        str | None,
-        typer.Option(metavar="FILE", help="Draw the size of each part from 1750 to 2100."),
-    ] = None,
-    output: flags.Output = None,
-    json: flags.Json = False,
+    path: str | None,
+    at: tuple[str, str] | None,
+    date: str | None,
+    of_date: bool,
+    order: int | None,
+    sky_map: str | None,
+    part: str,
+    sizes: str | None,
+    output: str | None,
+    json: bool,
     **options: Any,
 ) -> None:
     """Give FK5 - FK4 for mean places of date: the equinox, regional and individual parts.
@@ -60,7 +54,7 @@ def command(
       newcomb correction transits.csv --from fk4-no-e --date jd --of-date
       newcomb correction --date B1850 --map regional.pdf --sizes sizes.pdf
     """
-    method = flags.take_method(options, "soma")
+    method = flags.take_method(options)
     if (path and at) or not (path or at or sky_map or sizes):
         raise InputError(
             "It is not clear what to correct.",
@@ -127,5 +121,5 @@ def _one_place(
                 ("", f"{ra:13.9f}", f"{dec:+13.9f}", "deg"),
             ]
         print(aligned([("", "RA cos(Dec)".rjust(13), "Dec".rjust(13), ""), *rows]))
-    notices += frame_notices(star.frame) + span_notices(date.year, "The date")
+    notices += [*frame_notices(star.frame), *span_notices(date.year, "The date")]
     tell_notices(notices + still_notices(star.pm_dec_mas_yr is None))

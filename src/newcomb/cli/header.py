@@ -1,30 +1,29 @@
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
 from newcomb.cli import flags
 from newcomb.cli.console import tell, tell_notices
 from newcomb.core.frames import Frame
 
 
-@flags.takes(flags.FRAME, flags.METHOD, flags.OVERWRITE)
-def command(
-    path: Annotated[str, typer.Argument(metavar="IN", help="A FITS file, or a header as text.")],
-    output: Annotated[
-        str,
-        typer.Option("-o", "--output", metavar="OUT", help="The new file; - is standard output."),
-    ],
-    to: flags.Target = "icrs",
-    drop_plate_solution: Annotated[
-        bool,
-        typer.Option(
-            "--drop-plate-solution",
-            help="Remove a survey plate solution, and convert the standard WCS.",
+@click.command(
+    params=[
+        flags.INPUT,
+        flags.text("-o --output", "OUT", "The new file; - is standard output.", required=True),
+        *flags.FRAME,
+        flags.TARGET,
+        *flags.method("almanac"),
+        flags.switch(
+            "--drop-plate-solution", "Remove a survey plate solution, and convert the standard WCS."
         ),
-    ] = False,
-    **options: Any,
-) -> None:
+        flags.OVERWRITE,
+    ]
+)
+def command(path: str, output: str, to: str, drop_plate_solution: bool, **options: Any) -> None:
     """Rewrite the celestial WCS of images and cubes. The pixels stay as they are.
+
+    IN is a FITS file, or a header as text.
 
     \b
     Examples:
@@ -34,7 +33,7 @@ def command(
     from newcomb.interop.fits_files import convert_fits
     from newcomb.interop.header import Request
 
-    method = flags.take_method(options, "almanac")
+    method = flags.take_method(options)
     request = Request(
         Frame.parse(to), options["source"], options["epoch"], method, drop_plate_solution
     )

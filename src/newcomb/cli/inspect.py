@@ -1,5 +1,6 @@
 from typing import Any
 
+import click
 import numpy as np
 
 from newcomb.cli import flags
@@ -11,8 +12,8 @@ from newcomb.tables.options import Options
 _ROWS = 5
 
 
-@flags.takes(flags.READING)
-def command(path: flags.Input, **options: Any) -> None:
+@click.command(params=[flags.INPUT, *flags.READING])
+def command(path: str, **options: Any) -> None:
     """Show what would be read from a file, as what, and why.
 
     \b

@@ -1,7 +1,7 @@
-from typing import Annotated, Any
+from typing import Any
 
+import click
 import numpy as np
-import typer
 
 from newcomb.cli import flags
 from newcomb.cli.console import aligned, print_json, tell_notices
@@ -13,16 +13,22 @@ from newcomb.core.stars import Stars
 from newcomb.theory.epochs import Epoch
 
 
-@flags.takes(flags.FRAME, flags.TO_EPOCH, STAR, flags.UNITS, flags.METHOD)
-def command(
-    place: Annotated[
-        list[str], typer.Argument(metavar="RA DEC", help="Sexagesimal, or decimal degrees.")
-    ],
-    to: flags.Target = "icrs",
-    json: flags.Json = False,
-    **options: Any,
-) -> None:
+@click.command(
+    params=[
+        click.Argument(["place"], nargs=-1, required=True, metavar="RA DEC"),
+        *flags.FRAME,
+        flags.TARGET,
+        flags.TO_EPOCH,
+        *STAR,
+        *flags.UNITS,
+        *flags.method("almanac"),
+        flags.JSON,
+    ]
+)
+def command(place: tuple[str, ...], to: str, json: bool, **options: Any) -> None:
     """Convert one position, from FK4 at B1950 unless --from says otherwise.
+
+    RA and DEC are sexagesimal, or else decimal degrees.
 
     \b
     Examples:
@@ -30,7 +36,7 @@ def command(
       newcomb point 12 26 33.246 +02 19 42.42 --epoch B1978.62 --to fk5
       newcomb point 13:39:44.526 +08:38:28.63 --pm-ra -0.0259s/yr --pm-dec -0.093arcsec/yr
     """
-    method = flags.take_method(options, "almanac")
+    method = flags.take_method(options)
     star, notices = take_star(place, options)
     conversion = Conversion(star.frame, Frame.parse(to), method)
     to_epoch = options["to_epoch"] and Epoch.parse(options["to_epoch"], conversion.target.scale)

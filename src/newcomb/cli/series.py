@@ -1,22 +1,24 @@
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
 from newcomb.cli import flags
 from newcomb.cli.console import print_json
 from newcomb.errors import InputError
 
 
-@flags.takes(flags.METHOD)
-def command(
-    form: Annotated[
-        str, typer.Option(metavar="direct|soma-aoki", help="The paper's Eq. 8, or its Eq. 9.")
-    ] = "direct",
-    order: Annotated[int, typer.Option(metavar="N", help="The highest power of t.")] = 4,
-    json: flags.Json = False,
-    latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX.")] = False,
-    **options: Any,
-) -> None:
+@click.command(
+    params=[
+        flags.text(
+            "--form", "direct|soma-aoki", "The paper's Eq. 8, or its Eq. 9.", default="direct"
+        ),
+        flags.text("--order", "N", "The highest power of t.", default=4),
+        *flags.method("soma"),
+        flags.JSON,
+        flags.switch("--latex", "Print LaTeX."),
+    ]
+)
+def command(form: str, order: int, json: bool, latex: bool, **options: Any) -> None:
     """Derive the systematic correction to the FK4, as a series in time.
 
     \b
@@ -29,7 +31,7 @@ def command(
 
     if json and latex:
         raise InputError("--json and --latex are both given.", "Choose one.")
-    report = describe(flags.take_method(options, "soma"), form, order)
+    report = describe(flags.take_method(options), form, order)
     if json:
         print_json(report)
     else:

@@ -11,14 +11,14 @@ from newcomb.core.stars import Stars
 from newcomb.errors import InputError, quoted
 from newcomb.tables.units import Kind, require_angle_unit, require_unit
 
-STAR: flags.Group = {
-    "pm_ra": flags.text(
-        "VALUE", "Motion in RA: mas/yr with cos(Dec), or with a unit, as -0.0259s/yr."
+STAR = [
+    flags.text(
+        "--pm-ra", "VALUE", "Motion in RA: mas/yr with cos(Dec), or with a unit, as -0.0259s/yr."
     ),
-    "pm_dec": flags.text("VALUE", "Motion in Dec: mas/yr, or with a unit, as -0.093arcsec/yr."),
-    "parallax": flags.text("VALUE", "Parallax: mas, or with a unit."),
-    "radial_velocity": flags.text("VALUE", "Radial velocity: km/s, or with a unit."),
-}
+    flags.text("--pm-dec", "VALUE", "Motion in Dec: mas/yr, or with a unit, as -0.093arcsec/yr."),
+    flags.text("--parallax", "VALUE", "Parallax: mas, or with a unit."),
+    flags.text("--radial-velocity", "VALUE", "Radial velocity: km/s, or with a unit."),
+]
 
 
 def _halves(words: Sequence[str]) -> tuple[str, str]:

@@ -104,11 +104,12 @@ def settle(requested: Frame | str | None, stated: Frame | None) -> Frame | None:
     return frame
 
 
-def frame_notices(frame: Frame) -> list[str]:
+@lru_cache(maxsize=256)
+def frame_notices(frame: Frame) -> tuple[str, ...]:
     """What is legal but unusual about a frame."""
     equinox = frame.equinox
     if equinox is None:
-        return []
+        return ()
     notices = span_notices(equinox.year, f"The equinox {equinox}")
     if equinox.scale != frame.scale:
         usual = "Besselian" if frame.scale == "B" else "Julian"
@@ -121,4 +122,4 @@ def frame_notices(frame: Frame) -> list[str]:
             f"{equinox} is taken as an equinox, which turns the axes by 50 arcsec a year. "
             "If it is the date of observation, give it as the epoch instead."
         )
-    return notices
+    return tuple(notices)

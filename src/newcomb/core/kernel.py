@@ -10,12 +10,14 @@ from numpy.typing import NDArray
 
 from newcomb.core import astronomy
 from newcomb.core.plan import Moving, Still
-from newcomb.core.settings import kernel_name
+from newcomb.core.settings import kernel_name, thread_count
 from newcomb.core.threads import map_blocks
 from newcomb.theory.constants import Array
 
 # NumPy's temporaries for this many rows stay in the processor's cache.
-_NUMPY_BLOCK_ROWS = 16_000
+_NUMPY_BLOCK_ROWS = 14_000
+# Threads trade the interpreter's lock after every NumPy call, so they do better with longer ones.
+_THREADED_BLOCK_ROWS, _THREADED_FROM_ROWS = 42_000, 1_000_000
 _COMPILED_BLOCK_ROWS = 1 << 16
 # Loading Numba takes as long as NumPy needs for some 20 million rows. It is loaded once that
 # many have passed, or at once for an array so large that more work is likely to follow.
@@ -78,6 +80,8 @@ def run(
         # that (mallopt(3), M_MMAP_THRESHOLD).
         np.empty(16 << 20, np.uint8)
     block_rows = _COMPILED_BLOCK_ROWS if compiled else _NUMPY_BLOCK_ROWS
+    if not compiled and ra_deg.size >= _THREADED_FROM_ROWS and thread_count() > 1:
+        block_rows = _THREADED_BLOCK_ROWS
     return np.concatenate([np.empty(0, np.intp), *map_blocks(work, ra_deg.size, block_rows)])
 
 

@@ -37,6 +37,7 @@ def write_rows(stream: IO[bytes], data: pl.DataFrame, delimiter: str, *, header:
     data.write_csv(
         buffer,
         include_header=header,
+        batch_size=16_384,  # half the time of the default
         separator=delimiter,
         quote_style="non_numeric"
         if hashed or (header and first.name.startswith("#"))

@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import islice
 
 import polars as pl
 
@@ -87,7 +88,8 @@ class Detector:
         named = (str(names).lower().split(",") for names in (options.ra, options.dec) if names)
         self.wanted = {name.strip() for names in named for name in names if not name.isdecimal()}
         self.delimiters = _delimiters(options.delimiter, lines)
-        self.content = [i for i, line in enumerate(self.lines) if is_content(line)][:_TITLE_LINES]
+        content = (i for i, line in enumerate(self.lines) if is_content(line))
+        self.content = list(islice(content, _TITLE_LINES))
 
     def layout(self) -> Layout:
         if not any(line.strip() for line in self.lines):

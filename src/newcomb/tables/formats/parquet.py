@@ -90,14 +90,9 @@ def write(stream: IO[bytes], output: Output) -> None:
         for data in output.settled().batches() if as_text else output.batches:
             table = data.to_arrow(compat_level=pl.CompatLevel.oldest())
             if writer is None:
-                # Measured values do not repeat or compress; trying costs most of the time.
-                others = [name for name, dtype in data.schema.items() if dtype != pl.Float64]
+                # Measured values do not repeat: a small dictionary gives up on them early.
                 writer = pq.ParquetWriter(
-                    stream,
-                    table.schema,
-                    use_dictionary=others,
-                    compression="snappy",
-                    store_schema=False,
+                    stream, table.schema, dictionary_pagesize_limit=1 << 16, store_schema=False
                 )
             writer.write_table(table)
             for text in data.select(pl.col(pl.String)):
