@@ -52,7 +52,14 @@ def best(function, repeats):
 def process(*words, repeats=3):
     """The least time in seconds of a whole process, and its greatest peak memory in MB."""
     command = [sys.executable, "-c", LAUNCHER, *words]
-    runs = [subprocess.check_output(command).split() for _ in range(repeats)]
+    runs = []
+    for _ in range(repeats):
+        # No run pays for deleting the last one's output, or for the disk catching up with it.
+        for word in words:
+            if Path(word.removeprefix("out=")).stem in ("ours", "theirs"):
+                Path(word.removeprefix("out=")).unlink(missing_ok=True)
+        os.sync()
+        runs.append(subprocess.check_output(command).split())
     return min(float(run[0]) for run in runs), max(int(run[1]) for run in runs) / 1e6
 
 
@@ -140,9 +147,9 @@ def catalogue(name, n, text=False):
     return name
 
 
-def convert(source, suffix=None):
-    target = "ours" + (suffix or Path(source).suffix)
-    return process(*NEWCOMB, "convert", source, "-o", target, "--to", "fk5", "--overwrite")
+def convert(source):
+    target = "ours" + Path(source).suffix
+    return process(*NEWCOMB, "convert", source, "-o", target, "--to", "fk5")
 
 
 def files_agree(suffix, mas):

@@ -4,10 +4,9 @@ import os
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
 from itertools import chain
 from typing import Any, TypeAlias, TypeVar
-
-import polars as pl
 
 from newcomb.core.frames import Frame
 from newcomb.errors import InputError, warn
@@ -82,7 +81,7 @@ def write(
 ) -> tuple[Report, Outcome]:  # fmt: skip
     total = Outcome()
 
-    def converted() -> Iterator[pl.DataFrame]:
+    def converted() -> Iterator[Batch]:
         nonlocal total
         for batch in batches:
             added, outcome = job.run(batch, info)
@@ -91,7 +90,7 @@ def write(
                 progress(batch.fraction)
             # After a bad row the rest is only checked, so that the message can give the count.
             if job.options.on_error == "blank" or not total.seen.bad.count:
-                yield batch.data.hstack(added)
+                yield replace(batch, data=batch.data.hstack(added))
         if job.options.on_error == "stop" and total.seen.bad.count:
             raise total.seen.bad.error()
 

@@ -101,8 +101,9 @@ def safe_output(
                         yield zipped
                 else:
                     yield file
-                file.flush()
-                os.fsync(file.fileno())
+                if target.exists():  # not even a power cut may cost the file that is replaced
+                    file.flush()
+                    os.fsync(file.fileno())
             if target.exists():
                 if not overwrite:
                     raise _exists(name)

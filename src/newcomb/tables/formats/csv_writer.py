@@ -1,7 +1,9 @@
 """CSV and TSV. Cells that came as text go out unchanged; floats keep every digit."""
 
 import io
-from typing import IO
+import os
+import re
+from typing import IO, Any
 
 import polars as pl
 
@@ -13,14 +15,13 @@ _SIGNED_NUMBER = r"^\s*[+-](?:[0-9]+[.,]?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?\s*
 
 
 def write(stream: IO[bytes], output: Output, delimiter: str, for_spreadsheet: bool) -> None:
-    for number, data in enumerate(output.batches):
-        data = as_flat_text(data)
+    for number, batch in enumerate(output.batches):
+        data = as_flat_text(batch.data)
         if for_spreadsheet:
             data = data.with_columns(_guarded(pl.col(pl.String)))
-            data.columns = (
-                pl.DataFrame({"name": data.columns}).select(_guarded(pl.first()))["name"].to_list()
-            )
-        write_rows(stream, data, delimiter, header=number == 0)
+            names = pl.DataFrame({"name": data.columns}).select(_guarded(pl.first()))
+            data.columns = names.to_series().to_list()
+        write_rows(stream, data, delimiter, header=number == 0, plain=batch.plain_in == delimiter)
 
 
 def _guarded(text: pl.Expr) -> pl.Expr:
@@ -28,19 +29,51 @@ def _guarded(text: pl.Expr) -> pl.Expr:
     return pl.when(risky).then(text.str.replace("^", "'")).otherwise(text)
 
 
-def write_rows(stream: IO[bytes], data: pl.DataFrame, delimiter: str, *, header: bool) -> None:
+def write_rows(
+    stream: IO[bytes], data: pl.DataFrame, delimiter: str, *, header: bool, plain: bool = False
+) -> None:
+    """`plain` promises that no cell needs quotes, which saves looking."""
     # Unquoted, a first cell that starts with # would be read back as a comment.
     first = data.to_series()
-    hashed = first.dtype == pl.String and first.str.contains("^ *#").any()
-    # Through memory, so that a full disk or a closed pipe raises Python's own errors.
-    buffer = io.BytesIO()
-    data.write_csv(
-        buffer,
-        include_header=header,
-        batch_size=16_384,  # half the time of the default
-        separator=delimiter,
-        quote_style="non_numeric"
-        if hashed or (header and first.name.startswith("#"))
-        else "necessary",
+    if header:
+        _write(
+            stream,
+            data.clear(),
+            delimiter,
+            True,
+            "always" if first.name[:1] == "#" else "necessary",
+        )
+    if plain:
+        # The epoch is the same in every row as a rule, and need be spelled only once.
+        same = [
+            s for s in data if s.dtype == pl.Float64 and not s.has_nulls() and s.min() == s.max()
+        ]
+        data = data.with_columns(pl.lit(repr(s.min())).alias(s.name) for s in same)
+    hashed = not plain and first.dtype == pl.String and first.str.contains("^ *#").any()
+    _write(
+        stream,
+        data,
+        delimiter,
+        False,
+        "never" if plain else "non_numeric" if hashed else "necessary",
     )
+
+
+def _write(
+    stream: IO[bytes], data: pl.DataFrame, delimiter: str, header: bool, quoting: Any
+) -> None:
+    # Polars writes to a plain file's descriptor itself; anything else gets the bytes from here.
+    buffer = io.BytesIO()
+    stream.flush()
+    try:
+        data.write_csv(
+            stream if type(stream) is io.BufferedWriter else buffer,
+            include_header=header,
+            batch_size=16_384,  # half the time of the default
+            separator=delimiter,
+            quote_style=quoting,
+        )
+    except OSError as error:  # Polars gives the error's number only in words
+        number = re.search(r"os error ([0-9]+)", str(error))
+        raise (OSError(int(number[1]), os.strerror(int(number[1]))) if number else error) from None
     stream.write(buffer.getbuffer())

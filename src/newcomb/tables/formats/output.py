@@ -12,7 +12,7 @@ import polars as pl
 from newcomb.core.angles import NUMBER_SPELLINGS
 from newcomb.core.frames import Frame
 from newcomb.tables.cells import as_text, respell
-from newcomb.tables.model import Column
+from newcomb.tables.model import Batch, Column
 
 _INTEGER = r"^[+-]?(?:0|[1-9][0-9]*)$"
 # No leading zeros, and no more digits than a double holds.
@@ -32,7 +32,7 @@ class Settled:
 @dataclass
 class Output:
     columns: list[Column]
-    batches: Iterator[pl.DataFrame]
+    batches: Iterator[Batch]
     frame: Frame | None
     # How the table was made. It is complete only once the batches have been taken.
     record: Callable[[], dict[str, Any]]
@@ -54,7 +54,7 @@ class Output:
         possible = {c.name: _possible_types(c.text_type) for c in self.columns if c.text_type}
         filled: set[str] = set()
         sizes, rows, schema = [], 0, dict[str, pl.DataType]()
-        for data in self.batches:
+        for data in (batch.data for batch in self.batches):
             for column in (c for c in self.columns if possible.get(c.name)):
                 text = self._number_text(data[column.name], column)
                 declared = column.text_type != "infer"

@@ -87,7 +87,7 @@ def write(stream: IO[bytes], output: Output) -> None:
     writer: Any = None
     widths: dict[str, int] = {}
     try:
-        for data in output.settled().batches() if as_text else output.batches:
+        for data in output.settled().batches() if as_text else (b.data for b in output.batches):
             table = data.to_arrow(compat_level=pl.CompatLevel.oldest())
             if writer is None:
                 # Measured values do not repeat: a small dictionary gives up on them early.

@@ -92,7 +92,10 @@ class Separated:
             data,
         ):
             return None
-        return Batch(frame, range(chunk.first, chunk.first + chunk.lines), chunk.fraction)
+        numbers = range(chunk.first, chunk.first + chunk.lines)
+        return Batch(
+            frame, numbers, chunk.fraction, plain_in="" if b'"' in data else self.delimiter
+        )
 
     def _by_line(
         self, chunk: Chunk, name: str, remarks: dict[str, int], rest: list[bytes]
