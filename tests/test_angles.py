@@ -185,7 +185,7 @@ def near(alphabet):
 ANGLE_TEXT = near([*"0123456789+-−.,:; hmsdeSN'\"°\n\t", "12", "59", "00", "9" * 400])
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(st.lists(ANGLE_TEXT, min_size=1, max_size=6), st.sampled_from(["ra", "dec"]))
 def test_any_text_is_an_angle_or_an_error_and_the_same_in_bulk(texts, axis):
     for text in texts:

@@ -97,6 +97,7 @@ def test_a_minus_zero_in_the_degrees_survives_every_format(run):
 def test_damage_is_noticed(run):
     write("ReadMe", README)
     assert run("convert", write("main.dat", ROWS[:60])).fails_with("cut short")
+    assert run("convert", write("main.dat", "")).fails_with("empty")
     assert "ReadMe says 3" in run("convert", write("main.dat", ROWS[:39])).err
     assert run("convert", write("main.dat", " " + ROWS)).fails_with("line 1", "overruns")
     write("ReadMe", README.replace("I2    min", "Z2    min"))

@@ -216,6 +216,8 @@ def test_motions_of_another_pair(convert_text):
     assert "pm_dec_icrs" in convert_text(text.format("2000"), "--from fk5").table
     assert same_places(convert_text(text.format("1950")).stars(), MOVED)
     assert convert_text(text.format("")).fails_with("does not say whether", "--pm-ra", "--ignore")
+    unnamed = text.format("").replace("RA2000,DE2000", "RA,DE")
+    assert convert_text(unnamed).fails_with("does not say whether")
     between = convert_text("RA1950,DE1950,pmra,pmdec,RA2000,DE2000\n10,60,150,-200,11,61\n")
     assert same_places(between.stars(), MOVED) and "names no frame" in between.err
 
@@ -376,3 +378,8 @@ def test_inspect_shows_each_choice_with_its_evidence(run):
     assert "frame FK4, equinox B1950 column name" in words
     assert "motion in RA pmRA [s/yr] s/yr without cos Dec name" in words
     assert words.endswith("2 10 60 150 -200")
+
+
+def test_inspect_needs_no_frame(run):
+    result = run("inspect", write("in.csv", "ra,dec\n1,2\n"))
+    assert result.status == 0 and "not stated" in result.out and "--from" in result.err

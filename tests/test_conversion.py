@@ -154,6 +154,7 @@ def test_quantities_and_masks():
     first = [value[0] for value in arrays_of(stars).values()]
     assert first == pytest.approx([15, 0.1, 1960, 1000, 0, 500, 2])
     assert np.isnan(stars.dec_deg[1])
+    assert Stars(1, 2, covariance=np.eye(2) * u.arcsec**2).covariance[0, 0] == pytest.approx(1e6)
 
 
 @pytest.mark.parametrize(
@@ -182,7 +183,7 @@ def test_b1875_is_not_the_first_of_january():
      ("FK4-NO-E:b1875", "fk4-no-e:B1875"), ("fk5:1975", "fk5:J1975"), (" Icrs", "icrs")],
 )  # fmt: skip
 def test_frames(text, name):
-    assert str(Frame.parse(text)) == name
+    assert str(Frame.parse(text)) == name == Frame.parse(text)
 
 
 @pytest.mark.parametrize(

@@ -36,15 +36,15 @@ def parts():
 
 
 def folder():
-    Path("in/zone=1").mkdir(parents=True)
+    Path("in/rest").mkdir(parents=True)
     for k, part in enumerate(parts()):
-        part.to_parquet(f"in/{'zone=1/' * (k == 5)}part.{k * 3}.parquet", index=False)
+        part.to_parquet(f"in/{'rest/' * (k == 5)}part.{k * 3}.parquet", index=False)
     return newcomb.convert_table(pl.from_pandas(pd.concat(parts())))
 
 
 def read(name):
     return pl.concat(
-        pl.read_parquet(f"{name}/{'zone=1/' * (k == 5)}part.{k * 3}.parquet") for k in range(6)
+        pl.read_parquet(f"{name}/{'rest/' * (k == 5)}part.{k * 3}.parquet") for k in range(6)
     )
 
 
@@ -110,6 +110,9 @@ def test_a_folder_on_this_machine(run):
     assert run("convert in -o out").fails_with("--overwrite") and run(
         "convert in -o in/out"
     ).fails_with("within")
+    os.rename("in/rest", "in/zone=1")
+    assert run("convert in").fails_with("names of its folders")
+    os.rename("in/zone=1", "in/rest")
     write("home/thesis.tex", "precious")
     assert run("convert in -o home --overwrite").fails_with("not replaced")
     pl.DataFrame({"RA2000": [1.0], "DE2000": [2.0]}).write_parquet("in/part.99.parquet")

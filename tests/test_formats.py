@@ -1,6 +1,8 @@
 """The formats that have types: what other programs write, and what they read of ours."""
 
 import base64
+import csv
+import datetime
 import gzip
 import io
 import shutil
@@ -31,7 +33,7 @@ SOURCE = """id,big,n,name,RAB1950,DEB1950,v [mag],pmra,pmdec
 """
 EXPECTED = newcomb.convert(
     newcomb.Stars(
-        [*RA[:2], np.nan], [*DEC[:2], np.nan], "fk4", None, [5, np.nan, 1], [6, np.nan, 1]
+        [*RA[:2], np.nan], [*DEC[:2], np.nan], "fk4", 1950, [5, np.nan, 1], [6, np.nan, 1]
     ),
     "fk5:J1975",
 )
@@ -108,6 +110,7 @@ def test_each_format_states_the_frame_in_its_own_way():
         field = document.get_first_table().get_field_by_id_or_name("ra_fk5")
         system = document.get_coosys_by_id(field.ref)
         assert (system.system, system.equinox, field.ucd) == ("eq_FK5", "J1975", "pos.eq.ra")
+    assert Table.read("out.parquet", format="parquet.votable")["ra_fk5"].unit == u.deg
     for name in ("out.ecsv", "out.parquet"):
         meta = Table.read(name).meta
         assert (meta["frame"], meta["newcomb"]["method"]) == ("fk5:J1975", "aoki")
@@ -284,6 +287,34 @@ def test_text_stays_text(suffix, run):
     assert "\x1b" not in run("inspect", ["in[red]\x1b.parquet"]).out
 
 
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_odd_names_and_types(suffix, run):
+    columns = {
+        "^a.*$": ["x", None],
+        "*": [1, None],
+        "when": [datetime.date(1979, 1, 2), None],
+        "ok": [True, None],
+        "kind": pl.Series(["a", None], dtype=pl.Categorical),
+        "words": [["a"], None],
+        "pair": pl.Series([[1.5, 2], None], dtype=pl.Array(pl.Float64, 2)),
+        "RA1950": [1, 2],
+        "DE1950": [1, 2],
+    }
+    pl.DataFrame(columns).write_parquet("in.parquet")
+    assert run("convert in.parquet -o", f"out.{suffix}").status == 0
+    first, second = csv.DictReader(run("convert", f"out.{suffix}").out.splitlines())
+    assert [cell.lower() for cell in first.values()][:7] == [
+        "x",
+        "1",
+        "1979-01-02",
+        "true",
+        "a",
+        "['a']",
+        "[1.5,2.0]",
+    ]
+    assert not any(list(second.values())[:6])
+
+
 def test_for_spreadsheet(convert_text):
     text = "=id,RA1950,DE1950\n=1+1,1,-00 30 00\n@x,1,-2.5\n-a,1,+3\nplain,1,2\n"
     table = convert_text(text, "--for-spreadsheet").table
@@ -384,3 +415,15 @@ def test_convert_table_takes_times_and_names_bad_rows_and_options():
         newcomb.convert_table(table, epch=1950)
     with pytest.raises(newcomb.InputError, match="cannot take a dict"):
         newcomb.convert_table({})
+
+
+def test_a_tables_old_keywords_do_not_stick_to_the_new_columns():
+    table = Table({"ra": RA, "dec": DEC}, meta={"EQUINOX": 1900.0, "TELESCOP": "Cape"})
+    frame = table.to_pandas()
+    frame.attrs["equinox"] = 1900
+    with warnings.catch_warnings(action="error"):
+        newcomb.convert_table(table, "fk4", epoch=1900).write("out.fits")
+    assert Table.read("out.fits").meta["TELESCOP"] == "Cape" and table.meta["EQUINOX"] == 1900
+    for converted in (Table.read("out.fits"), newcomb.convert_table(frame, "fk4")):
+        back = newcomb.convert_table(converted, "B1900", ra="ra_fk4")
+        np.testing.assert_allclose(back["ra_fk4_2"], RA, rtol=1e-13)

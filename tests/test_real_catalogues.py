@@ -71,6 +71,7 @@ def test_compare_finds_the_epoch_of_the_calibrators(run):
     found = json.loads(run("compare", DATA / "vla/calibrators.csv", "--json").out)
     assert found["best_epoch"] == pytest.approx(1979.9, abs=0.1) and found["matched"] == 1865
     assert [outlier["name"] for outlier in found["outliers"][:2]] == ["1354-106", "0220-019"]
+    assert found["rounding_mas"] == pytest.approx(0.5, abs=0.05)  # 0.0001 s and 0.001"
     assert found["median_mas"] < 0.46 and found["median_as_given_mas"] == pytest.approx(130, abs=3)
 
 

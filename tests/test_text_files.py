@@ -281,3 +281,15 @@ def test_ipac(convert_text):
 )
 def test_formats_that_are_not_read_are_named(head, words, run):
     assert run("convert", write("stars.csv", head)).fails_with(words)
+
+
+def test_a_spreadsheets_error_in_the_first_cell_is_no_comment(convert_text):
+    result = convert_text(CSV.replace("007", "#N/A"))
+    assert same_places(result.stars(), THREE)
+
+
+@pytest.mark.parametrize(
+    "line", ["-" * 300_000 + "x", "a( " * 100_000, "1" + " " * 300_000 + "x"], ids=len
+)
+def test_long_odd_lines_end_in_an_error(line, convert_text):
+    assert convert_text(f"{line}\n{line}\n", "--from fk4").status == 2

@@ -36,9 +36,13 @@ def _measured(value: float | None, sigma: float | None) -> str:
     return f"{value:+.{decimals}f} ± {sigma:.{decimals}f}"
 
 
+def _mas(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
 def as_text(result: Comparison) -> str:
     percentiles = ", ".join(
-        f"{key}% under {value:.3g}" for key, value in list(result.percentiles_mas.items())[2:]
+        f"{key}% under {_mas(value)}" for key, value in list(result.percentiles_mas.items())[2:]
     )
     lines = [
         f"{label(result.source)} against {label(result.against)}; method {result.method}",
@@ -46,11 +50,11 @@ def as_text(result: Comparison) -> str:
         f"{result.unmatched:,} unmatched",
         "",
         "Residuals (mas)",
-        f"  median {result.median_mas:.3g}; {percentiles}",
+        f"  median {_mas(result.median_mas)}; {percentiles}",
     ]
     if result.rounding_mas:
         lines.append(
-            f"  the rounding of the inputs alone gives {result.rounding_mas:.2g} (rms, "
+            f"  the rounding of the inputs alone gives {_mas(result.rounding_mas)} (rms, "
             f"for a median row)"
         )
     lines += ["", "Diagnosis", *(f"  {sentence}" for sentence in result.findings)]
@@ -94,22 +98,23 @@ def draw(result: Comparison, path: PathLike, overwrite: bool) -> None:
         sky, rows = top.subplots(), shuffled[:_MAX_ARROWS]
         typical = float(np.percentile(found.separation_mas, 90))
         rows = rows[found.separation_mas[rows] <= 3 * typical]
-        figures.sky_arrows(
+        figures.field_arrows(
             sky, found.ra_deg[rows], found.dec_deg[rows], found.position_mas[rows], typical
         )
         sky.set_title(
-            f"{result.against} less converted {result.source}: {len(rows):,} of "
+            f"New ({result.against}) less old ({result.source}): {len(rows):,} of "
             f"{result.matched:,} stars, "
-            f"median {result.median_mas:.3g} mas"
+            f"median {_mas(result.median_mas)} mas"
         )
         grid, rows = bottom.subplots(2, 2, sharex="col", sharey=True), shuffled[:_MAX_POINTS]
         limit = 1.3 * max(float(np.percentile(abs(found.position_mas), 99)), 1e-6)
-        abscissae = (
-            (found.ra_deg / 15, "Right ascension (h)", (0, 24), 4),
-            (found.dec_deg, "Declination (°)", (-90, 90), 30),
+        # A field across 0h is shown in one piece.
+        hours = min(
+            found.ra_deg / 15, (found.ra_deg / 15 + 12) % 24 - 12, key=lambda h: np.ptp(h) // 12
         )
+        abscissae = ((hours, "Right ascension (h)"), (found.dec_deg, "Declination (°)"))
         for k, name in enumerate(("Δα cos δ (mas)", "Δδ (mas)")):
-            for axes, (x, words, (low, high), step) in zip(grid[k], abscissae, strict=True):
+            for axes, (x, words) in zip(grid[k], abscissae, strict=True):
                 y = found.position_mas[:, k]
                 axes.axhline(0, color="black", linewidth=0.4)
                 axes.plot(
@@ -121,7 +126,7 @@ def draw(result: Comparison, path: PathLike, overwrite: bool) -> None:
                     markeredgewidth=0,
                     rasterized=True,
                 )
-                bins = np.floor((x - low) / (high - low) * 24)
+                bins = np.digitize(x, np.linspace(x.min(), x.max(), 25)[1:-1])
                 filled = [b for b in np.unique(bins) if np.count_nonzero(bins == b) >= 5]
                 medians = ([np.median(values[bins == b]) for b in filled] for values in (x, y))
                 axes.plot(
@@ -132,11 +137,6 @@ def draw(result: Comparison, path: PathLike, overwrite: bool) -> None:
                     linewidth=0.9,
                     label="median",
                 )
-                axes.set(
-                    xlim=(low, high),
-                    ylim=(-limit, limit),
-                    xticks=range(low, high + 1, step),
-                    xlabel=words * k,
-                )
+                axes.set(xmargin=0.02, ylim=(-limit, limit), xlabel=words * k)
             grid[k, 0].set_ylabel(name)
         grid[0, 1].legend(frameon=False, loc="upper left")

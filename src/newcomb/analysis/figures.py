@@ -80,6 +80,39 @@ def round_amount(value: float) -> float:
     return float(choices[np.argmin(abs(np.log(choices / value)))])
 
 
+def _arrows(
+    axes: Any, start: Array, way: Array, typical_mas: float, key_at: tuple[float, float]
+) -> None:
+    """A typical arrow is a thirtieth of the width."""
+    style = {"angles": "xy", "scale_units": "width", "scale": 30 * typical_mas, "width": 0.0018}
+    field = axes.quiver(*start, *way, color=BLUE, pivot="middle", headwidth=4, zorder=3, **style)
+    key = round_amount(typical_mas)
+    axes.quiverkey(field, *key_at, key, f"{key:g} mas", labelpos="E", color="black")
+
+
+def field_arrows(
+    axes: Any, ra_deg: Array, dec_deg: Array, arrows_mas: Array, typical_mas: float
+) -> None:
+    """On a plane about the field's centre or, if the field is wide, over the whole sky."""
+    r, east, north = sphere.triad(ra_deg, dec_deg)
+    middle = sphere.angles_deg(r.sum(axis=0))
+    centre, *plane = sphere.triad(*middle)
+    if (r @ centre).min() < np.cos(np.radians(20)):
+        sky_arrows(axes, ra_deg, dec_deg, arrows_mas, typical_mas)
+        return
+    way = sphere.components(east * arrows_mas[:, :1] + north * arrows_mas[:, 1:], *plane)
+    _arrows(
+        axes,
+        np.degrees(sphere.components(r, *plane)).T,
+        way.T,
+        max(typical_mas, 1e-6),
+        (0.03, 0.05),
+    )
+    axes.set_aspect("equal", "datalim")
+    axes.set(xlabel=f"East of RA {middle[0]:.2f}° (°)", ylabel=f"North of Dec {middle[1]:.2f}° (°)")
+    axes.invert_xaxis()
+
+
 def sky_arrows(
     axes: Any, ra_deg: Array, dec_deg: Array, arrows_mas: Array, typical_mas: float
 ) -> None:
@@ -114,15 +147,6 @@ def sky_arrows(
     start = _hammer(ra_deg, dec_deg)
     way = _hammer(ra_deg + step[:, 0] / np.cos(np.radians(dec_deg)), dec_deg + step[:, 1]) - start
     way *= size / np.maximum(np.hypot(*way), 1e-300)
-    style = {
-        "angles": "xy",
-        "scale_units": "xy",
-        "scale": typical_mas / 0.15,
-        "width": 0.0018,
-        "headwidth": 4,
-    }
-    field = axes.quiver(*start, *way, color=BLUE, pivot="middle", zorder=3, **style)
-    key = round_amount(typical_mas)
-    axes.quiverkey(field, 0.9, 0.04, key, f"{key:g} mas", labelpos="E", color="black")
+    _arrows(axes, start, way, typical_mas, (0.9, 0.04))
     axes.set(aspect="equal", xlim=(-2.2, 2.1), ylim=(-1.05, 1.05))
     axes.set_axis_off()

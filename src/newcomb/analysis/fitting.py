@@ -42,7 +42,12 @@ def rotation_design(east: Array, north: Array) -> Array:
 
 
 def full_variance(residuals: Array, known: Array, least: float) -> Array:
-    """The known variance, plus what it takes to explain the median residual."""
+    """The known variance, with what it takes to explain the median residual.
+
+    It can be too large as well: rounding cancels where one position was computed from the other.
+    """
+    if known.all():
+        known = known * min(1.0, float(np.median(residuals**2 / known)) / _MEDIAN_CHI2)
     excess = residuals**2 / _MEDIAN_CHI2 - known
     extra = np.median(excess, axis=0 if len(excess) >= _STARS_PER_AXIS else None)
     return np.asarray(known + np.maximum(extra, least**2))

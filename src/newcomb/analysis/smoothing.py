@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import spsolve
+from scipy.linalg import solveh_banded
 
 from newcomb.analysis.comparison import Comparison
 from newcomb.analysis.fitting import OUTLIER_CHI2, full_variance
@@ -97,6 +97,12 @@ def _smooth(
     return grid
 
 
+def _bands(matrix: Any) -> Array:
+    """The lower diagonals. A node is tied to none further off than two parallels."""
+    reach = min(2 * round(360 / _RA_STEP_DEG) + 1, matrix.shape[0])
+    return np.array([np.pad(matrix.diagonal(-k), (0, k)) for k in range(reach)])
+
+
 def _cross_validated(
     design: Any, roughness: tuple[Any, Any], values: Array, weights: Array
 ) -> Array:
@@ -108,16 +114,21 @@ def _cross_validated(
         weighted = design[rows].T.multiply(weights[rows]).tocsr()
         folds.append((weighted @ design[rows], weighted @ values[rows]))
     normal, right = sum(fold[0] for fold in folds), sum(fold[1] for fold in folds)
+    whole, along, around = _bands(normal), *map(_bands, roughness)
+    parts = [_bands(fold[0]) for fold in folds]
 
-    def solve(normal: Any, right: Any, stiffness: list[float]) -> Array:
-        penalty = stiffness[0] * roughness[0] + stiffness[1] * roughness[1]
-        return np.asarray(spsolve((normal + penalty).tocsc(), right))
+    def solve(bands: Array, right: Any, stiffness: list[float]) -> Array:
+        penalised = bands + stiffness[0] * along + stiffness[1] * around
+        return np.asarray(solveh_banded(penalised, right, lower=True))
 
     def miss(stiffness: list[float]) -> float:
-        grids = ((solve(normal - n, right - r, stiffness), n, r) for n, r in folds)
-        return float(sum(grid @ (n @ grid - 2 * r) for grid, n, r in grids))
+        total = 0.0
+        for (n, r), part in zip(folds, parts, strict=True):
+            grid = solve(whole - part, right - r, stiffness)
+            total += grid @ (n @ grid - 2 * r)
+        return total
 
     best = [1.0, 1.0]
     for axis in (1, 0):
         best = min(([s if k == axis else best[k] for k in (0, 1)] for s in _STIFFNESS), key=miss)
-    return solve(normal, right, best)
+    return solve(whole, right, best)

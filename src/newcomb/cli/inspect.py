@@ -1,3 +1,4 @@
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -8,6 +9,7 @@ from newcomb.cli.console import aligned, tell_notices
 from newcomb.core.stars import arrays_of
 from newcomb.errors import printable
 from newcomb.tables.options import Options
+from newcomb.tables.reading import Choice
 
 _ROWS = 5
 
@@ -24,13 +26,19 @@ def command(path: str, **options: Any) -> None:
     from newcomb.tables.files import opened
     from newcomb.tables.finding import find_reading
     from newcomb.tables.parsing import BatchParser
+    from newcomb.tables.positions import FrameNotStated
 
     settings = Options.of(options)
     with opened(path, settings) as (info, batches, first_value):
         print(f"{info.name}: {printable(info.format)}\n")
         described = [(c.name, c.unit, c.ucd, c.description[:60]) for c in info.columns]
         print(aligned([("column", "unit", "UCD", "description"), *described]) + "\n")
-        reading = find_reading(info, settings, first_value)
+        try:
+            reading = find_reading(info, settings, first_value)
+        except FrameNotStated as error:  # the rest is worth seeing all the same
+            reading = find_reading(info, replace(settings, source="fk4"), first_value)
+            reading.choices[0] = Choice("frame", "not stated", "", "")
+            reading.notices.insert(0, str(error))
         print(aligned([("role", "taken from", "read as", "evidence"), *reading.choices]) + "\n")
         batch = next(batches)
         parser = BatchParser(info, reading, batch)

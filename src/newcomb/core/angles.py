@@ -108,6 +108,9 @@ class Parsed(NamedTuple):
     faults: NDArray[np.int8]
     sixty: Mask  # sixty minutes or seconds: accepted, and worth a notice
 
+    def put(self, rows: Any, other: "Parsed") -> None:
+        self.degrees[rows], self.faults[rows], self.sixty[rows] = other
+
 
 def _checked(degrees: Array, axis: Axis, *faults: tuple[Any, Fault]) -> Parsed:
     """Apply the faults, of which the first listed counts, and then the range of the axis."""
@@ -184,10 +187,7 @@ def from_number(values: Array, digits: NDArray[Any] | None, axis: Axis, unit: An
         whole, rest = np.divmod(abs(values[rows]), 10_000)
         minutes, seconds = np.divmod(rest, 100)
         parts = np.copysign(whole, values[rows]), minutes, seconds
-        for target, result in zip(
-            parsed, from_parts(*parts, np.array(" "), axis, AngleUnit()), strict=True
-        ):
-            target[rows] = result
+        parsed.put(rows, from_parts(*parts, np.array(" "), axis, AngleUnit()))
     return parsed
 
 

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 from newcomb.errors import InputError, quoted
@@ -17,9 +17,9 @@ _FORMS = "Use fk4, fk4:B1900, fk4-no-e, fk5, fk5:J1975 or icrs."
 FK5_FROM_YEAR = 1984
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, eq=False)
 class Frame:
-    """`Frame("fk4", "B1900")`, `Frame("fk5")`, `Frame("icrs")`; `str` gives the text form."""
+    """`Frame("fk4", "B1900")`, `Frame("icrs")`. `str` gives the text form, to which it is equal."""
 
     system: str
     equinox: Epoch | None
@@ -56,8 +56,19 @@ class Frame:
     def default_epoch(self) -> Epoch:
         return self.equinox or (_B1950 if self.family == "fk4" else _J2000)
 
+    @cached_property
+    def _text(self) -> str:
+        usual = self.equinox in (None, _B1950 if self.family == "fk4" else _J2000)
+        return self.system if usual else f"{self.system}:{self.equinox}"
+
     def __str__(self) -> str:
-        return self.system if self == Frame(self.system) else f"{self.system}:{self.equinox}"
+        return self._text
+
+    def __eq__(self, other: object) -> bool:
+        return self._text == str(other) if isinstance(other, Frame | str) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._text)
 
     def __repr__(self) -> str:
         return f"Frame.parse({str(self)!r})"

@@ -75,7 +75,9 @@ class Stars:
         if epoch is not None:
             values["epoch"] = to_years(epoch, frame.scale)
         if covariance is not None:
-            values["covariance"] = _checked_covariance(as_floats(covariance, "covariance", None))
+            # Only that of position alone has one unit throughout.
+            unit = "mas2" if np.shape(covariance)[-1:] == (2,) else None
+            values["covariance"] = _checked_covariance(as_floats(covariance, "covariance", unit))
         _fill(self, frame, values)
 
     @property

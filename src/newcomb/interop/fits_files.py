@@ -13,8 +13,7 @@ from newcomb.interop.header import Converted, Request, convert_one, no_wcs
 from newcomb.tables.formats import fits_blocks
 from newcomb.tables.formats.fits_blocks import BLOCK, Unit, value
 from newcomb.tables.formats.source_file import SourceFile, open_source
-from newcomb.tables.formats.text import TextFile
-from newcomb.tables.limits import MAX_HEADER_BYTES
+from newcomb.tables.formats.text import all_lines
 from newcomb.tables.options import PathLike
 from newcomb.tables.safe_output import check_output, safe_output
 
@@ -77,13 +76,7 @@ def _convert(
 def _convert_text(
     file: SourceFile, output: PathLike | None, request: Request, overwrite: bool
 ) -> tuple[list[str], list[str]]:
-    if len(file.head(MAX_HEADER_BYTES + 1)) > MAX_HEADER_BYTES:
-        raise InputError(
-            f"{file.name} is not FITS, and is too large for a header.", "Check the name."
-        )
-    lines = [
-        line for chunk in TextFile(file, None).chunks() for line in chunk.data.decode().splitlines()
-    ]
+    lines = all_lines(file, "a header as text, and it is not FITS")
     cards = [line[k : k + 80].ljust(80) for line in lines for k in range(0, len(line.rstrip()), 80)]
     with warnings.catch_warnings(action="ignore"):
         header = fits.Header.fromstring("".join(cards).encode("ascii", "replace"))

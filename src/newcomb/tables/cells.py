@@ -101,8 +101,7 @@ def angle_column(series: pl.Series, axis: Axis, unit: AngleUnit) -> Parsed:
         cells = text.gather(rest)
         cells = respell(cells, spellings) if spellings else cells.str.strip_chars()
         again, left = _plain_angles(cells, axis, unit)
-        for target, values in zip(parsed, again, strict=True):
-            target[rest] = values
+        parsed.put(rest, again)
         rest = rest[left[~_is_null(cells.gather(left))]]
     parsed.faults[rest] = Fault.UNREADABLE
     return parsed
@@ -124,8 +123,7 @@ def _plain_angles(text: pl.Series, axis: Axis, unit: AngleUnit) -> tuple[Parsed,
     for letter in {str(letter) for letter in mark.unique().drop_nulls()} - {" ", ":"}:
         marks[flags(mark == letter)] = letter.lower()
     parts = angles.from_parts(_floats(whole), _floats(minutes), _floats(seconds), marks, axis, unit)
-    for target, result in zip(parsed, parts, strict=True):
-        target[rest] = result
+    parsed.put(rest, parts)
     unread = flags(whole.is_null())
     parsed.faults[rest[unread]] = Fault.NONE
     return parsed, rest[unread]

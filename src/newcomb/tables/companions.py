@@ -1,23 +1,14 @@
-"""Find the motion, parallax and radial velocity that belong to the chosen position."""
+"""The search for the columns that go with the chosen position."""
 
 import re
 from dataclasses import dataclass, field
 
-from newcomb.errors import InputError, printable, quoted
+from newcomb.errors import printable, quoted
 from newcomb.tables.appended import VALUES
 from newcomb.tables.candidates import Candidate, Candidates
 from newcomb.tables.options import Options
 from newcomb.tables.positions import Pair
 from newcomb.tables.reading import Choice, Number, Reading
-from newcomb.tables.units import Kind, Unit, parse_unit, require_unit
-from newcomb.theory.constants import MAS_PER_DEG
-
-_WITHOUT_COS = re.compile(
-    r"\b(?:without|w/o|no|not|excl\w*)\b[^.;]{0,30}cos|\bmultiply\b[^.;]{0,30}cos"
-    r"|\b(?:must|should|to) be multiplied[^.;]{0,30}cos|/ ?cos",
-    re.IGNORECASE,
-)
-_COS = re.compile(r"cos(?:ine)?\b|cos ?\(?(?:de|δ)", re.IGNORECASE)
 
 
 @dataclass
@@ -72,238 +63,25 @@ def listed(columns: list[Candidate]) -> str:
     return ", ".join(quoted(c.label) for c in columns[:8])
 
 
-def find_companions(search: Companions) -> None:
-    _find_motion(search)
-    for quantity, role in (("parallax", "parallax"), ("radial_velocity", "radial velocity")):
-        _find_line_of_sight(search, quantity, role)
-    if search.options.magnitude or search.options.zone_corrections:
-        found = [c for c in search.columns.of("magnitude") if not c.tag]
-        if column := search.named("magnitude") or (found[0] if len(found) == 1 else None):
-            search.use("magnitude", column, Number(column.label), "magnitude", "")
-
-
 def _is_gaia(column: Candidate) -> bool:
     """Gaia's names fix the unit. VizieR's pmRA and pmDE come in every unit there is."""
     return column.label.strip() in ("pmra", "pmdec", "PMRA", "PMDEC")
 
 
-def _unit_text(search: Companions, quantity: str, column: Candidate) -> str:
+def unit_text(search: Companions, quantity: str, column: Candidate) -> str:
+    """From an option, from the file, or from a name that fixes it; else empty."""
     option = getattr(search.options, f"{quantity}_unit", None)
     if quantity.startswith("pm"):
         option = option or search.options.pm_unit
-    own = re.fullmatch(r"(\w+?)_(?:icrs|fk5|fk4)(?:_[0-9]+)?", column.label.strip().lower())
+    return option or column.unit or _unit_by_name(search, quantity, column)
+
+
+def _unit_by_name(search: Companions, quantity: str, column: Candidate) -> str:
+    name, has = column.label.strip().lower(), search.columns.get
     value = VALUES.get(quantity)
-    fixed = ""
-    if value and own and own[1] == value.stem and (search.pair.own or "cosdec" in own[1]):
-        fixed = value.unit
-    elif quantity == "pm_dec" and own and search.columns.get(own[0].replace("dec", "ra_cosdec", 1)):
-        fixed = "mas/yr"
-    elif _is_gaia(column) and quantity in ("pm_ra", "pm_dec"):
-        fixed = "mas/yr" if all(map(search.columns.get, ("pmra", "pmdec"))) else ""
-    elif column.label.strip().lower() == "parallax":
-        fixed = (
-            "mas"
-            if any(c.label.strip() in ("pmra", "PMRA", "source_id") for c in search.columns.all)
-            else ""
-        )
-    return option or column.unit or fixed
-
-
-def _rate(search: Companions, quantity: str, column: Candidate) -> tuple[Unit, str]:
-    text = _unit_text(search, quantity, column)
-    place = search.columns.place(column)
-    if not text:
-        raise InputError(
-            f"{place} is a proper motion with no unit, and the usual units differ by factors "
-            "of 10 to 15,000.",
-            "Pass --pm-unit (mas/yr, arcsec/yr, arcsec/century), or --pm-ra-unit (s/yr too) and "
-            "--pm-dec-unit; or leave the motion out with --ignore.",
-        )
-    unit = require_unit(text, "rate", place, flag(f"{quantity}_unit"))
-    if unit.of_time and quantity != "pm_ra":
-        raise InputError(
-            f"{place} has the unit {quoted(text)}: seconds of time, which only RA is counted in.",
-            f"If arcseconds are meant, pass {flag(f'{quantity}_unit')} with arcsec/yr or the like.",
-        )
-    return unit, printable(text)
-
-
-def _motion_columns(search: Companions) -> dict[str, Candidate]:
-    """Both components, or total motion and angle, or nothing."""
-    forms = (("pm_ra", "pm_dec"), ("pm", "pm_angle"))
-    asked = [form for form in forms if any(getattr(search.options, q) for q in form)]
-    if len(asked) > 1:
-        raise InputError(
-            "The motion is named twice.", "Pass --pm-ra and --pm-dec, or --pm and --pm-angle."
-        )
-    if search.pair.own and not asked:
-        own = {q: column for q in forms[0] if (column := search.own(VALUES[q].stem))}
-        return own if len(own) == 2 else {}
-    for form in asked or forms:
-        lists = {q: [c] if (c := search.named(q)) else search.fitting(q) for q in form}
-        if all(lists.values()):
-            found = {q: _best_motion(search, q, candidates) for q, candidates in lists.items()}
-            if not asked and not _belongs(search, list(found.values())):
-                return {}
-            return found
-        if asked:
-            raise InputError(
-                f"{search.columns.info.name}: only half of the proper motion is found.",
-                f"Pass both {flag(form[0])} and {flag(form[1])}.",
-            )
-    return {}
-
-
-def _best_motion(search: Companions, quantity: str, candidates: list[Candidate]) -> Candidate:
-    def rank(c: Candidate) -> tuple[bool, ...]:
-        unit = parse_unit(c.unit, "rate")
-        # Arc is preferred to time, and a name to a bare UCD; "PA" may be any position angle.
-        vague = quantity == "pm_angle" and not re.search(
-            "pm|mu|motion", (c.label + c.column.ucd + c.column.description).lower()
-        )
-        return (
-            not c.tag,
-            not c.hint,
-            bool(unit and unit.of_time),
-            c.evidence == "UCD",
-            vague,
-            not c.main,
-        )
-
-    best = [c for c in candidates if rank(c) == min(map(rank, candidates))]
-    if len(best) > 1:
-        raise InputError(
-            f"{search.columns.info.name} has several proper motions that could be meant: "
-            f"{listed(best)}.",
-            f"Choose with {flag(quantity)}.",
-        )
-    return best[0]
-
-
-def _belongs(search: Companions, motion: list[Candidate]) -> bool:
-    """Whether a motion that names no frame goes with the chosen position and not another."""
-    pair = search.pair
-    claims = [c.hint for c in search.columns.of("pm_dec", "pm") if c.hint]
-    rivals = [
-        other
-        for other in search.others
-        if other.hint
-        and not other.own
-        and not other.ra.whole.computed
-        and other.hint.frame() != search.reading.frame
-        and not any(hint.fits(other.hint) for hint in claims)
-    ]
-    if not rivals or any(c.hint or c.tag for c in motion):
-        return True
-    if pair.ra.whole.computed or any(rival.ra.whole.main for rival in rivals):
-        return False
-    if pair.ra.whole.main:
-        return True
-    # Straight after the first of the positions, it is that one's.
-    first, second = sorted([pair, *rivals], key=lambda p: p.ra.whole.index)[:2]
-    if first.ra.whole.index < motion[0].index < second.ra.whole.index:
-        if first is pair:
-            search.reading.notices.append(
-                f"The motion in {listed(motion)} names no frame. It is taken to belong to the "
-                f"position before it, {pair}."
-            )
-        return first is pair
-    names = [printable(c.label) for c in motion]
-    flags = [flag(c.quantity) for c in motion]
-    raise InputError(
-        f"{search.columns.info.name} does not say whether the motion in {listed(motion)} belongs "
-        f"to {pair} or to {rivals[0]}.",
-        f"To use it, pass {flags[0]} {names[0]} {flags[1]} {names[1]}; to leave it out, "
-        f"--ignore {','.join(names)}.",
-    )
-
-
-def _find_motion(search: Companions) -> None:
-    found = _motion_columns(search)
-    roles = {"pm_ra": "motion in RA", "pm_dec": "motion in Dec", "pm": "total motion"}
-    for quantity, column in found.items():
-        if quantity == "pm_angle":
-            unit = require_unit(
-                column.unit or "deg", "angle", search.columns.place(column), "--ignore"
-            )
-            number = Number(column.label, unit.factor / MAS_PER_DEG)
-            search.use(quantity, column, number, "angle east of north", "")
-            continue
-        unit, how = _rate(search, quantity, column)
-        needs_cosdec = quantity == "pm_ra" and not has_cosdec(
-            column, unit, search.options.pm_ra_cosdec
-        )
-        if quantity == "pm_ra":
-            how += " without cos Dec" if needs_cosdec else " with cos Dec"
-        search.use(
-            quantity, column, Number(column.label, unit.factor, needs_cosdec), roles[quantity], how
-        )
-    unused = [c for c in search.columns.of("pm_ra", "pm_dec", "pm") if c.quantity != "pm" or c.unit]
-    if unused and not found:
-        frame = unused[0].hint.frame()
-        whose = (
-            f"belongs to {frame}"
-            if frame and not unused[0].hint.fits(search.pair.hint)
-            else (
-                "is not a whole motion of its own"
-                if len(unused) == 1
-                else "belongs to another position"
-            )
-        )
-        search.reading.notices.append(
-            f"The proper motion in {listed(unused)} is not used: it {whose}, and the position "
-            f"converted is {search.pair}. To use it anyway, name it with --pm-ra and --pm-dec."
-        )
-
-
-def has_cosdec(column: Candidate, unit: Unit, option: bool | None = None) -> bool:
-    """Whether an amount in RA is already a great-circle one. Seconds of time are not, as a rule."""
-    if option is not None:
-        return option
-    if _WITHOUT_COS.search(column.column.description):
-        return False
-    return column.name.cosdec or bool(_COS.search(column.column.description)) or not unit.of_time
-
-
-def _find_line_of_sight(search: Companions, quantity: str, role: str) -> None:
-    """Parallax and radial velocity are the same in every frame, so any pair may have them."""
-    notices = search.reading.notices
-    named = search.named(quantity)
-    if named or search.pair.own:
-        candidates = [c for c in (named or search.own(VALUES[quantity].stem),) if c]
-    else:
-        candidates = [
-            c for c in search.columns.of(quantity) if c.tag in ("", search.pair.ra.whole.tag)
-        ]
-    if not candidates:
-        return
-
-    def rank(c: Candidate) -> tuple[bool, ...]:
-        adopted = re.search(r"result|adopt|final|best", c.column.description, re.IGNORECASE)
-        return not c.main, not adopted, c.evidence == "UCD", c.label.lower().startswith("tr")
-
-    column = min(candidates, key=rank)
-    if len(candidates) > 1:
-        notices.append(
-            f"Of {listed(candidates)}, the {role} is taken from {quoted(column.label)}; "
-            f"choose another with {flag(quantity)}."
-        )
-    text, place = _unit_text(search, quantity, column), search.columns.place(column)
-    if not text and quantity == "radial_velocity":
-        text = "km/s"
-        if column.label.strip().lower() != "radial_velocity":
-            notices.append(f"{quoted(column.label)} has no unit; km/s is assumed.")
-    kind: Kind = "angle" if quantity == "parallax" else "speed"
-    unit = parse_unit(text, kind)
-    if (
-        (unit is None or unit.of_time)
-        and not named
-        and not getattr(search.options, f"{quantity}_unit")
-    ):
-        notices.append(
-            f"The {role} in {quoted(column.label)} is not used, for want of a known unit. "
-            f"Give it with {flag(f'{quantity}_unit')}."
-        )
-        return
-    unit = require_unit(text, kind, place, flag(f"{quantity}_unit"))
-    search.use(quantity, column, Number(column.label, unit.factor), role, printable(text))
+    if value and (ours := re.fullmatch(rf"{value.stem}(_(?:icrs|fk5|fk4)(?:_[0-9]+)?)", name)):
+        return value.unit if search.pair.own or has(f"pm_ra_cosdec{ours[1]}") else ""
+    gaia = [c for c in (has("pmra"), has("pmdec")) if c and _is_gaia(c)]
+    if column in gaia:
+        return "mas/yr" if len(gaia) == 2 else ""
+    return "mas" if name == "parallax" and (gaia or has("source_id")) else ""

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias, TypeVar
 
 from newcomb.core.frames import Frame
 from newcomb.errors import InputError, warn
-from newcomb.tables.formats.output import Output
+from newcomb.tables.formats.output import Output, renamed
 from newcomb.tables.formats.registry import open_table, output_format, write_table
 from newcomb.tables.job import Job, Outcome, first_values
 from newcomb.tables.model import Batch, TableInfo
@@ -90,7 +90,8 @@ def write(
                 progress(batch.fraction)
             # After a bad row the rest is only checked, so that the message can give the count.
             if job.options.on_error == "blank" or not total.seen.bad.count:
-                yield replace(batch, data=batch.data.hstack(added))
+                data = batch.data.hstack(added)
+                yield replace(batch, data=renamed(data, range(data.width)))
         if job.options.on_error == "stop" and total.seen.bad.count:
             raise total.seen.bad.error()
 

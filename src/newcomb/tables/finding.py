@@ -5,10 +5,12 @@ from collections.abc import Callable
 from newcomb.core.angles import AngleUnit, Axis
 from newcomb.core.frames import label
 from newcomb.errors import InputError, printable
+from newcomb.tables.attributes import find_attributes
 from newcomb.tables.candidates import Candidate, Candidates
-from newcomb.tables.companions import Companions, find_companions
+from newcomb.tables.companions import Companions
 from newcomb.tables.dates import find_epoch
 from newcomb.tables.model import TableInfo
+from newcomb.tables.motions import find_motion
 from newcomb.tables.options import Options
 from newcomb.tables.positions import Coordinate, find_pairs, frame_of
 from newcomb.tables.reading import Angle, Choice, Number, Reading
@@ -55,7 +57,8 @@ def find_reading(
         evidence = "option" if named else coordinate.whole.evidence
         reading.choices.append(Choice(role, names, _in_words(angle), evidence))
     companions = Companions(columns, options, pair, others, reading, ignored)
-    find_companions(companions)
+    find_motion(companions)
+    find_attributes(companions)
     find_epoch(companions)
     find_errors(companions)
     return reading

@@ -54,13 +54,21 @@ def convert_folder(
     to_folder = not is_standard(output) and (
         format == "parquet" or (plain_name and not options.format)
     )
-    check_output(output, options.overwrite, [path, *files])
+    empty = output is not None and os.path.isdir(output) and not os.listdir(output)
+    check_output(output, options.overwrite or empty, [path, *files])
     job = _plan(files, to, options, keeps_metadata=to_folder or format not in ("csv", "tsv"))
     if output is not None and to_folder:
         return job.report(_to_folder(job, Path(path), files, Path(output), progress))
     if options.scheduler:
         raise InputError(
             "--scheduler needs a folder as the output.", "Give -o the name of a new folder."
+        )
+
+    if any("=" in str(file.parent.relative_to(path)) for file in files):
+        raise InputError(
+            f"{printable(str(path))} keeps a column in the names of its folders, which one "
+            f"file would lose.",
+            "Give -o the name of a new folder.",
         )
 
     def batches() -> Iterator[Batch]:

@@ -49,6 +49,7 @@ class Hint(NamedTuple):
         )
 
 
+FRAME_KEYWORDS = ("radesys", "radecsys", "frame", "equinox")
 YEAR = r"(?:1[6-9]|2[01])[0-9][0-9](?:\.[0-9]+)?"
 _SYSTEM = re.compile(r"\b(icrs|icrf|fk4|fk5)\b", re.IGNORECASE)
 _NO_E = re.compile(
@@ -72,7 +73,7 @@ def year_as_epoch(text: str) -> Epoch:
 
 def hint_in_words(description: str) -> Hint:
     """The frame in a column's description. An epoch is never taken for the equinox."""
-    text = _EPOCH.sub(" ", _BOTH.sub("equinox", description))
+    text = _EPOCH.sub(" ", _BOTH.sub("equinox", description[:2000]))
     systems = {word.lower().replace("icrf", "icrs") for word in _SYSTEM.findall(text)}
     equinoxes = {
         year_as_epoch(stated or prefixed or bare)
@@ -93,7 +94,7 @@ def epoch_in_words(description: str) -> Epoch | None:
 def frame_in_keywords(keywords: Mapping[Any, Any]) -> Frame | None:
     """The frame in a table's own keywords. Unlike an image, a table that names none has none."""
     words = {str(k).lower(): str(v).strip(" '\"") for k, v in keywords.items() if v is not None}
-    system = next((words[k] for k in ("radesys", "radecsys", "frame") if words.get(k)), None)
+    system = next((words[k] for k in FRAME_KEYWORDS[:3] if words.get(k)), None)
     equinox = words.get("equinox", "")
     with suppress(InputError):
         stated = equinox if equinox.strip("0.") else None

@@ -3,6 +3,7 @@
 import sys
 from typing import Any
 
+from newcomb._version import __version__
 from newcomb.core.frames import Frame
 from newcomb.errors import warn
 from newcomb.tables.formats.in_memory import Astropy, Polars, adapt
@@ -47,5 +48,5 @@ def apply(job: Job, adapter: Polars) -> tuple[Any, Report]:
     if outcome.seen.bad.count and job.options.on_error == "stop":
         raise outcome.seen.bad.error()
     report = job.report(outcome)
-    meta = {"frame": str(job.target), "newcomb": job.record(report)}
-    return adapter.appended(added, list(job.added.values()), meta), report
+    record = f"{__version__}: {report.frames}; epochs {report.epochs}; method {report.method}"
+    return adapter.appended(added, job.columns, record), report

@@ -48,7 +48,7 @@ _QUANTITIES = {
     "dec": rf"(?:{_DEC}){_SUFFIX}",
     "parallax": r"(?:tr|trig)?(?:parallax|plx)",
     "radial_velocity": r"h?rv|rvel|radvel|vrad|vr|vhel(?:io)?|radialvel(?:ocity)?",
-    "epoch": r"(?:obs|ref|pos|mean)?(?:epoch|ep)(?:obs|ofobservation|jd|mjd)?(?:yr|year)?",
+    "epoch": r"(?:obs|ref|pos|mean)?(?:epoch|ep)(?:obs|ofobservation|jd|mjd)?(?:yr|year)?|obstime",
     "date": r"(?:obs(?:ervation)?)?(?:date|year|m?jd)(?:obs|ofobservation)?",
     "frame": r"equinox|frame|radesys|radecsys",
     "magnitude": r"v?mag(?:nitude)?v?|mvis",
@@ -73,8 +73,10 @@ _OFFSET = re.compile(r"(.*(?:ep|jd|year|date)[a-z_]*?)_?-_?([0-9]{4,7}(?:\.[0-9]
 def parse_name(name: str) -> Name:
     """What the name says; `Name()` if nothing."""
     text = unicodedata.normalize("NFKC", name.replace("″", '"')).strip().lower()
+    if len(text) > 80 or not any(map(str.isalpha, text)):
+        return Name()
     # The CDS's prefixes for notes, flags, limits, references and the like.
-    if len(text) > 80 or re.match(r"[nulqrfom]_|r-v$", text) or (text == "rad" and name != "RAd"):
+    if re.match(r"[nulqrfom]_|r-v$", text) or (text == "rad" and name != "RAd"):
         return Name()
     unit = ""
     for match in _BRACKETS.finditer(text):

@@ -68,7 +68,7 @@ class BatchParser:
                 self._faults.add(fault.rows, [], fault.cause)
 
     def _cells(self, column: str) -> pl.Series:
-        return cells.without_nulls(self._batch.data[column], self._reading.nulls)
+        return cells.without_nulls(self._batch.data[column].alias(""), self._reading.nulls)
 
     def number(self, number: Number) -> Array:
         series = self._cells(number.column)

@@ -13,6 +13,10 @@ from newcomb.tables.hints import Hint, frame_in_cell
 from newcomb.tables.options import Options
 
 
+class FrameNotStated(InputError):
+    """Neither the file nor the user gives the frame."""
+
+
 @dataclass(frozen=True)
 class Coordinate:
     """One coordinate: a single column, or hours or degrees with minutes, seconds and sign."""
@@ -251,7 +255,7 @@ def frame_of(
     frame = settle(source, stated)
     remedy = "State it with --from (source= in Python): fk4 for B1950, fk4:B1900, fk5 or icrs."
     if frame is None:
-        raise InputError(
+        raise FrameNotStated(
             f"{columns.info.name} does not say in which frame {quoted(pair.ra.whole.label)} and "
             f"{quoted(pair.dec.whole.label)} are.",
             remedy,

@@ -51,9 +51,14 @@ def _step_deg(data: pl.DataFrame, series: pl.Series, angle: Angle, axis: Axis) -
             text = cells.respell(text, ANGLE_SPELLINGS)
         whole, mark, minutes, seconds = text.str.extract_groups(SEXAGESIMAL).struct.unnest()
         last_part = seconds.fill_null(minutes).fill_null(whole)
-        decimals = (
-            last_part.str.extract(r"\.([0-9]*)").str.len_bytes().fill_null(0).to_numpy().astype(int)
+        digits = last_part.str.extract(r"\.([0-9]*)").fill_null("")
+        written, needed = (
+            d.str.len_bytes().to_numpy().astype(int)
+            for d in (digits, digits.str.strip_chars_end("0"))
         )
+        # Lists are often padded with zeros to more digits than they were ever given to.
+        usual = int(np.median(needed))
+        decimals = np.where(needed <= usual, np.minimum(written, usual), written)
         sixtieths = cells.flags(minutes.is_not_null()).astype(int) + cells.flags(
             seconds.is_not_null()
         )

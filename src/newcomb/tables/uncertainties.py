@@ -3,8 +3,9 @@
 from newcomb.errors import InputError, printable, quoted
 from newcomb.tables.appended import CORRELATION_STEMS, ERROR_STEMS, VALUES
 from newcomb.tables.candidates import Candidate
-from newcomb.tables.companions import Companions, flag, has_cosdec
+from newcomb.tables.companions import Companions, flag
 from newcomb.tables.dates import dates_in
+from newcomb.tables.motions import has_cosdec
 from newcomb.tables.reading import Choice, Number
 from newcomb.tables.units import Kind, parse_unit, require_unit
 

@@ -10,9 +10,7 @@ import numpy as np
 
 from newcomb.core.zones import MagnitudeTable, MagnitudeZone, PlaceTable, ZoneCorrections
 from newcomb.errors import InputError, printable, quoted
-from newcomb.tables.formats.source_file import open_source
-from newcomb.tables.formats.text import TextFile
-from newcomb.tables.limits import MAX_HEADER_BYTES
+from newcomb.tables.formats.text import is_comment, small_file_lines
 from newcomb.tables.model import FORMAT_VERSION
 from newcomb.tables.options import PathLike
 from newcomb.tables.units import parse_unit
@@ -41,34 +39,26 @@ def read_zone_corrections(paths: PathLike | Sequence[PathLike]) -> ZoneCorrectio
 
 
 def _cells(path: PathLike) -> tuple[str, list[tuple[int, list[str]]]]:
-    with open_source(path) as file:
-        data = b""
-        for chunk in TextFile(file, None).chunks():
-            if len(data := data + chunk.data) > MAX_HEADER_BYTES:
-                raise InputError(
-                    f"{file.name} is over the limit of {MAX_HEADER_BYTES >> 20} MiB "
-                    f"for a zone table."
-                )
-    text = data.decode()
+    name, text = printable(os.fspath(path)), "\n".join(small_file_lines(path, "a zone table"))
     version = re.search(r"(?m)^# newcomb zone corrections, format ([0-9]{1,6})", text)
     if version and int(version[1]) > FORMAT_VERSION:
-        raise InputError(f"{file.name} was written by a later newcomb.", "Upgrade newcomb.")
+        raise InputError(f"{name} was written by a later newcomb.", "Upgrade newcomb.")
     lines = [
         (n, line)
         for n, line in enumerate(text.split("\n"), 1)
-        if line.strip(' ,;\t"') and line.lstrip()[0] != "#"
+        if line.strip(' ,;\t"') and not is_comment(line)
     ]
     start = next(
         (k for k, (_, line) in enumerate(lines) if re.search("dec_(?:min_)?deg", line, re.I)), None
     )
     if start is None:
-        raise InputError(f"{file.name} is no table of zone corrections.", _FORMAT)
+        raise InputError(f"{name} is no table of zone corrections.", _FORMAT)
     delimiter = max(",;\t|", key=lines[start][1].count)
     split = (
         next(csv.reader([line.rstrip(f" {delimiter}")], delimiter=delimiter, skipinitialspace=True))
         for _, line in lines[start:]
     )
-    return file.name, list(zip((n for n, _ in lines[start:]), split, strict=True))
+    return name, list(zip((n for n, _ in lines[start:]), split, strict=True))
 
 
 def _read(path: PathLike) -> PlaceTable | MagnitudeTable:

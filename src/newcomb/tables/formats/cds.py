@@ -3,16 +3,13 @@
 import re
 from collections.abc import Iterator
 from fnmatch import fnmatchcase
-from pathlib import Path
 
 from newcomb.errors import InputError, counted, printable
 from newcomb.tables.formats import fixed_width, readme
 from newcomb.tables.formats.readme import Description
-from newcomb.tables.formats.source_file import open_source
-from newcomb.tables.formats.text import TextFile
-from newcomb.tables.limits import MAX_HEADER_BYTES
+from newcomb.tables.formats.text import TextFile, small_file_lines
 from newcomb.tables.model import Batch, Source, TableInfo, choose_table
-from newcomb.tables.options import Options, PathLike
+from newcomb.tables.options import Options
 
 
 def read(text: TextFile, head: list[str], options: Options) -> Source | None:
@@ -37,7 +34,7 @@ def read(text: TextFile, head: list[str], options: Options) -> Source | None:
     if source is None:
         return None
     try:
-        lines = _readme_lines(source)
+        lines = small_file_lines(source, "a ReadMe")
     except InputError:
         if options.readme is None:  # some other kind of README
             return None
@@ -63,22 +60,12 @@ def read(text: TextFile, head: list[str], options: Options) -> Source | None:
     )
 
 
-def _readme_lines(path: PathLike | Path) -> list[str]:
-    with open_source(path) as file:
-        data = b""
-        for chunk in TextFile(file, None).chunks():
-            data += chunk.data
-            if len(data) > MAX_HEADER_BYTES:
-                raise InputError(
-                    f"{file.name} is over the limit of {MAX_HEADER_BYTES >> 20} MiB for a ReadMe."
-                )
-        return data.decode().split("\n")
-
-
 def _source(
     text: TextFile, description: Description, skip: int, kind: str, records: int | None
 ) -> Source:
     fields = description.fields
+    if not text.file.head(1):
+        raise InputError(f"{text.name} is empty.", "Check the name, or fetch it again.")
 
     def batches() -> Iterator[Batch]:
         rows = last_length = 0

@@ -3,7 +3,7 @@
 import io
 import os
 import re
-from typing import IO, Any
+from typing import IO
 
 import polars as pl
 
@@ -15,13 +15,16 @@ _SIGNED_NUMBER = r"^\s*[+-](?:[0-9]+[.,]?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?\s*
 
 
 def write(stream: IO[bytes], output: Output, delimiter: str, for_spreadsheet: bool) -> None:
-    for number, batch in enumerate(output.batches):
+    names = pl.DataFrame({"name": output.names})
+    header = (names.select(_guarded(pl.first())) if for_spreadsheet else names)["name"].to_list()
+    for batch in output.batches:
         data = as_flat_text(batch.data)
         if for_spreadsheet:
             data = data.with_columns(_guarded(pl.col(pl.String)))
-            names = pl.DataFrame({"name": data.columns}).select(_guarded(pl.first()))
-            data.columns = names.to_series().to_list()
-        write_rows(stream, data, delimiter, header=number == 0, plain=batch.plain_in == delimiter)
+        if header:  # not before there are rows, so that a fault in the first leaves nothing
+            write_names(stream, header, delimiter)
+            header = []
+        write_rows(stream, data, delimiter, plain=batch.plain_in == delimiter)
 
 
 def _guarded(text: pl.Expr) -> pl.Expr:
@@ -29,49 +32,31 @@ def _guarded(text: pl.Expr) -> pl.Expr:
     return pl.when(risky).then(text.str.replace("^", "'")).otherwise(text)
 
 
-def write_rows(
-    stream: IO[bytes], data: pl.DataFrame, delimiter: str, *, header: bool, plain: bool = False
-) -> None:
+def write_names(stream: IO[bytes], names: list[str], delimiter: str) -> None:
+    write_rows(stream, pl.DataFrame([names], orient="row"), delimiter)
+
+
+def write_rows(stream: IO[bytes], data: pl.DataFrame, delimiter: str, plain: bool = False) -> None:
     """`plain` promises that no cell needs quotes, which saves looking."""
-    # Unquoted, a first cell that starts with # would be read back as a comment.
-    first = data.to_series()
-    if header:
-        _write(
-            stream,
-            data.clear(),
-            delimiter,
-            True,
-            "always" if first.name[:1] == "#" else "necessary",
-        )
     if plain:
         # The epoch is the same in every row as a rule, and need be spelled only once.
         same = [
             s for s in data if s.dtype == pl.Float64 and not s.has_nulls() and s.min() == s.max()
         ]
         data = data.with_columns(pl.lit(repr(s.min())).alias(s.name) for s in same)
+    # Unquoted, a first cell that starts with # would be read back as a comment.
+    first = data.to_series()
     hashed = not plain and first.dtype == pl.String and first.str.contains("^ *#").any()
-    _write(
-        stream,
-        data,
-        delimiter,
-        False,
-        "never" if plain else "non_numeric" if hashed else "necessary",
-    )
-
-
-def _write(
-    stream: IO[bytes], data: pl.DataFrame, delimiter: str, header: bool, quoting: Any
-) -> None:
     # Polars writes to a plain file's descriptor itself; anything else gets the bytes from here.
     buffer = io.BytesIO()
     stream.flush()
     try:
         data.write_csv(
             stream if type(stream) is io.BufferedWriter else buffer,
-            include_header=header,
+            include_header=False,
             batch_size=16_384,  # half the time of the default
             separator=delimiter,
-            quote_style=quoting,
+            quote_style="never" if plain else "non_numeric" if hashed else "necessary",
         )
     except OSError as error:  # Polars gives the error's number only in words
         number = re.search(r"os error ([0-9]+)", str(error))

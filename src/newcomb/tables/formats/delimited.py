@@ -17,7 +17,7 @@ from newcomb.tables.options import Options
 def read(text: TextFile, lines: list[str], options: Options) -> Source:
     export = vizier.describe(text, lines, options.table)
     lines, skip, stop, described, frame = export or (lines, 0, None, {}, None)
-    layout = Detector(lines, options, text.name).layout()
+    layout = Detector(lines, options, text.name, described).layout()
     rows = replace(layout.rows, names=unique_names(layout.rows.names, text.notices))
     if export and isinstance(rows, Separated):
         rows = replace(rows, padded=True)

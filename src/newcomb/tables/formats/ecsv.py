@@ -8,7 +8,7 @@ import polars as pl
 
 from newcomb.errors import InputError
 from newcomb.tables.formats import astropy_header
-from newcomb.tables.formats.csv_writer import write_rows
+from newcomb.tables.formats.csv_writer import write_names, write_rows
 from newcomb.tables.formats.output import Output, as_flat_text, numpy_name
 from newcomb.tables.formats.separated import Separated
 from newcomb.tables.formats.text import TextFile
@@ -44,10 +44,8 @@ def read(text: TextFile, head: list[str]) -> Source:
                         "Correct one or the other.",
                     )
                 faults = [fault._replace(rows=fault.rows - 1) for fault in batch.faults]
-                batch, named = (
-                    Batch(batch.data[1:], batch.numbers[1:], batch.fraction, faults),
-                    True,
-                )
+                batch = Batch(batch.data[1:], batch.numbers[1:], batch.fraction, faults)
+                named = True
             data = batch.data.select(pl.all().replace("", None))
             yield replace(batch, data=astropy_header.apply_masks(data, masks))
 
@@ -69,6 +67,7 @@ def write(stream: IO[bytes], output: Output) -> None:
     header = astropy_header.dump(table.columns, types, output.meta(), delimiter=",")
     lines = ["%ECSV 1.0", "---", *header.splitlines()]
     stream.write("".join(f"# {line}\n" for line in lines).encode())
-    for number, data in enumerate(table.batches()):
+    write_names(stream, output.names, ",")
+    for data in table.batches():
         words = pl.col(pl.Boolean).cast(pl.String).str.to_titlecase()
-        write_rows(stream, as_flat_text(data.with_columns(words)), ",", header=number == 0)
+        write_rows(stream, as_flat_text(data.with_columns(words)), ",")

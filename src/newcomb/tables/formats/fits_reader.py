@@ -105,16 +105,16 @@ def _column(header: Any, n: int, name: str) -> Column:
     )
 
 
-def _strings(raw: Any, name: str) -> pl.Series:
+def _strings(raw: Any) -> pl.Series:
     """Rows of bytes as text. A zero byte ends a string."""
     if not raw.size:
-        return pl.Series(name, [""] * len(raw), pl.String)
+        return pl.Series([""] * len(raw), dtype=pl.String)
     raw = np.where(np.logical_or.accumulate(raw == 0, axis=1), 0, raw).astype(np.uint8)
     text = np.ascontiguousarray(raw).view(f"S{raw.shape[1]}")[:, 0]
     try:
-        return pl.Series(name, text).cast(pl.String)
+        return pl.Series(text).cast(pl.String)
     except pl.exceptions.PolarsError:  # not even UTF-8
-        return pl.Series(name, np.strings.decode(text, "latin-1"))
+        return pl.Series(np.strings.decode(text, "latin-1"))
 
 
 def _scaling(header: Any, n: int) -> tuple[float, float]:
@@ -145,7 +145,7 @@ def _ascii(header: Any, columns: list[Column]) -> tuple[list[Column], Decoder]:
 
     def decode(raw: Any) -> pl.DataFrame:
         # One character for each byte, so that the fields stay in place.
-        data = cut(_strings(np.where((raw < 32) | (raw > 126), 32, raw), "line"), fields)
+        data = cut(_strings(np.where((raw < 32) | (raw > 126), 32, raw)), fields)
         numbers = {name: data[name].str.replace("[dD]", "e").cast(pl.Float64) for name in scaled}
         return data.with_columns(
             numbers[name] * scale + zero for name, (scale, zero) in scaled.items()
@@ -158,7 +158,7 @@ def _ascii(header: Any, columns: list[Column]) -> tuple[list[Column], Decoder]:
 
 def _binary(file: SourceFile, unit: Unit, columns: list[Column]) -> tuple[list[Column], Decoder]:
     header, offset, layout = unit.header, 0, []
-    for n, column in enumerate(columns, 1):
+    for n in range(1, len(columns) + 1):
         form = re.match(r"\s*([0-9]*)([LXBAIJKEDCMPQ])([LBAIJKEDCM]?)", header[f"TFORM{n}"])
         if not form or (form[2] in "PQ" and not form[3]):
             raise ValueError(f"TFORM{n} = {quoted(header[f'TFORM{n}'])}")
@@ -168,7 +168,6 @@ def _binary(file: SourceFile, unit: Unit, columns: list[Column]) -> tuple[list[C
         layout.append(
             (
                 n,
-                column.name,
                 code,
                 form[3],
                 repeat,
@@ -180,7 +179,7 @@ def _binary(file: SourceFile, unit: Unit, columns: list[Column]) -> tuple[list[C
     if offset != header["NAXIS1"]:
         raise ValueError("their widths do not add up to NAXIS1")
     heap = b""
-    if any(entry[2] in "PQ" for entry in layout):
+    if any(entry[1] in "PQ" for entry in layout):
         start = value(header, "THEAP", header["NAXIS1"] * header["NAXIS2"])
         check_whole(
             unit.data_size - start, file.name, "the heap of a table with variable-length arrays"
@@ -191,28 +190,28 @@ def _binary(file: SourceFile, unit: Unit, columns: list[Column]) -> tuple[list[C
 
     def decode(raw: Any) -> pl.DataFrame:
         series = []
-        for n, name, code, inner, repeat, place, scaling in layout:
+        for n, code, inner, repeat, place, scaling in layout:
             cells = np.ascontiguousarray(raw[:, place]).view(_TYPES[code])
             null = value(header, f"TNULL{n}")
             if code == "A":
-                text = _strings(cells, name).str.strip_chars_end(" ").replace("", None)
+                text = _strings(cells).str.strip_chars_end(" ").replace("", None)
                 if value(header, f"NCESC{n}"):
                     text = text.replace(
                         {cell: _unescape(cell) for cell in text.unique().drop_nulls()}
                     )
                 series.append(text)
             elif not cells.shape[1]:
-                series.append(pl.Series(name, [None] * len(raw), pl.String))
+                series.append(pl.Series([None] * len(raw), dtype=pl.String))
             elif code in "PQ":
-                series.append(_from_heap(file, heap, cells, inner, null, scaling).alias(name))
+                series.append(_from_heap(file, heap, cells, inner, null, scaling))
             else:
                 if code == "X":
                     code, cells = "L", np.where(np.unpackbits(cells, axis=1)[:, :repeat], 84, 70)
-                flat = _values(cells.reshape(-1), code, null, scaling).alias(name)
+                flat = _values(cells.reshape(-1), code, null, scaling)
                 series.append(
                     flat if cells.shape[1] == 1 else flat.reshape((len(raw), cells.shape[1]))
                 )
-        return pl.DataFrame(series)
+        return pl.DataFrame(dict(zip((c.name for c in columns), series, strict=True)))
 
     return columns, decode
 

@@ -1,7 +1,7 @@
 """Tables in memory: astropy, pandas and Polars. Only the columns that are read are copied."""
 
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,10 +10,10 @@ import polars as pl
 
 from newcomb.errors import InputError
 from newcomb.tables.formats.astropy_header import column_of, scalars
-from newcomb.tables.hints import frame_in_keywords
+from newcomb.tables.hints import FRAME_KEYWORDS, frame_in_keywords
 from newcomb.tables.model import Column, TableInfo, unique_names
 
-_NAME = "The table"
+_NAME, _RECORD = "The table", "NEWCOMB"
 
 
 def series_from_array(name: str, values: Any) -> pl.Series:
@@ -56,16 +56,17 @@ class Polars:
     def select(self, names: Sequence[str]) -> pl.DataFrame:
         return pl.DataFrame({name: self.series(name) for name in names})
 
-    def appended(
-        self, data: pl.DataFrame, columns: Sequence[Column], meta: Mapping[str, Any]
-    ) -> Any:
+    def appended(self, data: pl.DataFrame, columns: Sequence[Column], record: str) -> Any:
+        """`columns` describes the whole result; `record` says how it was made."""
         return self.table.hstack(data)
 
 
 class Pandas(Polars):
     def describe(self) -> TableInfo:
         names = unique_names([str(name) for name in self.table.columns], [])
-        frame = frame_in_keywords(scalars(getattr(self.table, "attrs", {})))
+        # After a conversion, a frame in `attrs` is that of some of the columns only.
+        attributes = scalars(self.table.attrs)
+        frame = None if _RECORD in attributes else frame_in_keywords(attributes)
         return TableInfo(_NAME, "pandas", [Column(name) for name in names], frame)
 
     def series(self, name: str) -> pl.Series:
@@ -76,16 +77,14 @@ class Pandas(Polars):
             )
         return pl.Series(name, values, nan_to_null=True)
 
-    def appended(
-        self, data: pl.DataFrame, columns: Sequence[Column], meta: Mapping[str, Any]
-    ) -> Any:
+    def appended(self, data: pl.DataFrame, columns: Sequence[Column], record: str) -> Any:
         result = self.table.copy()
         for series in data:
             values = series.to_pandas()
             result[series.name] = (
                 values.astype("string") if series.dtype == pl.String else values
             ).array
-        result.attrs = {**self.table.attrs, **meta}
+        result.attrs = {**self.table.attrs, _RECORD: record}
         return result
 
 
@@ -110,13 +109,11 @@ class Astropy(Polars):
             )
         return series_from_array(name, values)
 
-    def appended(
-        self, data: pl.DataFrame, columns: Sequence[Column], meta: Mapping[str, Any]
-    ) -> Any:
+    def appended(self, data: pl.DataFrame, columns: Sequence[Column], record: str) -> Any:
         from astropy import table
 
         result = self.table.copy()
-        for series, column in zip(data, columns, strict=True):
+        for series, column in zip(data, columns[-data.width :], strict=True):
             text = series.dtype == pl.String
             values = series.fill_null("").to_numpy().astype(str) if text else series.to_numpy()
             details = {
@@ -130,7 +127,18 @@ class Astropy(Polars):
                 result[column.name] = table.MaskedColumn(
                     values, mask=series.is_null().to_numpy(), **details
                 )
-        result.meta.update(meta)
+        # The table's own keywords pass to the new columns, as in a file; the old keep their frame.
+        for column in (column for column in columns[: -data.width] if column.frame):
+            info = result[column.name].info
+            info.meta = {**(info.meta or {}), "frame": str(column.frame)}
+        for key in [key for key in result.meta if str(key).lower() in FRAME_KEYWORDS]:
+            del result.meta[key]
+        if frame := columns[-1].frame:
+            result.meta["RADESYS"] = frame.system.upper()
+            result.meta.update(
+                {"EQUINOX": frame.equinox.years(frame.scale)} if frame.equinox else {}
+            )
+        result.meta[_RECORD] = record
         return result
 
 

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import islice
 
@@ -11,7 +12,8 @@ import polars as pl
 from newcomb.errors import InputError, printable, quoted
 from newcomb.tables.formats import spaced
 from newcomb.tables.formats.separated import Separated
-from newcomb.tables.formats.spaced import RULE, WORD, Spaced
+from newcomb.tables.formats.spaced import WORD, Spaced
+from newcomb.tables.formats.text import is_comment
 from newcomb.tables.model import check_width
 from newcomb.tables.names import names_a_position
 from newcomb.tables.options import Options
@@ -22,7 +24,7 @@ DELIMITERS = {"\t": "tab", "|": "bar", ";": "semicolon", ",": "comma", " ": "spa
 _TITLE_LINES = 100
 _SAMPLE_LINES = 2000
 _LINES_UNDER_HEADER = 7
-_NUMBER = re.compile(r"""\s*'?[+−–-]? ?[0-9.][0-9 .,:hmsdeED°′″'"+-]*\s*""")
+_NUMBER = re.compile(r"""\s*'?[+−–-]? ?[0-9.][0-9 .,:hmsdeED°′″'"+-]{0,80}""")
 
 
 @dataclass
@@ -33,12 +35,12 @@ class Layout:
     units: list[str] = field(default_factory=list)
 
 
-def _is_comment(line: str) -> bool:
-    return line.lstrip(" ").startswith("#")
+def _is_rule(line: str) -> bool:
+    return ("--" in line or "==" in line) and not line.strip(' \t|+:=,;-"')
 
 
 def is_content(line: str) -> bool:
-    return bool(line.strip(' \t,;|"')) and not _is_comment(line) and not re.match(RULE, line)
+    return bool(line.strip(' \t,;|"')) and not is_comment(line) and not _is_rule(line)
 
 
 def sample_of(lines: list[str], start: int) -> pl.Series:
@@ -83,10 +85,12 @@ def _delimiters(option: str | None, lines: list[str]) -> list[str]:
 
 
 class Detector:
-    def __init__(self, lines: list[str], options: Options, name: str) -> None:
+    def __init__(self, lines: list[str], options: Options, name: str, known: Iterable[str]) -> None:
+        """`known` are names that the header is expected to have."""
         self.lines, self.name = _with_whole_names(lines), name
         named = (str(names).lower().split(",") for names in (options.ra, options.dec) if names)
         self.wanted = {name.strip() for names in named for name in names if not name.isdecimal()}
+        self.wanted |= {name.lower() for name in known}
         self.delimiters = _delimiters(options.delimiter, lines)
         content = (i for i, line in enumerate(self.lines) if is_content(line))
         self.content = list(islice(content, _TITLE_LINES))
@@ -120,7 +124,7 @@ class Detector:
 
     def _by_names(self, first: int) -> Layout | None:
         """A header is best known by its names: a title or a row of units has none that fit."""
-        comments = [i for i in range(first) if _is_comment(self.lines[i])][:-6:-1]
+        comments = [i for i in range(first) if is_comment(self.lines[i])][:-6:-1]
         for spaces in (False, True):
             for index in self.content + comments:
                 for delimiter in (d for d in self.delimiters if (d == " ") == spaces):
@@ -146,7 +150,7 @@ class Detector:
         start, rule, unit_line = index + 1, "", ""
         for line in self.lines[start : start + _LINES_UNDER_HEADER]:
             cells = self._cells(start, delimiter)
-            if re.match(RULE, line):
+            if _is_rule(line):
                 rule = rule or line
             elif cells and all(re.fullmatch(r"[0-9]*[NS]", cell) for cell in cells):
                 pass  # the types of an RDB table
@@ -233,7 +237,7 @@ def _guess_names(rows: list[list[str]]) -> list[str]:
 
 def _spaced_units(rows: Spaced, header: str, line: str) -> list[str]:
     """Units under a header that is parted by spaces: one for each name, or by where they stand."""
-    words = list(re.finditer(r"\(.*?\)|\[.*?\]|h+ m+(?: s+)?\b\S*|d+ m+(?: s+)?\b\S*|\S+", line))
+    words = list(re.finditer(r"\(.{0,40}?\)|\[.{0,40}?\]|(?:hh?|dd?) mm?(?: ss?)?\b\S*|\S+", line))
     if len(words) == len(rows.names):
         return [word[0] for word in words]
     centres, position = [], 0

@@ -1,7 +1,9 @@
 """What every writer is given, and the typing of text for the formats that have types."""
 
 import tempfile
-from collections.abc import Callable, Iterator
+import threading
+import warnings
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from typing import Any
@@ -17,6 +19,14 @@ from newcomb.tables.model import Batch, Column
 _INTEGER = r"^[+-]?(?:0|[1-9][0-9]*)$"
 # No leading zeros, and no more digits than a double holds.
 _FLOAT = r"^[+-]?(?:(?:0|[1-9][0-9]{0,14})(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?$|^(?i:nan)$"
+# They belong to the whole process, and the files of a folder are written on several threads.
+_WARNING_FILTERS = threading.Lock()
+
+
+def renamed(data: pl.DataFrame, names: Iterable[object]) -> pl.DataFrame:
+    data = data.clone()
+    data.columns = list(map(str, names))
+    return data
 
 
 @dataclass
@@ -31,6 +41,8 @@ class Settled:
 
 @dataclass
 class Output:
+    """The batches' columns are named by number: Polars would take a name like ^a$ for a pattern."""
+
     columns: list[Column]
     batches: Iterator[Batch]
     frame: Frame | None
@@ -40,6 +52,14 @@ class Output:
     decimal_marks: str = "."
     scratch: str | None = None  # the folder for temporary files
     notices: list[str] = field(default_factory=list)
+
+    @property
+    def numbered(self) -> dict[str, Column]:
+        return {str(k): column for k, column in enumerate(self.columns)}
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
 
     def meta(self) -> dict[str, Any]:
         """The table's metadata as astropy keeps it."""
@@ -51,17 +71,16 @@ class Output:
         A column of text becomes numbers only if every cell in the file is one.
         """
         spool = self.resources.enter_context(tempfile.TemporaryFile(dir=self.scratch))  # noqa: SIM115
-        possible = {c.name: _possible_types(c.text_type) for c in self.columns if c.text_type}
+        columns = self.numbered
+        possible = {key: _possible_types(c.text_type) for key, c in columns.items()}
         filled: set[str] = set()
         sizes, rows, schema = [], 0, dict[str, pl.DataType]()
         for data in (batch.data for batch in self.batches):
-            for column in (c for c in self.columns if possible.get(c.name)):
-                text = self._number_text(data[column.name], column)
-                declared = column.text_type != "infer"
-                possible[column.name] = [
-                    t for t in possible[column.name] if _holds(t, text, declared)
-                ]
-                filled |= {column.name} if declared or text.count() else set()
+            for key in (key for key in columns if possible[key]):
+                text = self._number_text(data[key], columns[key])
+                declared = columns[key].text_type != "infer"
+                possible[key] = [t for t in possible[key] if _holds(t, text, declared)]
+                filled |= {key} if declared or text.count() else set()
             stream = data.write_ipc(None, compression="uncompressed")
             sizes.append(spool.write(stream.getbuffer()))
             rows, schema = rows + data.height, dict(data.schema)
@@ -72,9 +91,8 @@ class Output:
             for size in sizes:
                 data = pl.read_ipc(spool.read(size))
                 yield data.with_columns(
-                    _cast(self._number_text(data[c.name], c), types[c.name])
-                    for c in self.columns
-                    if c.name in types
+                    _cast(self._number_text(data[key], columns[key]), dtype)
+                    for key, dtype in types.items()
                 )
 
         return Settled(self.columns, schema | types, rows, batches)
@@ -185,12 +203,10 @@ def standard_unit(unit: str, style: str) -> str:
     """The unit as FITS or the VO spells it, if astropy can say; otherwise as it stands."""
     if not unit or unit in ("deg", "yr", "mas", "mas/yr", "km/s", "mag"):
         return unit
-    import warnings
-
     from astropy import units
 
     for spelling in ("generic", "cds"):
-        with warnings.catch_warnings(action="ignore"):
+        with _WARNING_FILTERS, warnings.catch_warnings(action="ignore"):
             try:
                 return str(units.Unit(unit, format=spelling).to_string(style))
             except (ValueError, TypeError, OverflowError):

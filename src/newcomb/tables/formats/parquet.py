@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from newcomb.tables.formats import astropy_header, votable_writer
-from newcomb.tables.formats.output import Output, numpy_name
+from newcomb.tables.formats.output import Output, numpy_name, renamed
 from newcomb.tables.formats.source_file import SourceFile
 from newcomb.tables.formats.votable_scan import Document
 from newcomb.tables.limits import BATCH_CELLS
@@ -88,7 +88,7 @@ def write(stream: IO[bytes], output: Output) -> None:
     widths: dict[str, int] = {}
     try:
         for data in output.settled().batches() if as_text else (b.data for b in output.batches):
-            table = data.to_arrow(compat_level=pl.CompatLevel.oldest())
+            table = renamed(data, output.names).to_arrow(compat_level=pl.CompatLevel.oldest())
             if writer is None:
                 # Measured values do not repeat: a small dictionary gives up on them early.
                 writer = pq.ParquetWriter(
@@ -96,10 +96,8 @@ def write(stream: IO[bytes], output: Output) -> None:
                 )
             writer.write_table(table)
             for text in data.select(pl.col(pl.String)):
-                longest = text.str.len_chars().max()
-                widths[text.name] = max(
-                    widths.get(text.name, 1), longest if isinstance(longest, int) else 0
-                )
+                name, longest = output.columns[int(text.name)].name, text.str.len_chars().max()
+                widths[name] = max(widths.get(name, 1), longest if isinstance(longest, int) else 0)
         meta = _metadata(output, data.clear(), widths)
         # Stored last, when the widths and the notices are known.
         schema = base64.b64encode(table.schema.with_metadata(meta).serialize())
@@ -118,6 +116,6 @@ def _metadata(output: Output, empty: pl.DataFrame, widths: dict[str, int]) -> di
         _ASTROPY_KEY: astropy_header.dump(output.columns, types, output.meta()),
         **{f"table::len::{name}": str(width) for name, width in widths.items()},
         "IVOA.VOTable-Parquet.version": "1.0",
-        _VOTABLE_KEY: votable_writer.start(output, output.columns, sample, set(widths))
+        _VOTABLE_KEY: votable_writer.start(output, output.columns, sample, set(widths), widths)
         + votable_writer.END,
     }

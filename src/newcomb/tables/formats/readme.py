@@ -32,7 +32,7 @@ class Description:
 def parse_readme(lines: list[str], name: str) -> list[Description]:
     descriptions: list[Description] = []
     current, rules = None, 0
-    for index, line in enumerate(line.expandtabs() for line in lines):
+    for index, line in enumerate(line[:1000].expandtabs() for line in lines):
         if title := TITLE.match(line):
             if current is None or current.fields:
                 current, rules = Description([]), 0

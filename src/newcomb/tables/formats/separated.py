@@ -15,7 +15,7 @@ import numpy as np
 import polars as pl
 
 from newcomb.errors import counted
-from newcomb.tables.formats.text import Chunk, TextFile, chunk_of, count, too_long
+from newcomb.tables.formats.text import Chunk, TextFile, chunk_of, count, is_comment, too_long
 from newcomb.tables.limits import BATCH_CELLS, MAX_LINE_BYTES
 from newcomb.tables.model import Batch, RowFault
 
@@ -116,7 +116,7 @@ class Separated:
         while index < len(lines):
             line, number = lines[index].rstrip("\r\n"), chunk.first + index
             cells, taken, fault = line.split(delimiter), 1, ""
-            if not line.strip() or line.lstrip(" ").startswith("#"):
+            if not line.strip() or is_comment(line):
                 remarks["commented"] += bool(line.strip()) and len(cells) == width
                 index += 1
                 continue

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from newcomb.tables.cells import flags
-from newcomb.tables.formats.text import TextFile
+from newcomb.tables.formats.text import CELL_ERROR, TextFile
 from newcomb.tables.hints import frame_in_cell
 from newcomb.tables.limits import MAX_LINE_BYTES
 from newcomb.tables.model import Batch, RowFault
@@ -17,7 +17,7 @@ from newcomb.tables.names import parse_name
 
 WORD = r'"[^"]*"|\S+'
 _PHRASE = r"\S+(?: \S+)*"
-RULE = r"^[\s|+:=,;-]*(?:--|==)[\s|+:=,;-]*$"
+_RULE = r"^[\s|+:=,;-]*(?:--|==)[\s|+:=,;-]*$"
 _SIGN = "[+−–-]"
 _LAST = r"[0-9]{1,2}(?:[.,][0-9]*)?"
 _TWO = r"[0-9]{1,2}"
@@ -73,7 +73,7 @@ class Spaced:
 
     def batches(self, text: TextFile, skip: int, stop: int | None = None) -> Iterator[Batch]:
         for lines, numbers, fraction in text.lines(skip, len(self.names), stop):
-            wanted = ~lines.str.contains(rf"^\s*#|{RULE}")
+            wanted = ~lines.str.contains(rf"^\s*#|{_RULE}") | lines.str.contains(CELL_ERROR)
             lines, numbers = lines.filter(wanted), numbers[wanted.to_numpy()]
             cells, unfit = self.split(lines)
             frame = pl.DataFrame(dict(zip(self.names, cells, strict=True)))
@@ -98,12 +98,9 @@ def _unquoted(cells: pl.Series) -> pl.Series:
 
 def header_words(line: str) -> list[re.Match[str]]:
     """The names in a header that is parted by spaces: `RA (1950)` and `Dec B1950` are one each."""
-    equinox = r"(?: [BJ]?(?:1[89]|20)\d\d(?:\.0)?\b)?"
-    return list(
-        re.finditer(
-            rf'"[^"]*"|[^\s(\[]+(?: (?i:ascension))?{equinox}(?: ?[(\[][^)\]]*[)\]])*\S*|\S+', line
-        )
-    )
+    name = r"[^\s(\[]+(?: (?i:ascension))?(?: [BJ]?(?:1[89]|20)\d\d(?:\.0)?\b)?"
+    brackets = r"(?: ?[(\[][^)\]]{0,80}[)\]])*"
+    return list(re.finditer(rf'"[^"]{{0,200}}"|{name}{brackets}\S*|\S+', line))
 
 
 def under_header(header: str, rule: str, sample: pl.Series) -> Spaced | None:

@@ -10,8 +10,9 @@ import polars as pl
 from numpy.typing import NDArray
 
 from newcomb.errors import InputError, quoted
-from newcomb.tables.formats.source_file import SourceFile
-from newcomb.tables.limits import BATCH_BYTES, BATCH_CELLS, MAX_LINE_BYTES
+from newcomb.tables.formats.source_file import SourceFile, open_source
+from newcomb.tables.limits import BATCH_BYTES, BATCH_CELLS, MAX_HEADER_BYTES, MAX_LINE_BYTES
+from newcomb.tables.options import PathLike
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,6 +23,8 @@ _MARKS = (
 )
 _LINE_END = re.compile(rb"\r\n?|\n")
 _HEAD_LINES = 30_000
+# What a spreadsheet puts in a cell that it could not work out. It is no comment.
+CELL_ERROR = r"^\s*#(?:N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)"
 
 
 class Chunk(NamedTuple):
@@ -40,6 +43,10 @@ class Lines(NamedTuple):
 
 def count(data: bytes, byte: str) -> int:
     return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord(byte)))
+
+
+def is_comment(line: str) -> bool:
+    return line.lstrip(" ").startswith("#") and not re.match(CELL_ERROR, line)
 
 
 def sniff_encoding(head: bytes) -> str | None:
@@ -178,6 +185,21 @@ class TextFile:
             start = end + 1
         if start < len(data) or len(carry) > MAX_LINE_BYTES:
             raise too_long(self.name, chunk.first + data.count(b"\n", 0, start))
+
+
+def small_file_lines(path: PathLike, what: str) -> list[str]:
+    with open_source(path) as file:
+        return all_lines(file, what)
+
+
+def all_lines(file: SourceFile, what: str) -> list[str]:
+    """For the small files that describe others."""
+    if len(file.head(MAX_HEADER_BYTES + 1)) > MAX_HEADER_BYTES:
+        raise InputError(
+            f"{file.name} is over the limit of {MAX_HEADER_BYTES >> 20} MiB for {what}.",
+            "Check the name.",
+        )
+    return b"".join(chunk.data for chunk in TextFile(file, None).chunks()).decode().split("\n")
 
 
 def too_long(name: str, line: int) -> InputError:

@@ -9,7 +9,7 @@ from newcomb.errors import InputError
 from newcomb.tables.formats.text import TextFile
 from newcomb.tables.model import Column, choose_table
 
-_COLUMN = re.compile(r"#Column\t([^\t]*)\t\([^\t]*\)\t(.*?)\s*(?:\[ucd=([^\]]*)\])?\s*")
+_COLUMN = re.compile(r"#Column\t([^\t]*)\t\([^\t]*\)\t(.*?)(?:\t\[ucd=([^\]]*)\])?")
 _COOSYS = re.compile(r"#Coosys\t[^\t]*\t(?:eq_)?(FK4|FK5|ICRS)(?: ([BJ][0-9.]+))?")
 
 
@@ -59,6 +59,8 @@ def describe(text: TextFile, head: list[str], wanted: str | int | None) -> Descr
         lines += chunk.data.decode().split("\n")[:-1]
         if len(lines) > 20_000:
             break
-    matches = (_COLUMN.fullmatch(line) for line in lines if line.startswith("#Column\t"))
+    matches = (
+        _COLUMN.fullmatch(line.rstrip()[:2000]) for line in lines if line.startswith("#Column\t")
+    )
     columns = {m[1]: Column(m[1], "", m[3] or "", m[2].removeprefix("? ")) for m in matches if m}
     return Described(lines, skip, stop, columns, frames[index] if frames else None)

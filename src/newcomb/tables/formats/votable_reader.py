@@ -75,6 +75,7 @@ def _from_cells(
     data = pl.DataFrame(table.rows, {c.name: pl.String for c in columns}, orient="row")
     typed, series = [], []
     for column, attributes, cells in zip(columns, fields, data, strict=True):
+        cells = cells.alias("")  # Polars would take a name like ^a$ for a pattern
         kind, size = (
             _TYPES.get(attributes.get("datatype", ""), "str"),
             attributes.get("arraysize", "1"),
@@ -93,7 +94,7 @@ def _from_cells(
                 "",
             )
         typed.append(replace(column, text_type="str" if kind == "bool" and size != "1" else kind))
-        series.append(cells)
+        series.append(cells.alias(column.name))
     fault = RowFault(np.array(odd, np.intp), f"does not have the table's {width} cells")
     return typed, Batch(pl.DataFrame(series), table.lines, 1.0, [fault])
 

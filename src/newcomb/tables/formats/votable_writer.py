@@ -1,7 +1,7 @@
 """VOTable 1.4 as TABLEDATA, and the same description without data for VOParquet."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import IO, Any
 from xml.sax.saxutils import escape, quoteattr
 
@@ -39,8 +39,17 @@ def _system_id(frame: Frame) -> str:
     return str(frame).replace(":", "_")
 
 
-def start(output: Output, columns: Sequence[Column], sample: pl.DataFrame, wide: set[str]) -> str:
-    """The document up to its data. `wide` names the columns of text that is not ASCII."""
+def start(
+    output: Output,
+    columns: Sequence[Column],
+    sample: pl.DataFrame,
+    wide: set[str],
+    widths: Mapping[str, int],
+) -> str:
+    """The document up to its data.
+
+    `wide` names the columns of text that is not ASCII; `widths` bounds the text, where known.
+    """
     record = output.record()
     xml = [
         '<?xml version="1.0" encoding="UTF-8"?>\n',
@@ -65,7 +74,9 @@ def start(output: Output, columns: Sequence[Column], sample: pl.DataFrame, wide:
         attributes = {
             "name": column.name,
             "datatype": kind,
-            "arraysize": "*" if kind.endswith("har") or isinstance(dtype, pl.List) else size,
+            "arraysize": f"{widths.get(column.name, '')}*"
+            if kind.endswith("har") or isinstance(dtype, pl.List)
+            else size,
             "unit": standard_unit(column.unit, "vounit"),
             "ucd": column.ucd if re.fullmatch(r"[A-Za-z0-9_.:;-]*", column.ucd) else "",
             "ref": column.frame and _system_id(column.frame),
@@ -102,14 +113,15 @@ def write(stream: IO[bytes], output: Output) -> None:
     for data in table.batches():
         sample = pl.DataFrame([typed(series) for series in data])
         for text in sample.select(pl.col(pl.String)):
-            wide |= {text.name} if text.str.contains(r"[^\x00-\x7f]").any() else set()
-            lossy |= {quoted(text.name)} if text.str.contains_any(_FORBIDDEN).any() else set()
+            name = output.columns[int(text.name)].name
+            wide |= {name} if text.str.contains(r"[^\x00-\x7f]").any() else set()
+            lossy |= {quoted(name)} if text.str.contains_any(_FORBIDDEN).any() else set()
     if lossy:
         output.notices.append(
             f"XML cannot hold the control characters in {', '.join(sorted(lossy))}; they are "
             "written as backslash escapes."
         )
-    stream.write((start(output, table.columns, sample, wide) + "<DATA><TABLEDATA>\n").encode())
+    stream.write((start(output, table.columns, sample, wide, {}) + "<DATA><TABLEDATA>\n").encode())
     for data in table.batches():
         cells = pl.DataFrame([_cell(typed(series)).fill_null("") for series in data])
         rows = cells.select(

@@ -1,0 +1,62 @@
+"""Find what is the same in every frame: parallax, radial velocity and magnitude."""
+
+import re
+
+from newcomb.errors import printable, quoted
+from newcomb.tables.appended import VALUES
+from newcomb.tables.candidates import Candidate
+from newcomb.tables.companions import Companions, flag, listed, unit_text
+from newcomb.tables.reading import Number
+from newcomb.tables.units import Kind, parse_unit, require_unit
+
+
+def find_attributes(search: Companions) -> None:
+    for quantity, role in (("parallax", "parallax"), ("radial_velocity", "radial velocity")):
+        _find_line_of_sight(search, quantity, role)
+    if search.options.magnitude or search.options.zone_corrections:
+        found = [c for c in search.columns.of("magnitude") if not c.tag]
+        if column := search.named("magnitude") or (found[0] if len(found) == 1 else None):
+            search.use("magnitude", column, Number(column.label), "magnitude", "")
+
+
+def _find_line_of_sight(search: Companions, quantity: str, role: str) -> None:
+    notices = search.reading.notices
+    named = search.named(quantity)
+    if named or search.pair.own:
+        candidates = [c for c in (named or search.own(VALUES[quantity].stem),) if c]
+    else:
+        candidates = [
+            c for c in search.columns.of(quantity) if c.tag in ("", search.pair.ra.whole.tag)
+        ]
+    if not candidates:
+        return
+
+    def rank(c: Candidate) -> tuple[bool, ...]:
+        adopted = re.search(r"result|adopt|final|best", c.column.description, re.IGNORECASE)
+        return not c.main, not adopted, c.evidence == "UCD", c.label.lower().startswith("tr")
+
+    column = min(candidates, key=rank)
+    if len(candidates) > 1:
+        notices.append(
+            f"Of {listed(candidates)}, the {role} is taken from {quoted(column.label)}; "
+            f"choose another with {flag(quantity)}."
+        )
+    text, place = unit_text(search, quantity, column), search.columns.place(column)
+    if not text and quantity == "radial_velocity":
+        text = "km/s"
+        if column.label.strip().lower() != "radial_velocity":
+            notices.append(f"{quoted(column.label)} has no unit; km/s is assumed.")
+    kind: Kind = "angle" if quantity == "parallax" else "speed"
+    unit = parse_unit(text, kind)
+    if (
+        (unit is None or unit.of_time)
+        and not named
+        and not getattr(search.options, f"{quantity}_unit")
+    ):
+        notices.append(
+            f"The {role} in {quoted(column.label)} is not used, for want of a known unit. "
+            f"Give it with {flag(f'{quantity}_unit')}."
+        )
+        return
+    unit = require_unit(text, kind, place, flag(f"{quantity}_unit"))
+    search.use(quantity, column, Number(column.label, unit.factor), role, printable(text))
