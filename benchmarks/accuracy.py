@@ -126,6 +126,17 @@ def astropy_positions():
     return (worst,)
 
 
+@check("the same to ICRS, with the step from FK5 taken at epoch J2000", mas=0.08)
+def astropy_icrs():
+    from astropy.coordinates import SkyCoord
+
+    stars = sky(STARS, epoch=1950)
+    theirs = SkyCoord(*radians(stars), unit="rad", frame="fk4").icrs
+    fk5 = convert(stars, "fk5", method="murray")
+    ours = convert(newcomb.Stars(fk5.ra_deg, fk5.dec_deg, "fk5", "J2000"), "icrs")
+    return (apart_mas(ours, (theirs.ra.rad, theirs.dec.rad)).max(),)
+
+
 def through_ast(stars, year):
     from starlink import Ast
 

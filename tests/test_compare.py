@@ -39,7 +39,7 @@ def test_planted_constants_are_recovered(planted, method, frame):
         values[1] / np.sin(np.radians(23.4458)), rel=1e-5
     )
     assert result.diagnosis == {0.525: "agrees", 0.2: "rotation", 0: "plain-precession"}[planted[0]]
-    assert 45 < len(result.outliers) < 80
+    assert 45 < len(result.outliers) < 80 and result.zonal_mas is None
 
 
 @pytest.mark.parametrize("epochs", [None, (1890, 1930)])
@@ -221,10 +221,8 @@ def test_a_saved_table_removes_a_planted_zonal_error(motion, run):
     new = convert(true, "fk5")
     save("flawed.csv", flawed, 1950), save("new.csv", new, 2000)
     save("old.csv", disturbed(flawed, np.random.default_rng(6), 30, 0.5, 0.02), 1950)
-    assert (
-        run("compare old.csv new.csv --id id --epoch B1950 --save-corrections zones.csv").status
-        == 0
-    )
+    found = run("compare old.csv new.csv --id id --epoch B1950 --save-corrections zones.csv")
+    assert "varies over the sky by 1" in found.out
     before, after = (
         np.sqrt(np.mean(apart_mas(run("convert flawed.csv --to fk5", more).stars("fk5"), new) ** 2))
         for more in ("", "--zone-corrections zones.csv")

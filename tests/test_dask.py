@@ -115,6 +115,9 @@ def test_a_folder_on_this_machine(run):
     os.rename("in/zone=1", "in/rest")
     write("home/thesis.tex", "precious")
     assert run("convert in -o home --overwrite").fails_with("not replaced")
+    parts()[1].assign(DE1950=95.0).to_parquet("in/part.99.parquet", index=False)
+    for output in ("", "-o new"):
+        assert run("convert in", output).fails_with("in/part.99.parquet, row 1")
     pl.DataFrame({"RA2000": [1.0], "DE2000": [2.0]}).write_parquet("in/part.99.parquet")
     assert run("convert in -o out --overwrite").fails_with("part.99", "does not have the columns")
     assert read("out").equals(expected) and sorted(os.listdir()) == ["home", "in", "out"]

@@ -256,6 +256,11 @@ def test_the_correction_command(run):
     table = run("correction in.csv --date date")
     np.testing.assert_allclose(table["individual_dec_mas"], expected.individual_mas[:, 1])
     np.testing.assert_allclose(table["dec_of_date"], expected.dec_deg, rtol=1e-14)
+    write("dated.csv", "RA1950,DE1950,pmra,pmdec,epoch\n90,-45,100,200,1900\n")
+    at_its_epoch = correction(Stars(90, -45, "fk4", 1900, 100, 200), 1900)
+    assert run("correction dated.csv --date epoch")["dec_of_date"] == pytest.approx(
+        [at_its_epoch.dec_deg], abs=1e-10
+    )
     assert "outside 1750 to 2100" in run("correction in.csv --date B1600 -o out.fits").err
     assert run("correction --at 1 2").fails_with("--date") and run("correction").fails_with("--at")
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from newcomb.analysis import matching
-from newcomb.analysis.diagnosis import Explanation, diagnose
+from newcomb.analysis.diagnosis import Explanation, diagnose, zonal_scatter_mas
 from newcomb.analysis.frame_errors import FrameErrors, fit_frames
 from newcomb.analysis.residuals import Residuals, has_motion, known_variance, residuals
 from newcomb.core.frames import Frame, frame_notices
@@ -48,6 +48,7 @@ class Comparison(FrameErrors):
     median_as_given_mas: float
     percentiles_mas: dict[str, float]
     rounding_mas: float | None
+    zonal_mas: float | None
     outliers: list[Outlier]
     diagnosis: str
     findings: list[str]
@@ -150,6 +151,15 @@ def compare_matched(
         )
 
     errors, fit = fit_frames(found, variance, a.frame, b.frame, method, epoch_fitted=epoch_fitted)
+    findings = list(diagnosis.sentences)
+    if diagnosis.verdict == "epoch" and has_motion(a).any():
+        findings.append("The stars move, so the epoch that is wrong may as well be the new one.")
+    zonal_mas = zonal_scatter_mas(found.ra_deg, found.dec_deg, fit)
+    if zonal_mas and diagnosis.verdict in ("agrees", "rotation"):
+        findings.append(
+            f"What is left varies over the sky by {zonal_mas:.3g} mas or more (rms); "
+            "--save-corrections makes a table of it."
+        )
     worst = np.flatnonzero(~fit.inliers)
     worst = worst[np.argsort(-found.separation_mas[worst], kind="stable")]
     outliers = [
@@ -171,9 +181,10 @@ def compare_matched(
         median_as_given_mas=as_given_mas,
         percentiles_mas=dict(zip(map(str, PERCENTILES), percentiles, strict=True)),
         rounding_mas=float(np.median(np.sqrt(rounding.sum(axis=1)))) if steps else None,
+        zonal_mas=zonal_mas,
         outliers=outliers,
         diagnosis=diagnosis.verdict,
-        findings=diagnosis.sentences,
+        findings=findings,
         explanations=diagnosis.explanations,
         best_epoch=diagnosis.epoch,
         best_epoch_sigma=diagnosis.epoch_sigma,

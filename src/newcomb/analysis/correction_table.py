@@ -15,6 +15,7 @@ from newcomb.tables.files import FirstValue, Progress, opened, write
 from newcomb.tables.formats.registry import output_format
 from newcomb.tables.job import Job, Outcome
 from newcomb.tables.model import Column, TableInfo
+from newcomb.tables.names import parse_name
 from newcomb.tables.options import Options, PathLike
 from newcomb.tables.parsing import BatchParser
 from newcomb.tables.reading import Dates
@@ -52,9 +53,10 @@ class CorrectionJob(Job):
         self.date = dates.date_or_column(
             request.date, Candidates(info), "B", "--date", options.epoch_unit
         )
-        if isinstance(self.date, Dates) and options.epoch is None:
-            # The date of the mean place is not also the epoch of the catalogue's.
-            options = replace(options, ignore=(*options.ignore, self.date.column))
+        column = self.date.column if isinstance(self.date, Dates) else None
+        if column and parse_name(column).quantity != "epoch":
+            # The date of the mean place is not also the epoch of the catalogue's, unless so named.
+            options = replace(options, ignore=(*options.ignore, column))
         super().__init__(info, "fk5", options, first_value, keeps_metadata=True)
         self.frame = None  # the new places have an equinox each
 
@@ -113,7 +115,6 @@ def correct_file(
     with opened(path, options) as (info, batches, first_value):
         return write(
             CorrectionJob(info, request, options, first_value),
-            info,
             batches,
             output,
             format,

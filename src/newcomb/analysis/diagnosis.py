@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,7 @@ _TIE_CHI2, _ROTATION_CHI2 = 9.0, 14.2
 # A rotation that is left over does not count against an explanation if it is below this share
 # of what was to be explained, or below this size.
 _LEFT_OVER_SHARE, _LEFT_OVER_MAS = 0.05, 0.05
+_BANDS, _SECTORS = 12, 4
 _EPOCH_STEP_YR = 10.0
 _USELESS_SIGMA_YR = 50.0
 
@@ -200,7 +201,7 @@ def _explained(
     )
     sentences = [f"The best fit is {best.words}."]
     if own and not moved:
-        sentences = [f"The catalogues agree as they stand, with {best.words}."]
+        sentences = [f"No other conversion fits better than {best.words}, at the epoch given."]
     if best.epoch is not None:
         sentences.append(
             f"The epoch of observation that fits best is {best.epoch:.2f} ± "
@@ -216,3 +217,25 @@ def _explained(
     if not own:
         verdict = "method" if best.name in METHODS else best.name
     return Diagnosis(verdict, explanations, sentences, best.epoch, best.epoch_sigma)
+
+
+def zonal_scatter_mas(ra_deg: Array, dec_deg: Array, fit: Fit) -> float | None:
+    """The rms of what still varies from zone to zone after a fit; None if chance explains it."""
+    left = fit.residuals[fit.inliers]
+    if len(left) < 5 * _BANDS * _SECTORS:
+        return None
+
+    def rank(values: Array, groups: int) -> Any:
+        return np.searchsorted(np.quantile(values, np.arange(1, groups) / groups), values)
+
+    cells = rank(dec_deg[fit.inliers], _BANDS) * _SECTORS + rank(ra_deg[fit.inliers], _SECTORS)
+    counts = np.bincount(cells)[:, None]
+    sums, squares = (
+        np.stack([np.bincount(cells, x) for x in v.T], axis=1) for v in (left, left**2)
+    )
+    # A cell's mean is set against its own scatter, so uneven errors do not look like a pattern.
+    pairs = np.maximum(counts - 1, 1)
+    signal = ((sums**2 - squares) / pairs).sum()
+    noise = np.sqrt(2 * (squares**2 / (np.maximum(counts, 1) * pairs)).sum())
+    zonal = float(np.sqrt(max(signal, 0) / len(left)))
+    return zonal if signal > 5 * noise and zonal > _LEFT_OVER_MAS else None

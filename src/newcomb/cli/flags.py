@@ -44,6 +44,8 @@ UNITS = [
     text("--pm-unit", "UNIT", "The unit of every motion: mas/yr, arcsec/yr, arcsec/century."),
     text("--pm-ra-unit", "UNIT", "That of the motion in RA; s/yr is in seconds of time."),
     text("--pm-dec-unit", "UNIT", "That of the motion in Dec."),
+    text("--parallax-unit", "UNIT", "mas or arcsec."),
+    text("--radial-velocity-unit", "UNIT", "km/s or m/s."),
     Option(
         ["--pm-ra-cosdec/--no-pm-ra-cosdec"],
         default=None,
@@ -72,8 +74,6 @@ READING = [
     text("--parallax", "COL", "The column of parallax."),
     text("--radial-velocity", "COL", "The column of radial velocity."),
     *UNITS,
-    text("--parallax-unit", "UNIT", "mas or arcsec."),
-    text("--radial-velocity-unit", "UNIT", "km/s or m/s."),
     text("--epoch-unit", "UNIT", "How a column of dates counts: yr, jd or mjd."),
     text("--default-epoch", "DATE", "The epoch of rows whose own is empty."),
     text("--position-error-unit", "UNIT", "The unit of the errors of RA and Dec."),

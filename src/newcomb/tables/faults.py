@@ -56,7 +56,10 @@ class Faults:
         rows = rows[~self.bad[rows]]
         self.bad[rows] = True
         for row in rows[:_NAMED].tolist():
-            place = f"{self._info.name}, {self._info.place} {self._batch.numbers[row]}"
+            place = (
+                f"{self._batch.origin or self._info.name}, {self._info.place} "
+                f"{self._batch.numbers[row]}"
+            )
             if columns:
                 cells = (self._batch.data[name][row] for name in columns)
                 value = " ".join(str(cell).strip() for cell in cells if cell is not None)

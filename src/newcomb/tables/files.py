@@ -59,7 +59,7 @@ def run(
     check_output(output, options.overwrite, [path, options.readme, *options.zone_corrections])
     with opened(path, options) as (info, batches, first_value):
         job = Job(info, to, options, first_value, keeps_metadata=format not in ("csv", "tsv"))
-        return write(job, info, batches, output, format, progress)[0]
+        return write(job, batches, output, format, progress)[0]
 
 
 @contextmanager
@@ -76,15 +76,15 @@ def opened(
 
 
 def write(
-    job: Job, info: TableInfo, batches: Iterator[Batch], path: PathLike | None, format: str,
+    job: Job, batches: Iterator[Batch], path: PathLike | None, format: str,
     progress: Progress | None = None,
 ) -> tuple[Report, Outcome]:  # fmt: skip
     total = Outcome()
 
-    def converted() -> Iterator[Batch]:
+    def converted(batches: Iterator[Batch]) -> Iterator[Batch]:
         nonlocal total
         for batch in batches:
-            added, outcome = job.run(batch, info)
+            added, outcome = job.run(batch)
             total += outcome
             if progress:
                 progress(batch.fraction)
@@ -96,13 +96,15 @@ def write(
             raise total.seen.bad.error()
 
     with safe_output(path, job.options.overwrite) as stream, ExitStack() as resources:
+        # Reading, converting and writing overlap, each on its own thread.
+        read = resources.enter_context(closing(ahead(batches)))
         output = Output(
             job.columns,
-            resources.enter_context(closing(ahead(converted()))),
+            resources.enter_context(closing(ahead(converted(read)))),
             job.frame,
             lambda: job.record(job.report(total, output.notices)),
             resources,
-            info.decimal_marks,
+            job.info.decimal_marks,
             scratch_folder(path),
         )
         write_table(stream, output, format, job.options.for_spreadsheet)

@@ -76,7 +76,6 @@ def convert_folder(
         for number, file in enumerate(files):
             with opened(file, options) as (info, parts, _):
                 _check_alike(info, job.info)
-                named.name = info.name
                 for batch in parts:
                     if not batch.data.height and (schema or file != files[-1]):
                         continue
@@ -86,10 +85,11 @@ def convert_folder(
                             f"{info.name} has other types than the files before it.",
                             "Convert to a folder.",
                         )
-                    yield replace(batch, fraction=(number + batch.fraction) / len(files))
+                    yield replace(
+                        batch, origin=info.name, fraction=(number + batch.fraction) / len(files)
+                    )
 
-    named = copy(job.info)
-    return write(job, named, batches(), output, format, progress)[0]
+    return write(job, batches(), output, format, progress)[0]
 
 
 def _plan(files: list[Path], to: Frame | str, options: Options, keeps_metadata: bool) -> Job:
@@ -118,7 +118,8 @@ def _convert_one(job: Job, source: Path, target: Path) -> Outcome:
         target.parent.mkdir(parents=True, exist_ok=True)
     with opened(source, job.options) as (info, batches, _):
         _check_alike(info, job.info)
-        return write(job, info, batches, target, "parquet")[1]
+        named = (replace(batch, origin=info.name) for batch in batches)
+        return write(job, named, target, "parquet")[1]
 
 
 def _to_folder(

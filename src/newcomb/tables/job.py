@@ -122,9 +122,9 @@ class Job:
         ]
         return kept + list(self.added.values())
 
-    def run(self, batch: Batch, info: TableInfo | None = None) -> tuple[pl.DataFrame, Outcome]:
-        """The new columns for a batch; `info` is that of its own file, if there are several."""
-        parser = BatchParser(info or self.info, self.reading, batch)
+    def run(self, batch: Batch) -> tuple[pl.DataFrame, Outcome]:
+        """The new columns for a batch."""
+        parser = BatchParser(self.info, self.reading, batch)
         values, outcome = self.compute(parser, parser.stars())
         return to_frame((column.name, values[key]) for key, column in self.added.items()), outcome
 

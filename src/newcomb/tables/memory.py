@@ -42,9 +42,9 @@ def convert_table(
     return result
 
 
-def apply(job: Job, adapter: Polars) -> tuple[Any, Report]:
+def apply(job: Job, adapter: Polars, origin: str = "") -> tuple[Any, Report]:
     data = adapter.select(job.needed)
-    added, outcome = job.run(Batch(data, range(1, data.height + 1)), adapter.info)
+    added, outcome = job.run(Batch(data, range(1, data.height + 1), origin=origin))
     if outcome.seen.bad.count and job.options.on_error == "stop":
         raise outcome.seen.bad.error()
     report = job.report(outcome)

@@ -65,6 +65,7 @@ class Batch:
     numbers: Sequence[int] | NDArray[Any]  # the line or row of each, counted from 1
     fraction: float = 1.0  # of the input, read so far
     faults: list[RowFault] = field(default_factory=list)
+    origin: str = ""  # its file or partition, where the table has several
     plain_in: str = ""  # a delimiter with which no cell is in need of quotes
 
 

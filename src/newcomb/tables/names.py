@@ -37,7 +37,7 @@ _SUFFIXES = {
 }
 _SUFFIX = rf"(?P<suffix>{'|'.join(_SUFFIXES.values())})?"
 _QUANTITIES = {
-    "position": r"radec?|coord(?:inate)?s?|position",
+    "position": r"radec?|coord(?:inate)?s?|pos(?:ition)?",
     "pm_ra": rf"(?:(?:{_PM})(?:{_RA}|a)|rapm)(?P<cos>cos(?:{_DEC}|d)?|star)?(?:s|as)?",
     "pm_dec": rf"(?:{_PM})(?:{_DEC}|d)|dec?pm",
     "pm_angle": r"(?:pm|mu)(?:pa|angle|theta|posang)|papm|pa|theta|posang|positionangle",

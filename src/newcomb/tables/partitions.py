@@ -37,10 +37,8 @@ class _Partition:
         return self.token
 
     def __call__(self, part: Any, partition_info: dict[str, Any] | None = None) -> Any:
-        adapter = Pandas(part)
-        if partition_info:
-            adapter.info.name = f"Partition {partition_info['number']}"
-        result, report = apply(self.job, adapter)
+        origin = f"Partition {partition_info['number']}" if partition_info else ""
+        result, report = apply(self.job, Pandas(part), origin)
         warn(notice for notice in report.notices if notice not in self.said)
         result.attrs = {}  # they count this partition's rows only
         return result

@@ -1,0 +1,35 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: demo test lint accuracy paper bench
+
+demo: $(VENV)/installed
+	$(BIN)/newcomb convert examples/b1950.csv --sexagesimal -o $(VENV)/demo.csv --overwrite
+	@cut -d, -f1-3,16,17 $(VENV)/demo.csv | awk -F, '{printf "%-18s%-15s%-16s%-15s%s\n", $$1, $$2, $$3, $$4, $$5}'
+
+test: $(VENV)/installed-dev
+	$(BIN)/pytest -q
+
+lint: $(VENV)/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+accuracy: $(VENV)/installed-dev
+	@$(BIN)/python benchmarks/accuracy.py
+
+paper: $(VENV)/installed-dev
+	@$(BIN)/python tests/paper.py
+
+bench: $(VENV)/installed-dev
+	@$(BIN)/python benchmarks/speed.py $(ONLY)
+
+$(VENV)/installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/installed-dev: $(VENV)/installed
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch $@
