@@ -209,6 +209,11 @@ def test_a_motion_in_no_known_unit_stops(names, words, convert_text):
     assert convert_text(f"{PLACE},{names}\n10,60,1,2\n").fails_with(words, "-unit")
 
 
+def test_units_in_brackets_under_spaced_names(convert_text):
+    text = "Name RA1950 DE1950 pmRA pmDE\n- (deg) (deg) (mas/yr) (mas/yr)\nx 10 60 150 -200\n"
+    assert same_places(convert_text(text).stars(), MOVED)
+
+
 def test_motions_of_another_pair(convert_text):
     text = "RA1950,DE1950,RA2000,DE2000,pmRA{0} (mas/yr),pmDE{0} (mas/yr)\n10,60,11,61,150,-200\n"
     other = convert_text(text.format("2000"))

@@ -292,6 +292,12 @@ def test_what_is_refused(old, words):
         convert_header(old)
 
 
+def test_a_broken_card_is_named():
+    text = header("TAN-SIP", A_ORDER=2, B_ORDER=7).tostring().replace("      7 ", "     7x ")
+    with pytest.raises(newcomb.InputError, match="B_ORDER"):
+        convert_header(fits.Header.fromstring(text))
+
+
 def test_a_header_is_not_converted_twice():
     once = convert_header(header())
     with pytest.warns(newcomb.NewcombWarning, match="already"):

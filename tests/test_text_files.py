@@ -53,6 +53,11 @@ FORMS = {
     "padded title": "My sources,,,\n,,,\n" + CSV + ",,,\n",
     "Excel's hint": "sep=;\n" + table(";"),
     "unit and dash rows": under_header(CSV, ",h:m:s,d:m:s,mag", "----,----,----,----"),
+    "equinox row": under_header(CSV.replace("B1950", ""), ",(1950),B1950,"),
+    "units over the parts": under_header(
+        aligned(str.ljust, "  "), "        h  m  s        °  ′  ″"
+    ),
+    "a wrapped name": table(";", header=['"object\nname"', *HEADER[1:]]),
     "RDB": under_header(table("\t"), "10S\tS\tS\tN"),
     "trimmed tabs": table("\t").replace("\t\n", "\n"),
     "Markdown": under_header(

@@ -1,6 +1,8 @@
 """`convert_header`: rewrite the celestial WCS of an image, and leave its pixels alone."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,12 +13,11 @@ from newcomb.core import sphere
 from newcomb.core.conversion import Conversion, Tally
 from newcomb.core.frames import Frame, label, settle
 from newcomb.core.stars import Stars
-from newcomb.errors import InputError, warn
+from newcomb.errors import InputError, quoted, warn
 from newcomb.interop import celestial, pointing
 from newcomb.interop.celestial import PLATE_SOLUTION, Axes, matching
 from newcomb.interop.header_frames import frame_keywords, stated_date, stated_frame
 from newcomb.interop.reorient import image_size, reorient
-from newcomb.tables.formats.fits_blocks import value
 from newcomb.tables.formats.fits_writer import add_history, set_frame
 from newcomb.theory.constants import Array
 from newcomb.theory.epochs import Epoch
@@ -73,9 +74,23 @@ def no_wcs(name: str) -> InputError:
     )
 
 
+@contextmanager
+def _card_faults() -> Iterator[None]:
+    """astropy parses a card only when it is touched, so a broken one can surface anywhere."""
+    try:
+        with warnings.catch_warnings(action="ignore", category=fits.verify.VerifyWarning):
+            yield
+    except InputError:
+        raise
+    except (fits.VerifyError, ValueError) as error:
+        raise InputError(
+            f"A card of the header is broken: {quoted(error, 150)}.", "Correct or remove it."
+        ) from error
+
+
 def convert_one(old: Any, request: Request, primary: Any = None) -> Converted | None:
     """None if the header has no equatorial WCS. `primary` fills in what an extension leaves out."""
-    with warnings.catch_warnings(action="ignore", category=fits.verify.VerifyWarning):
+    with _card_faults():
         every = celestial.find_axes(old)
         if not every and matching(old, r"AMD[XY]1"):
             raise _plate_solution(
@@ -203,9 +218,7 @@ def _record(old: Any, result: Converted) -> None:
     header.remove("ZHECKSUM", ignore_missing=True)  # that of the header before compression
     for line in result.summary:
         add_history(header, f"{_MARK}{line.removeprefix('WCS')} (newcomb {__version__})")
+    kept = {card.image for card in header.cards}
     for card in old.cards:
-        keyword = card.keyword
-        if keyword not in ("", "HISTORY", "COMMENT", "ZHECKSUM") and (
-            keyword not in header or header.cards[keyword].image != old.cards[keyword].image
-        ):
-            add_history(header, f"newcomb: old {keyword} = {value(old, keyword)!r}")
+        if card.image not in kept and card.keyword != "ZHECKSUM":
+            add_history(header, f"newcomb: old {card.keyword} = {card.value!r}")

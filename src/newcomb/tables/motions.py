@@ -156,7 +156,7 @@ def find_motion(search: Companions) -> None:
             else (
                 "is not a whole motion of its own"
                 if len(unused) == 1
-                else "belongs to another position"
+                else "seems to be that of another position"
             )
         )
         search.reading.notices.append(

@@ -96,7 +96,7 @@ def parse_name(name: str) -> Name:
     # A hyphen is the sign's column in DE- and DE2000-, and otherwise parts words.
     tokens = re.findall(r"[a-z]+|[0-9]+|-(?=_*$)", text)[:8]
     error = tokens[:1] == ["e"] or tokens[-1:] == ["e"]
-    tokens = [token for token in tokens if token != "e"]
+    tokens = [token for token in tokens if token not in ("e", "value")]
     for length in range(len(tokens), 0, -1):
         for start in range(len(tokens) - length + 1):
             word = "".join(tokens[start : start + length])

@@ -102,7 +102,7 @@ def require_unit(text: str, kind: Kind, place: str, flag: str) -> Unit:
 
 def parse_angle_unit(text: str, axis: Axis, *, firm: bool = False) -> AngleUnit | None:
     """How positions with this unit are written, or None if it is no unit of position."""
-    word = _clean(text)
+    word = re.sub("^[°od] ?['′](?: ?(?:[\"″]|''))?$", "d:m:s", _clean(text))
     if not word:
         return AngleUnit()
     if word == "packed" or re.fullmatch(r"(?:hh|[+-]?dd)mmss(?:\.s*)?", word):

@@ -5,7 +5,14 @@ from dataclasses import replace
 
 from newcomb.errors import counted, quoted
 from newcomb.tables.formats import vizier
-from newcomb.tables.formats.layout import DELIMITERS, Detector, is_content, sample_of, split
+from newcomb.tables.formats.layout import (
+    DELIMITERS,
+    Detector,
+    frame_under_name,
+    is_content,
+    sample_of,
+    split,
+)
 from newcomb.tables.formats.separated import Separated
 from newcomb.tables.formats.text import TextFile
 from newcomb.tables.hints import frame_in_keywords
@@ -27,10 +34,9 @@ def read(text: TextFile, lines: list[str], options: Options) -> Source:
             f"Skipped above the table: {counted(len(titles), 'line')}, from "
             f"{quoted(titles[0].strip())}."
         )
-    units = [unit.strip("[]()") if unit.strip("-") else "" for unit in layout.units]
     columns = [
-        replace(described.get(name, Column(name)), unit=unit, text_type="infer")
-        for name, unit in zip(rows.names, units + [""] * len(rows.names), strict=False)
+        _column(described.get(name, Column(name)), under)
+        for name, under in zip(rows.names, layout.units + [""] * len(rows.names), strict=False)
     ]
     keywords = (re.fullmatch(r"#\s*(\w+)\s*[=:]\s*(\S+)\s*", line) for line in above)
     delimiter = rows.delimiter if isinstance(rows, Separated) else " "
@@ -46,6 +52,13 @@ def read(text: TextFile, lines: list[str], options: Options) -> Source:
         notices=text.notices,
     )
     return Source(info, lambda: rows.batches(text, skip + layout.start, stop))
+
+
+def _column(column: Column, under: str) -> Column:
+    """With what stands under its name: a unit, or an equinox."""
+    frame = frame_under_name(under)
+    unit = under.strip("[]()") if under.strip("-") and not frame else ""
+    return replace(column, unit=unit, frame=frame, text_type="infer")
 
 
 def _decimal_marks(sample: list[str], delimiter: str, names: list[str]) -> str:

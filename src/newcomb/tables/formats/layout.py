@@ -9,11 +9,13 @@ from itertools import islice
 
 import polars as pl
 
+from newcomb.core.frames import Frame
 from newcomb.errors import InputError, printable, quoted
 from newcomb.tables.formats import spaced
 from newcomb.tables.formats.separated import Separated
 from newcomb.tables.formats.spaced import WORD, Spaced
 from newcomb.tables.formats.text import is_comment
+from newcomb.tables.hints import frame_in_cell
 from newcomb.tables.model import check_width
 from newcomb.tables.names import names_a_position
 from newcomb.tables.options import Options
@@ -25,6 +27,9 @@ _TITLE_LINES = 100
 _SAMPLE_LINES = 2000
 _LINES_UNDER_HEADER = 7
 _NUMBER = re.compile(r"""\s*'?[+−–-]? ?[0-9.][0-9 .,:hmsdeED°′″'"+-]{0,80}""")
+_UNIT_WORD = re.compile(
+    r"\(.{0,40}?\)|\[.{0,40}?\]|(?:hh?|dd?) +mm?(?: +ss?)?\b\S*|[°od] +['′](?: +[\"″])?|\S+"
+)
 
 
 @dataclass
@@ -52,13 +57,21 @@ def sample_of(lines: list[str], start: int) -> pl.Series:
 def split(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         return [word[0].strip('"') for word in spaced.header_words(line)]
-    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:  # a name of several lines, which is quoted only for another delimiter
+        cells = [line]
     return [cell.strip() for cell in cells]
+
+
+def frame_under_name(cell: str) -> Frame | None:
+    """`(1950)` or `B1950` in the second row of a header."""
+    return None if cell[:1].isdecimal() else frame_in_cell(cell.strip("()[]"))
 
 
 def _is_unit_row(cells: list[str]) -> bool:
     scaled = r"(?:0\.0*1|10) ?[a-z]+"
-    return any(map(is_unit, cells)) and not any(
+    return any(is_unit(cell) or frame_under_name(cell) for cell in cells) and not any(
         _NUMBER.fullmatch(cell) and not re.fullmatch(scaled, cell) for cell in cells
     )
 
@@ -150,11 +163,12 @@ class Detector:
         start, rule, unit_line = index + 1, "", ""
         for line in self.lines[start : start + _LINES_UNDER_HEADER]:
             cells = self._cells(start, delimiter)
+            words = _UNIT_WORD.findall(self._uncommented(start)) if delimiter == " " else cells
             if _is_rule(line):
                 rule = rule or line
             elif cells and all(re.fullmatch(r"[0-9]*[NS]", cell) for cell in cells):
                 pass  # the types of an RDB table
-            elif not unit_line and (delimiter == " " or len(cells) > 1) and _is_unit_row(cells):
+            elif not unit_line and (delimiter == " " or len(cells) > 1) and _is_unit_row(words):
                 unit_line = self._uncommented(start)
             elif is_content(line):
                 if self._names_position(cells):
@@ -237,7 +251,7 @@ def _guess_names(rows: list[list[str]]) -> list[str]:
 
 def _spaced_units(rows: Spaced, header: str, line: str) -> list[str]:
     """Units under a header that is parted by spaces: one for each name, or by where they stand."""
-    words = list(re.finditer(r"\(.{0,40}?\)|\[.{0,40}?\]|(?:hh?|dd?) mm?(?: ss?)?\b\S*|\S+", line))
+    words = list(_UNIT_WORD.finditer(line))
     if len(words) == len(rows.names):
         return [word[0] for word in words]
     centres, position = [], 0
