@@ -48,7 +48,7 @@ def test_the_stated_sigmas_match_the_scatter(epochs, monkeypatch):
 
     monkeypatch.setattr(
         comparison, "diagnose", lambda *_: diagnosis.Diagnosis("", [], [])
-    )  # slow, and not at issue
+    )  # slow, and not under test
     pulls = []
     for seed in range(200):
         old, new = pair(300, seed)

@@ -43,10 +43,10 @@ def test_examples(page):
             assert doctest.OutputChecker().check_output(shown, printed, FLAGS), (
                 f"{command}\n{printed}"
             )
-    session = doctest.DocTestParser().get_doctest(
+    examples = doctest.DocTestParser().get_doctest(
         "\n".join(blocks(page, "pycon")), {}, page.name, None, 0
     )
-    assert doctest.DocTestRunner(optionflags=FLAGS).run(session).failed == 0
+    assert doctest.DocTestRunner(optionflags=FLAGS).run(examples).failed == 0
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)

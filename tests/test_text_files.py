@@ -183,6 +183,7 @@ def test_batches_may_end_anywhere(size, encoding, convert_text, monkeypatch):
     whole = convert_text(text, "--from fk4").out
     monkeypatch.setattr(text_module, "BATCH_BYTES", size)
     assert convert_text(text.encode(encoding), "--from fk4").out == whole
+    assert convert_text(gzip.compress(text.encode(encoding)), "--from fk4").out == whole
     assert convert_text((text + "x,1,95").encode(encoding), "--from fk4").fails_with("line 82")
 
 

@@ -85,7 +85,7 @@ def run(
         radius_arcsec = DEFAULT_RADIUS_ARCSEC
         notice = (
             f"Stars are matched within {radius_arcsec:g} arcsec; pass --radius for "
-            f"another, or --id."
+            "another, or --id."
         )
         first = first._replace(notices=[*first.notices, notice])
     return compare_matched(

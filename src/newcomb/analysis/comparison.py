@@ -141,7 +141,7 @@ def compare_matched(
         )
     elif undated:
         notices.append(
-            f"No epoch is given for the old positions without motion, so "
+            "No epoch is given for the old positions without motion, so "
             f"{a.frame.default_epoch} is assumed."
         )
     if b.epoch is None and (rows := int(np.count_nonzero(has_motion(a) & ~has_motion(b)))):

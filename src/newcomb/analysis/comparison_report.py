@@ -55,7 +55,7 @@ def as_text(result: Comparison) -> str:
     if result.rounding_mas:
         lines.append(
             f"  the rounding of the inputs alone gives {_mas(result.rounding_mas)} (rms, "
-            f"for a median row)"
+            "for a median row)"
         )
     lines += ["", "Diagnosis", *(f"  {sentence}" for sentence in result.findings)]
     lines += ["", "Frame errors, new less old, about x, y, z"]

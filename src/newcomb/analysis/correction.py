@@ -8,7 +8,7 @@ import numpy as np
 from newcomb.core import sphere
 from newcomb.core.conversion import Conversion
 from newcomb.core.frames import Frame
-from newcomb.core.stars import Stars, altered, motion_of
+from newcomb.core.stars import Stars, altered, arrays_of, assemble, broadcast, motion_of
 from newcomb.core.threads import map_blocks
 from newcomb.errors import InputError, counted, warn
 from newcomb.theory.constants import AU_PER_CENTURY_PER_KM_S, RAD_PER_MAS, Array
@@ -116,8 +116,9 @@ def _state(stars: Stars, date: Array, method: Method) -> tuple[Array, Array]:
 def evaluate(
     stars: Stars, date: Array, method: Method, order: int | None, of_date: bool
 ) -> Correction:
-    stars = altered(stars, covariance=None, date=date)
-    shape, date = stars.shape, np.broadcast_to(date, stars.shape)
+    values = broadcast(arrays_of(altered(stars, covariance=None)) | {"date": date})
+    date = values.pop("date")
+    stars, shape = assemble(stars.frame, values), date.shape
     if of_date:
         stars = _precessed_to_b1950(stars, date, method)
     r1, v1 = (vector.reshape(-1, 3) for vector in _state(stars, date, method))

@@ -14,7 +14,7 @@ from newcomb.tables.safe_output import safe_output
 from newcomb.theory.constants import Array
 
 # Okabe and Ito's colours, which readers with any kind of colour vision can tell apart.
-BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#8c8c8c"
+BLUE, ORANGE, GREY = "#0072B2", "#D55E00", "#8c8c8c"
 WIDTH_INCHES = 7.1  # two journal columns
 _STYLE = {
     "font.family": "serif",

@@ -9,7 +9,7 @@ from newcomb.core import kernel
 from newcomb.core.covariance import propagate
 from newcomb.core.frames import Frame, frame_notices, generation
 from newcomb.core.plan import Moving, Still, plan_moving, plan_still
-from newcomb.core.stars import UNITS, Stars, arrays_of, assemble
+from newcomb.core.stars import UNITS, Stars, arrays_of, assemble, broadcast
 from newcomb.errors import InputError, counted, warn
 from newcomb.theory.constants import Array
 from newcomb.theory.epochs import Epoch, rescale, to_years
@@ -87,11 +87,8 @@ class Conversion:
     def apply(self, stars: Stars, to_epoch: Any = None) -> tuple[Stars, Tally]:
         values = arrays_of(stars)
         if to_epoch is not None:
-            stars = assemble(
-                stars.frame, values | {"to_epoch": to_years(to_epoch, self.target.scale)}
-            )
-            values = arrays_of(stars) | {"to_epoch": vars(stars)["to_epoch"]}
-        size = stars.ra_deg.size
+            values = broadcast(values | {"to_epoch": to_years(to_epoch, self.target.scale)})
+        shape, size = values["ra_deg"].shape, values["ra_deg"].size
         covariance = values.pop("covariance", None)
         given: dict[str, Any] = {
             name: _flat(value, name in UNITS) for name, value in values.items()
@@ -108,7 +105,7 @@ class Conversion:
             self._finish(left, given, out, tally)
         for name, value in out.items():
             if np.ndim(value):
-                out[name] = value.reshape(stars.shape + value.shape[1:])
+                out[name] = value.reshape(shape + value.shape[1:])
         return assemble(self.target, out), tally
 
     def _move(self, given: dict[str, Any], out: dict[str, Any], tally: Tally) -> Any:

@@ -141,7 +141,8 @@ def motion_of(stars: Stars) -> Array:
     return np.where(np.isnan(motion).any(axis=-1, keepdims=True), np.nan, motion)
 
 
-def _fill(stars: Stars, frame: Frame, values: dict[str, Array]) -> None:
+def broadcast(values: dict[str, Array]) -> dict[str, Array]:
+    """Views of one shape. A covariance keeps its last two axes beyond that."""
     shapes = {k: v.shape[:-2] if k == "covariance" else v.shape for k, v in values.items()}
     try:
         shape = np.broadcast_shapes(*set(shapes.values()))
@@ -150,11 +151,17 @@ def _fill(stars: Stars, frame: Frame, values: dict[str, Array]) -> None:
         raise InputError(
             f"The shapes do not match: {listed}.", "Give each value once, or once for every star."
         ) from None
-    vars(stars).update(dict.fromkeys(_ARRAYS), frame=frame)
-    for name, value in values.items():
-        if shapes[name] != shape:
-            value = np.broadcast_to(value, shape + value.shape[len(shapes[name]) :])
-        vars(stars)[name] = value if value.ndim else value[()]
+    return {
+        name: value
+        if shapes[name] == shape
+        else np.broadcast_to(value, shape + value.shape[len(shapes[name]) :])
+        for name, value in values.items()
+    }
+
+
+def _fill(stars: Stars, frame: Frame, values: dict[str, Array]) -> None:
+    given = {name: v if v.ndim else v[()] for name, v in broadcast(values).items()}
+    vars(stars).update(dict.fromkeys(_ARRAYS), frame=frame, **given)
 
 
 def as_floats(value: Any, name: str, unit: str | None) -> Array:

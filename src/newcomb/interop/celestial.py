@@ -128,6 +128,8 @@ class Axes:
         """These two axes alone, so that a fault in a spectral axis cannot matter."""
         order = sorted(self.both)
         matrix, small = self.matrix_deg(header), fits.Header()
+        if not np.linalg.det(matrix):
+            raise InputError("Its WCS is not valid: a pixel has no area.", "Correct the header.")
         for n, i in enumerate(order, 1):
             kind = str(header[f"CTYPE{i}{self.key}"]).upper()
             small[f"CTYPE{n}"] = (

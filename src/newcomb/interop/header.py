@@ -103,6 +103,7 @@ def convert_one(old: Any, request: Request, primary: Any = None) -> Converted | 
             _convert_wcs(result, axes, request, primary)
         if result.summary:
             _record(old, result)
+        result.header.tostring()  # touches every card
         return result
 
 
@@ -197,9 +198,9 @@ def _convert_wcs(result: Converted, axes: Axes, request: Request, primary: Any) 
     if date is None and conversion.date_cost_mas_yr:
         result.notices.append(
             f"The header has no date of observation, so {used} is assumed. Each year "
-            f"that this is off "
+            "that this is off "
             f"costs up to {conversion.date_cost_mas_yr:g} mas; give it with --epoch "
-            f"(epoch= in Python)."
+            "(epoch= in Python)."
         )
     if not all(image_size(header, i) for i in axes.both):
         result.notices.append(
@@ -208,7 +209,7 @@ def _convert_wcs(result: Converted, axes: Axes, request: Request, primary: Any) 
     if pixels > _WARN_PIXELS:
         result.notices.append(
             f"The {name} is left wrong by up to {image.error_mas:.3g} mas, or {pixels:.2g} "
-            f"pixel: no header "
+            "pixel: no header "
             "can hold the E-terms over so wide a field. Convert measured positions, or resample."
         )
 

@@ -56,7 +56,7 @@ def convert_pointings(header: Any, source: Frame, mapping: Mapping, image: Reori
         if away_deg > image.radius_deg + _NEAR_DEG:
             notices.append(
                 f"{' and '.join(pair)} are not a position near the image, and are "
-                f"left as they were."
+                "left as they were."
             )
             continue
         for keyword, before, axis, degrees in zip(

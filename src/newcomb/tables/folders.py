@@ -67,7 +67,7 @@ def convert_folder(
     if any("=" in str(file.parent.relative_to(path)) for file in files):
         raise InputError(
             f"{printable(str(path))} keeps a column in the names of its folders, which one "
-            f"file would lose.",
+            "file would lose.",
             "Give -o the name of a new folder.",
         )
 

@@ -48,7 +48,7 @@ def find_errors(search: Companions) -> None:
     unused = search.fitting("ra_mean_epoch", "dec_mean_epoch")
     if unused and not reading.mean_epochs and {"ra", "pm_ra"} <= reading.errors.keys():
         reading.notices.append(
-            f"The errors are taken at the epoch of the positions. If they hold at the mean epochs "
+            "The errors are taken at the epoch of the positions. If they hold at the mean epochs "
             f"({quoted(unused[0].label)}), name those with --ra-mean-epoch and --dec-mean-epoch."
         )
 

@@ -93,7 +93,7 @@ def _read(path: PathLike) -> PlaceTable | MagnitudeTable:
     if set(keys) not in _KEYS or not seen or len(values) < 2 or len(set(names)) < len(names):
         raise InputError(
             f"{name}: {quoted(', '.join(names), 200)} with {len(values)} rows is no table of "
-            f"zone corrections.",
+            "zone corrections.",
             _FORMAT,
         )
     if any(abs(numbers).max() > 90 for key, numbers in keys.items() if key.startswith("dec")):
@@ -131,7 +131,7 @@ def _by_magnitude(name: str, keys: dict[str, Array], terms: Array) -> MagnitudeT
         if low >= high or (zones and low < zones[-1].dec_max_deg) or len(order) < rows.sum():
             raise InputError(
                 f"{name}: the zone from {low:g} to {high:g} is empty, overlaps another or "
-                f"repeats a magnitude.",
+                "repeats a magnitude.",
                 "Correct it.",
             )
         zones.append(MagnitudeZone(low, high, magnitudes, terms[rows][order]))

@@ -40,7 +40,7 @@ def read(text: TextFile, head: list[str]) -> Source:
                 ]:
                     raise InputError(
                         f"{text.name}, line {end + 1}: the names are not those of the "
-                        f"header above.",
+                        "header above.",
                         "Correct one or the other.",
                     )
                 faults = [fault._replace(rows=fault.rows - 1) for fault in batch.faults]

@@ -102,7 +102,7 @@ def output_format(path: PathLike | None, option: str | None) -> str:
             return name
     raise InputError(
         f"The name {printable(str(path))} does not tell which format to write.",
-        f"End it in .csv, .tsv, .ecsv, .fits, .vot or .parquet, or pass --format with one "
+        "End it in .csv, .tsv, .ecsv, .fits, .vot or .parquet, or pass --format with one "
         f"of {choices}.",
     )
 

@@ -22,6 +22,27 @@ from newcomb.tables.model import Batch, RowFault
 csv.field_size_limit(max(csv.field_size_limit(), 16 * MAX_LINE_BYTES))
 
 
+@dataclass
+class _State:
+    """Of one pass over a file."""
+
+    carry: Chunk | None = None  # a row whose quoted cell runs on into the next chunk
+    at_end: bool = False
+    commented: int = 0
+    short: int = 0
+
+    def chunks(self, chunks: Iterator[Chunk]) -> Iterator[Chunk]:
+        for chunk in chunks:
+            carry, self.carry = self.carry, None
+            if carry:
+                yield chunk_of(carry.raw + chunk.raw, carry.first, chunk.fraction)
+            elif not chunk.data.isspace():
+                yield chunk
+        self.at_end = True
+        if self.carry:
+            yield self.carry
+
+
 @dataclass(frozen=True)
 class Separated:
     names: Sequence[str]
@@ -31,34 +52,26 @@ class Separated:
     keep_empty_rows: bool = False
 
     def batches(self, text: TextFile, skip: int, stop: int | None = None) -> Iterator[Batch]:
-        remarks = {"commented": 0, "short": 0}
-        carry, empty = b"", True
-        for chunk in text.chunks(skip, stop):
-            if carry:
-                chunk = chunk_of(
-                    carry + chunk.raw, chunk.first - chunk_of(carry, 0, 0).lines, chunk.fraction
-                )
+        state, empty = _State(), True
+        for chunk in state.chunks(text.chunks(skip, stop)):
             if self.boxed:
                 chunk = chunk_of(
                     re.sub(rb"(?m)^ *\||\| *$", b"", chunk.data), chunk.first, chunk.fraction
                 )
             batch = self._whole(chunk)
-            rest = [b""]
-            for part in [batch] if batch else self._by_line(chunk, text.name, remarks, rest):
+            for part in [batch] if batch else self._by_line(chunk, text.name, state):
                 empty = False
                 yield self._tidy(part)
-            carry = rest[0]
         if empty:
             yield Batch(pl.DataFrame(schema=dict.fromkeys(self.names, pl.String)), [])
-        if remarks["commented"]:
+        if state.commented:
             text.notices.append(
-                f"Skipped as comments, though they have the cells of a row: "
-                f"{counted(remarks['commented'], 'line')} starting with #."
+                "Skipped as comments, though they have the cells of a row: "
+                f"{counted(state.commented, 'line')} starting with #."
             )
-        if remarks["short"]:
+        if state.short:
             text.notices.append(
-                f"The last cells are taken as empty in {counted(remarks['short'])} "
-                f"with too few tabs."
+                f"The last cells are taken as empty in {counted(state.short)} with too few tabs."
             )
 
     def _whole(self, chunk: Chunk) -> Batch | None:
@@ -87,20 +100,15 @@ class Separated:
         if surplus or frame.height != chunk.lines:
             return None
         # Polars drops the quotes of "a" b "c" where the csv module sees that they are text.
-        if quoted and re.search(
-            rf'"(?<![\n"{re.escape(self.delimiter)}]")(?<!^")[^\n"{re.escape(self.delimiter)}]'.encode(),
-            data,
-        ):
+        edge = rf'\n"{re.escape(self.delimiter)}'
+        if quoted and re.search(rf'"(?<![{edge}]")(?<!^")[^{edge}]'.encode(), data):
             return None
         numbers = range(chunk.first, chunk.first + chunk.lines)
         return Batch(
             frame, numbers, chunk.fraction, plain_in="" if b'"' in data else self.delimiter
         )
 
-    def _by_line(
-        self, chunk: Chunk, name: str, remarks: dict[str, int], rest: list[bytes]
-    ) -> Iterator[Batch]:
-        """`rest` receives a last row whose quoted cell runs on into the next chunk."""
+    def _by_line(self, chunk: Chunk, name: str, state: _State) -> Iterator[Batch]:
         width, delimiter = len(self.names), self.delimiter
         lines = io.StringIO(chunk.raw.decode(), newline="").readlines()
         rows: list[list[str]] = []
@@ -117,7 +125,7 @@ class Separated:
             line, number = lines[index].rstrip("\r\n"), chunk.first + index
             cells, taken, fault = line.split(delimiter), 1, ""
             if not line.strip() or is_comment(line):
-                remarks["commented"] += bool(line.strip()) and len(cells) == width
+                state.commented += bool(line.strip()) and len(cells) == width
                 index += 1
                 continue
             if '"' in line or delimiter == " ":
@@ -128,13 +136,16 @@ class Separated:
                 try:
                     cells, taken = next(reader), reader.line_num
                 except csv.Error as error:
-                    if "end of data" in str(error) and chunk.fraction < 1:
-                        rest[0] = "".join(lines[index:]).encode()
-                        if len(rest[0]) > MAX_LINE_BYTES:
+                    unclosed = "end of data" in str(error)
+                    if unclosed and not state.at_end:
+                        state.carry = chunk_of(
+                            "".join(lines[index:]).encode(), number, chunk.fraction
+                        )
+                        if len(state.carry.raw) > MAX_LINE_BYTES:
                             raise too_long(name, number) from None
                         break
                     # Quotes that do not enclose cells are text, if the row adds up that way.
-                    if len(cells) != width or (reader.line_num > 1 and "end of data" in str(error)):
+                    if len(cells) != width or (unclosed and reader.line_num > 1):
                         fault = "has a quote that is not closed"
                 if taken > 1 and len(cells) != width:
                     cells, taken, fault = line.split(delimiter), 1, "has a quote that is not closed"
@@ -145,7 +156,7 @@ class Separated:
                 if not "".join(cells).strip(" -=+:|"):
                     continue
                 if len(cells) < width and delimiter == "\t":
-                    remarks["short"] += 1  # editors trim tabs from the end of a line
+                    state.short += 1  # editors trim tabs from the end of a line
                 else:
                     fault = (
                         fault or f"has {counted(len(cells), 'cell')} where the table has {width}"

@@ -113,7 +113,7 @@ def _payload(file: SourceFile, table: Table) -> bytes:
         ):
             raise InputError(
                 f"{file.name} keeps its rows elsewhere, at {quoted(href, 100)}, and no "
-                f"link is followed "
+                "link is followed "
                 "but to a file beside it.",
                 "Fetch that file yourself, and convert it or put it beside the VOTable.",
             )
