@@ -100,7 +100,7 @@ def test_several_pairs(convert_text):
     for flags, star in (
         ("--from fk5", Stars([1], [2], "fk5")), ("--from fk4", Stars([3], [4])),
         ("--from B1900", Stars([5], [6], "B1900")), ("--ra ra1900", Stars([5], [6], "B1900")),
-        ("--ignore RA1900", Stars([3], [4])),
+        ("--ignore RA1900", Stars([3], [4])), ("--from icrs", Stars([1], [2], "icrs")),
     ):  # fmt: skip
         assert same_places(convert_text(text, flags).stars(), convert(star))
 
@@ -317,6 +317,14 @@ def test_its_own_output_converts_back(frame, suffix, run):
         ),
         run("convert in.csv --from B1900 --to J1990").stars("fk5"),
     )
+
+
+def test_our_names_in_someone_elses_table(convert_text):
+    mixed = convert_text("ra_fk4,dec_fk4,epoch_fk4,pmra,pmdec\n10,60,1950,150,-200\n")
+    assert same_places(mixed.stars(), MOVED)
+    names = "parallax_fk5,ra_fk4,dec_fk4,pm_ra_cosdec_fk4,pm_dec_fk4,parallax_fk4"
+    without_epoch = convert_text(f"{names}\n9,10,60,150,-200,5\n")
+    assert same_places(without_epoch.stars(), MOVED) and without_epoch["parallax_icrs"] == [5]
 
 
 def test_a_taken_name(convert_text):

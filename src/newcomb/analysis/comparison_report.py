@@ -122,11 +122,13 @@ def draw(result: Comparison, path: PathLike, overwrite: bool) -> None:
                     y[rows],
                     ".",
                     color=figures.GREY,
-                    markersize=2,
+                    markersize=2 if len(x) > 300 else 5,
                     markeredgewidth=0,
                     rasterized=True,
                 )
-                bins = np.digitize(x, np.linspace(x.min(), x.max(), 25)[1:-1])
+                bins = np.digitize(
+                    x, np.linspace(x.min(), x.max(), min(25, 2 + len(x) // 10))[1:-1]
+                )
                 filled = [b for b in np.unique(bins) if np.count_nonzero(bins == b) >= 5]
                 medians = ([np.median(values[bins == b]) for b in filled] for values in (x, y))
                 axes.plot(

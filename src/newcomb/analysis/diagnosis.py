@@ -153,7 +153,7 @@ def diagnose(old: Stars, new: Stars, method: Method, variance: Array) -> Diagnos
 
     def costs(fits: tuple[Fit, ...]) -> Array:
         chi2 = [(fit.residuals**2 / scatter).sum(axis=1) for fit in fits]
-        return np.minimum(chi2, OUTLIER_CHI2).sum(axis=1)  # type: ignore[no-any-return]
+        return np.asarray(np.minimum(chi2, OUTLIER_CHI2).sum(axis=1))
 
     cost, turned_cost = costs(plain), costs(turned)
     # Where every star is an outlier the costs are all alike; the medians still rank them.

@@ -106,7 +106,7 @@ def field_arrows(
         np.degrees(sphere.components(r, *plane)).T,
         way.T,
         max(typical_mas, 1e-6),
-        (0.03, 0.05),
+        (0.9, 0.05),
     )
     axes.set_aspect("equal", "datalim")
     axes.set(xlabel=f"East of RA {middle[0]:.2f}° (°)", ylabel=f"North of Dec {middle[1]:.2f}° (°)")

@@ -20,7 +20,7 @@ UNITS = {
     "pm_dec_mas_yr": "mas / yr",
     "radial_velocity_km_s": "km / s",
 }
-_CHECK_BLOCK_ROWS = 1 << 16
+_CHECK_BLOCK_ROWS = 1 << 18
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -190,14 +190,13 @@ def as_floats(value: Any, name: str, unit: str | None) -> Array:
 
 
 def _checked(values: Array, name: str) -> Array:
-    limit = 90.0 if name == "dec_deg" else np.finfo(float).max
     flat = values.reshape(-1)
 
-    def beyond(rows: slice) -> bool:
-        return bool(np.fmax.reduce(flat[rows]) > limit or np.fmin.reduce(flat[rows]) < -limit)
+    def wrong(block: Array) -> Any:
+        return (block > 90) | (block < -90) if name == "dec_deg" else np.isinf(block)
 
-    if any(map_blocks(beyond, flat.size, _CHECK_BLOCK_ROWS)):
-        index = np.unravel_index(np.argmax(np.abs(values) > limit), values.shape)
+    if any(map_blocks(lambda rows: wrong(flat[rows]).any(), flat.size, _CHECK_BLOCK_ROWS)):
+        index = np.unravel_index(np.argmax(wrong(values)), values.shape)
         place = f"{name}[{', '.join(map(str, index))}]" if index else name
         fault = "infinite" if np.isinf(values[index]) else "beyond the pole"
         raise InputError(

@@ -33,7 +33,14 @@ def _find_line_of_sight(search: Companions, quantity: str, role: str) -> None:
 
     def rank(c: Candidate) -> tuple[bool, ...]:
         adopted = re.search(r"result|adopt|final|best", c.column.description, re.IGNORECASE)
-        return not c.main, not adopted, c.evidence == "UCD", c.label.lower().startswith("tr")
+        foreign = not c.hint.fits(search.pair.hint)
+        return (
+            foreign,
+            not c.main,
+            not adopted,
+            c.evidence == "UCD",
+            c.label.lower().startswith("tr"),
+        )
 
     column = min(candidates, key=rank)
     if len(candidates) > 1:

@@ -47,7 +47,8 @@ def _motion_columns(search: Companions) -> dict[str, Candidate]:
         )
     if search.pair.own and not asked:
         own = {q: column for q in forms[0] if (column := search.own(VALUES[q].stem))}
-        return own if len(own) == 2 else {}
+        if len(own) == 2 or search.others:
+            return own if len(own) == 2 else {}
     for form in asked or forms:
         lists = {q: [c] if (c := search.named(q)) else search.fitting(q) for q in form}
         if all(lists.values()):

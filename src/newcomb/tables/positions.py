@@ -221,6 +221,12 @@ def _choose(
             [pair for pair, frame in frames if frame and settle(source, frame) == frame],
             [pair for pair in unstated if not pair.ra.whole.computed],
             [pair for pair, frame in frames if frame and frame.family == wanted.family],
+            # What is called J2000 is often ICRS, and the other way round.
+            [
+                pair
+                for pair, frame in frames
+                if frame and "fk4" not in (frame.family, wanted.family)
+            ],
             [pair for pair in pairs if not pair.own and not pair.ra.whole.computed],
         ]
     left = next((tier for tier in tiers if tier), pairs)
