@@ -14,9 +14,9 @@ from newcomb.core.stars import arrays_of, assemble
 from newcomb.errors import InputError, printable, warn
 from newcomb.tables import cells
 from newcomb.tables.candidates import Candidates
-from newcomb.tables.files import FirstValue, opened
+from newcomb.tables.files import opened
 from newcomb.tables.finding import find_reading
-from newcomb.tables.model import TableInfo
+from newcomb.tables.model import FirstValue, TableInfo
 from newcomb.tables.options import Options, PathLike
 from newcomb.tables.parsing import BatchParser, Observations
 from newcomb.tables.reading import Reading
@@ -129,7 +129,6 @@ def _modern(
         one_file = " Or give the new catalogue as a second file." if taken else ""
         cause = f"For the new catalogue: {error.cause}"
         raise InputError(cause, reworded(error.remedy) + one_file) from None
-    # That the other side's motion is not used for this one goes without saying.
     reading.notices = [reworded(notice) for notice in reading.notices]
     return reading
 
@@ -150,6 +149,7 @@ def _load(
         ]
         if len(sides) > 1:
             readings.append(_modern(info, sides[1], first_value, readings[0]))
+            # That the other side's motion is not used for this one goes without saying.
             used = set(readings[1].columns) - set(readings[0].columns)
             readings[0].notices = [
                 n for n in readings[0].notices if not any(f'"{name}"' in n for name in used)

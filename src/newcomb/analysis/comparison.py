@@ -9,9 +9,9 @@ import numpy as np
 from newcomb.analysis import matching
 from newcomb.analysis.diagnosis import Explanation, diagnose, zonal_scatter_mas
 from newcomb.analysis.frame_errors import FrameErrors, fit_frames
-from newcomb.analysis.residuals import Residuals, has_motion, known_variance, residuals
+from newcomb.analysis.residuals import Residuals, known_variance, residuals
 from newcomb.core.frames import Frame, frame_notices
-from newcomb.core.stars import Stars, altered, arrays_of, assemble
+from newcomb.core.stars import Stars, altered, arrays_of, assemble, has_motion
 from newcomb.errors import InputError, counted, warn
 from newcomb.theory.constants import Array, Mask
 from newcomb.theory.methods import Method

@@ -8,7 +8,7 @@ import numpy as np
 from newcomb.core import sphere
 from newcomb.core.conversion import Conversion
 from newcomb.core.frames import Frame
-from newcomb.core.stars import Stars, altered, arrays_of, assemble, broadcast, motion_of
+from newcomb.core.stars import Stars, altered, arrays_of, assemble, broadcast, has_motion, motion_of
 from newcomb.core.threads import map_blocks
 from newcomb.errors import InputError, counted, warn
 from newcomb.theory.constants import AU_PER_CENTURY_PER_KM_S, RAD_PER_MAS, Array
@@ -82,7 +82,7 @@ def _precessed_to_b1950(stars: Stars, date: Array, method: Method) -> Stars:
     ra_deg, dec_deg = sphere.angles_deg(r)
     motion = motion_of(stars)
     motion = sphere.components(
-        east * motion[..., :1] + north * motion[..., 1:], *sphere.triad(ra_deg, dec_deg)[1:]
+        sphere.tangent(motion, east, north), *sphere.triad(ra_deg, dec_deg)[1:]
     )
     return altered(
         stars, Frame(stars.frame.system), ra_deg=ra_deg, dec_deg=dec_deg, epoch=date,
@@ -92,7 +92,7 @@ def _precessed_to_b1950(stars: Stars, date: Array, method: Method) -> Stars:
 
 def _state(stars: Stars, date: Array, method: Method) -> tuple[Array, Array]:
     """The paper's r₁ and v₁. Without motion, r₁ is the place at the date and v₁ is NaN."""
-    moving = ~np.isnan(motion_of(stars)[..., 0])
+    moving = has_motion(stars)
     if stars.epoch is None:
         default = stars.frame.default_epoch.years(stars.frame.scale)
         stars = altered(
@@ -109,7 +109,7 @@ def _state(stars: Stars, date: Array, method: Method) -> tuple[Array, Array]:
         radial = (
             AU_PER_CENTURY_PER_KM_S * np.maximum(old.parallax_mas, 0) * old.radial_velocity_km_s
         )
-    v = east * motion[..., :1] + north * motion[..., 1:] + r * np.nan_to_num(radial)[..., None]
+    v = sphere.tangent(motion, east, north) + r * np.nan_to_num(radial)[..., None]
     return r, v * RAD_PER_MAS
 
 

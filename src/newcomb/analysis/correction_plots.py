@@ -8,15 +8,11 @@ from newcomb.core.stars import Stars
 from newcomb.errors import InputError, quoted
 from newcomb.tables.options import PathLike
 from newcomb.theory.epochs import Epoch
-from newcomb.theory.methods import Method
+from newcomb.theory.methods import Method, short_name
 from newcomb.theory.precession import VALID_YEARS
 
 _TITLES = {"regional": "the regional part", "total": "equinox correction and regional part"}
 _MOTION_MAS_YR = 1000
-
-
-def _method_name(method: Method) -> str:
-    return str(method).partition(" ")[0]
 
 
 def draw_map(
@@ -33,7 +29,7 @@ def draw_map(
         axes = figure.subplots()
         figures.sky_arrows(axes, ra_deg, dec_deg, arrows, np.hypot(*arrows.T).max())
         when = Epoch(date.scale, round(date.year, 2))
-        axes.set_title(f"FK5 − FK4 at {when}: {_TITLES[part]} (method {_method_name(method)})")
+        axes.set_title(f"FK5 − FK4 at {when}: {_TITLES[part]} (method {short_name(method)})")
 
 
 def draw_sizes(path: PathLike, method: Method, order: int | None, overwrite: bool) -> None:
@@ -65,5 +61,5 @@ def draw_sizes(path: PathLike, method: Method, order: int | None, overwrite: boo
             ylabel="FK5 − FK4, rms over the sky (mas)",
         )
         axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}")
-        axes.set_title(f"Method {_method_name(method)}")
+        axes.set_title(f"Method {short_name(method)}")
         axes.legend(frameon=False, loc="lower left")

@@ -11,10 +11,10 @@ from newcomb.core.frames import label
 from newcomb.core.stars import Stars
 from newcomb.tables import dates
 from newcomb.tables.candidates import Candidates
-from newcomb.tables.files import FirstValue, Progress, opened, write
+from newcomb.tables.files import Progress, opened, write
 from newcomb.tables.formats.registry import output_format
 from newcomb.tables.job import Job, Outcome
-from newcomb.tables.model import Column, TableInfo
+from newcomb.tables.model import Column, FirstValue, TableInfo
 from newcomb.tables.names import parse_name
 from newcomb.tables.options import Options, PathLike
 from newcomb.tables.parsing import BatchParser

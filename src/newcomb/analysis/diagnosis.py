@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from newcomb.analysis.fitting import OUTLIER_CHI2, Fit, robust_fit, rotation_design
-from newcomb.analysis.residuals import LEAST_SIGMA_MAS, between, brought, common_epoch, has_motion
+from newcomb.analysis.residuals import LEAST_SIGMA_MAS, between, brought, common_epoch
 from newcomb.core import sphere
 from newcomb.core.frames import Frame
-from newcomb.core.stars import Stars, altered, epoch_or_default
+from newcomb.core.stars import Stars, altered, epoch_or_default, has_motion
 from newcomb.theory.constants import Array
-from newcomb.theory.methods import METHODS, Method
+from newcomb.theory.methods import METHODS, Method, short_name
 
 # More stars than this add time, and nothing that the systematic errors would not swamp.
 _MAX_STARS = 20_000
@@ -77,7 +77,7 @@ def _trials(source: Frame, target: Frame, method: Method) -> list[_Trial]:
 
         return convert
 
-    name = str(method).partition(" ")[0]
+    name = short_name(method)
     trials = [_Trial(name, f"method {name}", by(method))]
     if source.family != "fk4" or target.family == "fk4":
         return trials

@@ -100,7 +100,7 @@ def field_arrows(
     if (r @ centre).min() < np.cos(np.radians(20)):
         sky_arrows(axes, ra_deg, dec_deg, arrows_mas, typical_mas)
         return
-    way = sphere.components(east * arrows_mas[:, :1] + north * arrows_mas[:, 1:], *plane)
+    way = sphere.components(sphere.tangent(arrows_mas, east, north), *plane)
     _arrows(
         axes,
         np.degrees(sphere.components(r, *plane)).T,

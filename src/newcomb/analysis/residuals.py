@@ -7,7 +7,7 @@ import numpy as np
 from newcomb.core import sphere
 from newcomb.core.conversion import Conversion
 from newcomb.core.frames import Frame
-from newcomb.core.stars import Stars, epoch_or_default, motion_of
+from newcomb.core.stars import Stars, epoch_or_default, has_motion, motion_of
 from newcomb.theory.constants import RAD_PER_MAS, Array, Mask
 from newcomb.theory.epochs import rescale
 from newcomb.theory.methods import Method
@@ -33,10 +33,6 @@ class Residuals:
 
     def __getitem__(self, rows: Mask) -> "Residuals":
         return Residuals(*(getattr(self, field.name)[rows] for field in fields(self)))
-
-
-def has_motion(stars: Stars) -> Mask:
-    return ~np.isnan(motion_of(stars)[..., 0])
 
 
 def common_epoch(old: Stars, new: Stars) -> Array:
@@ -65,7 +61,7 @@ def between(old: Stars, new: Stars, epoch: Array) -> Residuals:
     # A star on the far side of the sky projects to nothing; give it its true distance.
     offset[separation > 1e8] = separation[separation > 1e8, None] * [1, 0]
     motion = motion_of(new)
-    motion = sphere.components(new_east * motion[:, :1] + new_north * motion[:, 1:], east, north)
+    motion = sphere.components(sphere.tangent(motion, new_east, new_north), east, north)
     both = _variances(old), _variances(new)
     variance = np.where(np.isnan(both).all(axis=0), np.nan, np.nansum(both, axis=0))
     return Residuals(

@@ -35,7 +35,7 @@ def smoothed(comparison: Comparison) -> PlaceTable:
     ra_deg, dec_deg = sphere.angles_deg(r)
     _, *axes = sphere.triad(ra_deg, dec_deg)
     position, motion = (
-        sphere.components(east * values[:, :1] + north * values[:, 1:], *axes)
+        sphere.components(sphere.tangent(values, east, north), *axes)
         for values in (found.position_mas, found.motion_mas_yr)
     )
     low, high = (

@@ -39,5 +39,10 @@ def separation_mas(a: Array, b: Array) -> Array:
     return np.asarray(angle / RAD_PER_MAS)
 
 
+def tangent(values: Array, east: Array, north: Array) -> Array:
+    """The vector with these two components: the inverse of `components`."""
+    return east * values[..., :1] + north * values[..., 1:]
+
+
 def components(vector: Array, east: Array, north: Array) -> Array:
     return np.stack([np.vecdot(vector, east), np.vecdot(vector, north)], axis=-1)

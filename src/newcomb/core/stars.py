@@ -8,7 +8,7 @@ import numpy as np
 from newcomb.core.frames import Frame
 from newcomb.core.threads import map_blocks
 from newcomb.errors import InputError, quoted
-from newcomb.theory.constants import Array
+from newcomb.theory.constants import Array, Mask
 from newcomb.theory.epochs import to_years
 
 # The values a star can have, in the order of its covariance, with the unit of each.
@@ -139,6 +139,10 @@ def motion_of(stars: Stars) -> Array:
         return np.full((*stars.shape, 2), np.nan)
     motion = np.stack([stars.pm_ra_cosdec_mas_yr, stars.pm_dec_mas_yr], axis=-1)
     return np.where(np.isnan(motion).any(axis=-1, keepdims=True), np.nan, motion)
+
+
+def has_motion(stars: Stars) -> Mask:
+    return ~np.isnan(motion_of(stars)[..., 0])
 
 
 def broadcast(values: dict[str, Array]) -> dict[str, Array]:

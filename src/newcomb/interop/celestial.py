@@ -190,8 +190,7 @@ def refuse_unconvertible(header: Any, axes: Axes) -> None:
     kinds = [str(header[f"CTYPE{i}{axes.key}"]).upper() for i in axes.both]
     projection, cause = axes.projection(header), ""
     if (
-        len(projection) < 3
-        or projection not in _PROJECTIONS.split()
+        projection not in _PROJECTIONS.split()
         or kinds[0][5:] != kinds[1][5:]
         or kinds[0][8:] not in ("", "-SIP")
     ):

@@ -30,10 +30,10 @@ _MARK = "newcomb converted WCS"
 @dataclass(frozen=True)
 class Request:
     target: Frame
-    source: Frame | str | None = None
-    epoch: Any = None
-    method: Method = field(default_factory=lambda: Method.parse("almanac"))
-    drop_plate_solution: bool = False
+    source: Frame | str | None
+    epoch: Any
+    method: Method
+    drop_plate_solution: bool
 
 
 @dataclass

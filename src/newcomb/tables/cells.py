@@ -10,7 +10,7 @@ import polars as pl
 from newcomb.core import angles
 from newcomb.core.angles import AngleUnit, Axis, Fault, Parsed
 from newcomb.tables.reading import Dates
-from newcomb.theory.constants import UNIX_ZERO_JD, Array, Mask
+from newcomb.theory.constants import MJD_ZERO_JD, UNIX_ZERO_JD, Array, Mask
 from newcomb.theory.epochs import BARE_YEARS, Scale, jd_to_years, rescale
 
 NULLS = (
@@ -186,7 +186,7 @@ def _written_years(text: pl.Series, scale: Scale) -> Array:
         "B": rescale(value, "B", scale),
         "J": rescale(value, "J", scale),
         "JD": jd_to_years(value, scale),
-        "MJD": jd_to_years(value + 2400000.5, scale),
+        "MJD": jd_to_years(value + MJD_ZERO_JD, scale),
     }
     pattern = (
         r"^([0-9]{4}[-/. ][0-9]{1,2}[-/. ][0-9]{1,2})(\.[0-9]+)?"

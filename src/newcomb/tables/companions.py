@@ -39,7 +39,7 @@ class Companions:
         return sorted(found, key=lambda c: (not c.tag, not c.hint))
 
     def _claimed(self, column: Candidate) -> bool:
-        """J2000 fits any pair whose frame is not stated, but not if a J2000 pair is there."""
+        """A column that names a frame is not given to a pair that is read in another."""
         return bool(column.hint and not self.pair.hint) and (
             not column.hint.fits(column.hint.of(self.reading.frame))
         )

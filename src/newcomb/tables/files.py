@@ -11,9 +11,9 @@ from typing import Any, TypeAlias, TypeVar
 from newcomb.core.frames import Frame
 from newcomb.errors import InputError, warn
 from newcomb.tables.formats.output import Output, renamed
-from newcomb.tables.formats.registry import open_table, output_format, write_table
+from newcomb.tables.formats.registry import keeps_metadata, open_table, output_format, write_table
 from newcomb.tables.job import Job, Outcome, first_values
-from newcomb.tables.model import Batch, TableInfo
+from newcomb.tables.model import Batch, FirstValue, TableInfo
 from newcomb.tables.options import Options, PathLike
 from newcomb.tables.report import Report
 from newcomb.tables.safe_output import check_output, safe_output, scratch_folder
@@ -21,7 +21,6 @@ from newcomb.tables.safe_output import check_output, safe_output, scratch_folder
 Item = TypeVar("Item")
 # Called with the share of the input that is done.
 Progress: TypeAlias = Callable[[float], None]
-FirstValue: TypeAlias = Callable[[str], str | None]
 
 
 def convert_file(
@@ -58,7 +57,7 @@ def run(
     format = output_format(output, options.format)
     check_output(output, options.overwrite, [path, options.readme, *options.zone_corrections])
     with opened(path, options) as (info, batches, first_value):
-        job = Job(info, to, options, first_value, keeps_metadata=format not in ("csv", "tsv"))
+        job = Job(info, to, options, first_value, keeps_metadata=keeps_metadata(format))
         return write(job, batches, output, format, progress)[0]
 
 

@@ -1,7 +1,5 @@
 """Decide which column means what. This works on descriptions of columns, and knows no format."""
 
-from collections.abc import Callable
-
 from newcomb.core.angles import AngleUnit, Axis
 from newcomb.core.frames import label
 from newcomb.errors import InputError, printable
@@ -9,7 +7,7 @@ from newcomb.tables.attributes import find_attributes
 from newcomb.tables.candidates import Candidate, Candidates
 from newcomb.tables.companions import Companions
 from newcomb.tables.dates import find_epoch
-from newcomb.tables.model import TableInfo
+from newcomb.tables.model import FirstValue, TableInfo
 from newcomb.tables.motions import find_motion
 from newcomb.tables.options import Options
 from newcomb.tables.positions import Coordinate, find_pairs, frame_of
@@ -24,7 +22,7 @@ _SUFFIX_FACTORS = {"dm": 0.1, "ds": 0.1, "cs": 0.01, "ms": 0.001}
 def find_reading(
     info: TableInfo,
     options: Options,
-    first_value: Callable[[str], str | None],
+    first_value: FirstValue,
     *,
     modern: bool = False,
 ) -> Reading:

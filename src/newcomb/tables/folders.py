@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from copy import copy
 from dataclasses import replace
@@ -11,16 +12,15 @@ from pathlib import Path
 from typing import Any
 
 from newcomb.core.frames import Frame
+from newcomb.core.settings import thread_count
 from newcomb.errors import InputError, OutputError, printable, quoted, require
 from newcomb.tables.files import Progress, opened, write
-from newcomb.tables.formats.registry import output_format
+from newcomb.tables.formats.registry import SUFFIXES, keeps_metadata, output_format
 from newcomb.tables.job import Job, Outcome
 from newcomb.tables.model import Batch, TableInfo
 from newcomb.tables.options import Options, PathLike
 from newcomb.tables.report import Report
 from newcomb.tables.safe_output import check_output, is_standard, temporary_name, write_faults
-
-_SUFFIXES = (".parquet", ".parq", ".pq")
 
 
 def parquet_files(folder: Path) -> list[Path]:
@@ -28,7 +28,7 @@ def parquet_files(folder: Path) -> list[Path]:
     files = [
         path
         for path in folder.rglob("*")
-        if path.suffix.lower() in _SUFFIXES
+        if path.suffix.lower() in SUFFIXES["parquet"]
         and path.is_file()
         and not any(part.startswith((".", "_")) for part in path.relative_to(folder).parts)
     ]
@@ -56,7 +56,7 @@ def convert_folder(
     )
     empty = output is not None and os.path.isdir(output) and not os.listdir(output)
     check_output(output, options.overwrite or empty, [path, *files])
-    job = _plan(files, to, options, keeps_metadata=to_folder or format not in ("csv", "tsv"))
+    job = _plan(files, to, options, keeps_metadata=to_folder or keeps_metadata(format))
     if output is not None and to_folder:
         return job.report(_to_folder(job, Path(path), files, Path(output), progress))
     if options.scheduler:
@@ -132,7 +132,9 @@ def _to_folder(
             f"{name} and the input lie one within the other.", "Choose a folder elsewhere."
         )
     # --overwrite replaces an earlier result, not whatever folder a slip of the hand names.
-    others = [p for p in target.rglob("*") if p.is_file() and p.suffix.lower() not in _SUFFIXES]
+    others = [
+        p for p in target.rglob("*") if p.is_file() and p.suffix.lower() not in SUFFIXES["parquet"]
+    ]
     if others or target.is_file():
         raise OutputError(
             f"{name} is not a folder of Parquet files alone, so it is not replaced.",
@@ -189,11 +191,7 @@ def _compute(
 
     with ExitStack() as stack:
         if scheduler is None:
-            from concurrent.futures import ThreadPoolExecutor
-
             from dask.callbacks import Callback
-
-            from newcomb.core.settings import thread_count
 
             # Our own pool, so that after a fault no task is still writing when we clean up.
             pool = stack.enter_context(ThreadPoolExecutor(thread_count()))

@@ -18,7 +18,7 @@ from newcomb.tables.appended import CORRELATION_STEMS, ERROR_STEMS, VALUES
 from newcomb.tables.candidates import Candidates
 from newcomb.tables.cells import as_text
 from newcomb.tables.finding import find_reading
-from newcomb.tables.model import FORMAT_VERSION, Batch, Column, TableInfo
+from newcomb.tables.model import FORMAT_VERSION, Batch, Column, FirstValue, TableInfo
 from newcomb.tables.options import Options
 from newcomb.tables.parsing import BatchParser, Observations
 from newcomb.tables.reading import Dates
@@ -42,7 +42,7 @@ class Outcome:
         )
 
 
-def first_values(column: Callable[[str], pl.Series]) -> Callable[[str], str | None]:
+def first_values(column: Callable[[str], pl.Series]) -> FirstValue:
     return lambda name: next(iter(as_text(column(name)).drop_nulls()), None)
 
 
@@ -60,7 +60,7 @@ class Job:
         info: TableInfo,
         to: Frame | str,
         options: Options,
-        first_value: Callable[[str], str | None],
+        first_value: FirstValue,
         *,
         keeps_metadata: bool,
     ) -> None:

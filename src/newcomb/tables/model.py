@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     import polars as pl
 
 Item = TypeVar("Item")
+# The first filled cell of the column of that name.
+FirstValue: TypeAlias = Callable[[str], str | None]
 
 # Raised when a stored file changes so that an older release would misread it.
 FORMAT_VERSION = 1

@@ -1,7 +1,6 @@
 """Find a table's pairs of position columns, and choose one."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from newcomb.core.angles import Axis
@@ -10,6 +9,7 @@ from newcomb.errors import InputError, quoted
 from newcomb.tables.appended import STEMS, own_suffixes
 from newcomb.tables.candidates import Candidate, Candidates
 from newcomb.tables.hints import Hint, frame_in_cell
+from newcomb.tables.model import FirstValue
 from newcomb.tables.options import Options
 
 
@@ -137,7 +137,7 @@ def _named(columns: Candidates, names: str, axis: Axis) -> Coordinate:
 
 
 def find_pairs(
-    columns: Candidates, options: Options, first_value: Callable[[str], str | None], modern: bool
+    columns: Candidates, options: Options, first_value: FirstValue, modern: bool
 ) -> tuple[Pair, list[Pair]]:
     """The pair to convert, and the others. Sets aside what earlier conversions appended."""
     owned = []

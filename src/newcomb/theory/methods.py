@@ -107,3 +107,8 @@ METHODS = {
         e_terms_at_equinox=True,
     ),
 }
+
+
+def short_name(method: Method) -> str:
+    """The name alone, for a title or a sentence."""
+    return str(method).partition(" ")[0]

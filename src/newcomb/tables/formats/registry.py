@@ -36,7 +36,7 @@ _FOREIGN = {
     rb'\s*(?:\[\s*)?\{\s*"': ("JSON", _SAVE),
     b".{257}ustar": ("a tar archive", "Unpack it first."),
 }
-_SUFFIXES = {
+SUFFIXES = {
     "csv": (".csv", ".txt", ""),
     "tsv": (".tsv", ".tab"),
     "ecsv": (".ecsv",),
@@ -91,13 +91,13 @@ def _read(file: SourceFile, options: Options) -> Source:
 
 
 def output_format(path: PathLike | None, option: str | None) -> str:
-    choices = ", ".join(_SUFFIXES)
+    choices = ", ".join(SUFFIXES)
     if option:
-        if option.lower() not in _SUFFIXES:
+        if option.lower() not in SUFFIXES:
             raise InputError(f"--format is {quoted(option)}.", f"Use one of {choices}.")
         return option.lower()
     suffix = PurePath(str(path or "").lower().removesuffix(".gz")).suffix
-    for name, suffixes in _SUFFIXES.items():
+    for name, suffixes in SUFFIXES.items():
         if suffix in suffixes:
             return name
     raise InputError(
@@ -105,6 +105,10 @@ def output_format(path: PathLike | None, option: str | None) -> str:
         "End it in .csv, .tsv, .ecsv, .fits, .vot or .parquet, or pass --format with one "
         f"of {choices}.",
     )
+
+
+def keeps_metadata(format: str) -> bool:
+    return format not in ("csv", "tsv")
 
 
 def write_table(stream: IO[bytes], output: Output, format: str, for_spreadsheet: bool) -> None:

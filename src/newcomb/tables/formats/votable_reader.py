@@ -160,29 +160,25 @@ def _from_binary(
                 f"the field {quoted(attributes.get('name'))} is larger than the data"
             )
 
-    def parse(data: bytes) -> list[pl.Series]:
-        xml = [
-            '<VOTABLE version="1.4" xmlns="http://www.ivoa.net/xml/VOTable/v1.3"><RESOURCE><TABLE>'
-        ]
-        for k, f in enumerate(fields):
-            kept = "".join(
-                f" {key}={quoteattr(f[key])}" for key in ("datatype", "arraysize") if key in f
-            )
-            null = f"<VALUES null={quoteattr(f['null'])}/>" if "null" in f else ""
-            xml.append(f'<FIELD name="c{k}"{kept}>{null}</FIELD>')
-        xml.append(
-            f'<DATA><{serialisation}><STREAM encoding="base64">{base64.b64encode(data).decode()}'
+    xml = ['<VOTABLE version="1.4" xmlns="http://www.ivoa.net/xml/VOTable/v1.3"><RESOURCE><TABLE>']
+    for k, f in enumerate(fields):
+        kept = "".join(
+            f" {key}={quoteattr(f[key])}" for key in ("datatype", "arraysize") if key in f
         )
-        xml.append(f"</STREAM></{serialisation}></DATA></TABLE></RESOURCE></VOTABLE>")
+        null = f"<VALUES null={quoteattr(f['null'])}/>" if "null" in f else ""
+        xml.append(f'<FIELD name="c{k}"{kept}>{null}</FIELD>')
+    xml += [
+        f'<DATA><{serialisation}><STREAM encoding="base64">',
+        base64.b64encode(payload).decode(),
+        f"</STREAM></{serialisation}></DATA></TABLE></RESOURCE></VOTABLE>",
+    ]
+    try:
+        _check_whole_rows(payload, serialisation, fields)
         with warnings.catch_warnings(action="ignore"):
             array = votable.parse_single_table(
                 io.BytesIO("".join(xml).encode()), verify="ignore"
             ).array
-        return [series_from_array(name, array[name]) for name in array.dtype.names]
-
-    try:
-        _check_whole_rows(payload, serialisation, fields)
-        data = pl.DataFrame(parse(payload))
+        data = pl.DataFrame([series_from_array(name, array[name]) for name in array.dtype.names])
     except Exception as error:  # astropy's decoders raise whatever the bytes lead them to
         raise file.damaged(error) from error
     return data.with_columns(pl.col(pl.String).replace("", None))
