@@ -263,6 +263,7 @@ def test_parallax_and_velocity(convert_text):
         ("Ep-1900 (cyr)", "7990", ""),
         ("Ep-1900 (0.01yr)", "7990", ""),
         ("JD-2400000", "44203.165", ""),
+        ("MJD-40000", "4202.665", ""),
         ("t", "44202.665", "--epoch t --epoch-unit mjd"),
         ("epoch", "1900", "--epoch B1979.9"),
         ("epoch", "", "--default-epoch B1979.9"),

@@ -183,6 +183,24 @@ def test_fits_ascii_tables_keep_blanks_and_signs(run):
     assert same_places(result.stars(), THREE) and result.table["N"].to_list() == ["1", None, "3"]
 
 
+def test_scaled_columns_of_a_fits_ascii_table(run, monkeypatch):
+    monkeypatch.setattr(fits_reader, "BATCH_BYTES", 1)  # rows are counted across batches
+    hdu = fits.TableHDU.from_columns(
+        [
+            fits.Column("RA1950", "F8.3", "deg", array=RA),
+            fits.Column("DE1950", "F8.3", "deg", array=DEC),
+            fits.Column("flux", "I6", array=[111, 987654, 3]),
+        ]
+    )
+    hdu.header["TSCAL3"] = 0.5
+    hdu.writeto("in.fits")
+    assert run("convert in.fits").table["flux"].to_list() == ["55.5", "493827.0", "1.5"]
+    write("in.fits", Path("in.fits").read_bytes().replace(b"987654", b"******"))
+    assert run("convert in.fits").fails_with("in.fits, row 2", "flux", "******", "TNULL")
+    fits.setval("in.fits", "TNULL3", value="******", ext=1)
+    assert run("convert in.fits").table["flux"].to_list() == ["55.5", None, "1.5"]
+
+
 def test_fits_oddities(run, monkeypatch):
     monkeypatch.setattr(fits_reader, "BATCH_BYTES", 100)
     columns = [

@@ -68,7 +68,8 @@ def stated_date(header: Any) -> Epoch | None:
     if old := re.fullmatch(r"(\d\d?)/ ?(\d\d?)/((?:19|20)?\d\d)", text):
         date = f"{old[3] if len(old[3]) == 4 else '19' + old[3]}-{old[2]:0>2}-{old[1]:0>2}"
     # A leap second, or a broken time of day, is no reason to stop.
-    for attempt in (date, date[:10]):
+    day = re.match(r"\d{4}-\d\d-\d\d(?!\d)", date)
+    for attempt in (date, day[0]) if day else (date,):
         try:
             return Epoch.parse(attempt)
         except InputError:

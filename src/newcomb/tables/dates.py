@@ -37,6 +37,8 @@ def dates_in(column: Candidate, place: str, option: str | None = None) -> Dates:
             unit = "mjd"
         elif re.search(r"jd|julian (?:date|day)", words, re.IGNORECASE) or offset > 1e6:
             unit = "jd"
+    if unit == "mjd" and 10_000 <= offset < 100_000:  # MJD-40000: the offset is itself an MJD
+        offset += MJD_ZERO_JD
     if unit in ("jd", "mjd"):
         return Dates(column.label, "jd", 1.0, offset or MJD_ZERO_JD * (unit == "mjd"))
     span = parse_unit(unit, "span")

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 from astropy.io.fits import VerifyError
 
-from newcomb.errors import InputError, quoted
+from newcomb.errors import InputError, printable, quoted
 from newcomb.tables.formats import fits_blocks
 from newcomb.tables.formats.fits_blocks import Unit, value
 from newcomb.tables.formats.fixed_width import FORTRAN_TYPES, Field, cut
@@ -23,7 +23,8 @@ _TYPES = {
     "L": "u1", "X": "u1", "B": "u1", "A": "u1", "I": ">i2", "J": ">i4", "K": ">i8",
     "E": ">f4", "D": ">f8", "C": ">f4", "M": ">f8", "P": ">i4", "Q": ">i8",
 }  # fmt: skip
-Decoder = Callable[[Any], pl.DataFrame]
+# Given rows of bytes, and the number of each.
+Decoder = Callable[[Any, range], pl.DataFrame]
 
 
 def read(file: SourceFile, wanted: str | int | None) -> Source:
@@ -46,7 +47,7 @@ def read(file: SourceFile, wanted: str | int | None) -> Source:
     columns = [_column(header, n, name) for n, name in enumerate(unique_names(names, notices), 1)]
     ascii_table = header["XTENSION"] == "TABLE"
     try:
-        columns, decode = _ascii(header, columns) if ascii_table else _binary(file, unit, columns)
+        columns, decode = (_ascii if ascii_table else _binary)(file, unit, columns)
     except InputError:
         raise
     except (KeyError, TypeError, ValueError, AttributeError, VerifyError) as error:
@@ -61,9 +62,8 @@ def read(file: SourceFile, wanted: str | int | None) -> Source:
             for first in range(0, max(total, 1), step):
                 rows = min(step, total - first)
                 raw = np.frombuffer(stream.read(rows * width), np.uint8).reshape(rows, width)
-                yield Batch(
-                    decode(raw), range(first + 1, first + rows + 1), (first + rows) / max(total, 1)
-                )
+                numbers = range(first + 1, first + rows + 1)
+                yield Batch(decode(raw, numbers), numbers, (first + rows) / max(total, 1))
 
     frames = (
         frame_in_keywords({key: value(h, key) for key in ("RADESYS", "RADECSYS", "EQUINOX")})
@@ -122,8 +122,8 @@ def _scaling(header: Any, n: int) -> tuple[float, float]:
     return scale * 1, zero + 0  # the arithmetic refuses text
 
 
-def _ascii(header: Any, columns: list[Column]) -> tuple[list[Column], Decoder]:
-    fields, scaled = [], {}
+def _ascii(file: SourceFile, unit: Unit, columns: list[Column]) -> tuple[list[Column], Decoder]:
+    header, fields, scaled = unit.header, [], {}
     for n, column in enumerate(columns, 1):
         form = re.fullmatch(r"([AIFED])([0-9]+)(?:\.([0-9]{1,2}))?", header[f"TFORM{n}"].strip())
         if not form:
@@ -143,13 +143,19 @@ def _ascii(header: Any, columns: list[Column]) -> tuple[list[Column], Decoder]:
         if _scaling(header, n) != (1, 0):
             scaled[column.name] = _scaling(header, n)
 
-    def decode(raw: Any) -> pl.DataFrame:
+    def decode(raw: Any, rows: range) -> pl.DataFrame:
         # One character for each byte, so that the fields stay in place.
         data = cut(_strings(np.where((raw < 32) | (raw > 126), 32, raw)), fields)
-        numbers = {name: data[name].str.replace("[dD]", "e").cast(pl.Float64) for name in scaled}
-        return data.with_columns(
-            numbers[name] * scale + zero for name, (scale, zero) in scaled.items()
-        )
+        for name, (scale, zero) in scaled.items():
+            numbers = data[name].str.replace("[dD]", "e").cast(pl.Float64, strict=False)
+            if len(bad := (numbers.is_null() & data[name].is_not_null()).arg_true()):
+                raise InputError(
+                    f"{file.name}, row {rows[bad[0]]}, column {printable(name)}: "
+                    f"{quoted(data[name][bad[0]])} is not a number, and cannot be scaled.",
+                    "Correct it; or, if it means unknown, give it as the column's TNULL.",
+                )
+            data = data.with_columns(numbers * scale + zero)
+        return data
 
     return [
         replace(f.column, text_type="") if f.column.name in scaled else f.column for f in fields
@@ -188,7 +194,7 @@ def _binary(file: SourceFile, unit: Unit, columns: list[Column]) -> tuple[list[C
             stream.seek(unit.data_start + start)
             heap = stream.read(max(0, unit.data_size - start))
 
-    def decode(raw: Any) -> pl.DataFrame:
+    def decode(raw: Any, rows: range) -> pl.DataFrame:
         series = []
         for n, code, inner, repeat, place, scaling in layout:
             cells = np.ascontiguousarray(raw[:, place]).view(_TYPES[code])
