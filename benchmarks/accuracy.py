@@ -11,7 +11,7 @@ from sky import MAS, apart_mas, erfa_arguments, motion_apart_mas_yr, radians, sk
 
 import newcomb
 from newcomb import convert
-from newcomb.core.plan import link
+from newcomb.core.kernel.plan import link
 from newcomb.theory.constants import J2000_T, JULIAN_CENTURY_DAYS, TROPICAL_CENTURY_DAYS
 from newcomb.theory.link import advance
 

@@ -5,8 +5,8 @@ import pytest
 from sky import sky
 
 from newcomb import Frame, Method, NewcombWarning, Stars, convert
-from newcomb.core.covariance import moving_jacobian, still_jacobian
-from newcomb.core.plan import plan_moving, plan_still
+from newcomb.core.kernel.covariance import moving_jacobian, still_jacobian
+from newcomb.core.kernel.plan import plan_moving, plan_still
 from newcomb.core.stars import UNITS, altered
 
 DIRECTIONS = [

@@ -15,7 +15,7 @@ from newcomb.audit.residuals import (
 )
 from newcomb.core import sphere
 from newcomb.core.frames import Frame
-from newcomb.core.plan import link
+from newcomb.core.kernel.plan import link
 from newcomb.theory.constants import B1950_JD, RAD_PER_ARCSEC, Array, Mask
 from newcomb.theory.epochs import centuries_per_year, t_to_years
 from newcomb.theory.link import fk4_to_fk5, rotation_vector

@@ -10,7 +10,7 @@ from newcomb.audit.comparison import Comparison
 from newcomb.audit.fitting import OUTLIER_CHI2, full_variance
 from newcomb.audit.residuals import LEAST_SIGMA_MAS, LEAST_SIGMA_MAS_YR, known_variance
 from newcomb.core import sphere
-from newcomb.core.plan import link
+from newcomb.core.kernel.plan import link
 from newcomb.core.zones import TABLE_YEAR, PlaceTable, cell_of
 from newcomb.errors import InputError
 from newcomb.theory.constants import Array

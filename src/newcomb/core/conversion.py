@@ -6,11 +6,11 @@ from typing import Any, cast
 
 import numpy as np
 
-from newcomb.core import kernel
-from newcomb.core.covariance import propagate
-from newcomb.core.flat import Dates, FlatInput, FlatResult, Indices
 from newcomb.core.frames import Frame, frame_notices, generation
-from newcomb.core.plan import Moving, Still, plan_moving, plan_still
+from newcomb.core.kernel.covariance import propagate
+from newcomb.core.kernel.flat import Dates, FlatInput, FlatResult, Indices
+from newcomb.core.kernel.plan import Moving, Still, plan_moving, plan_still
+from newcomb.core.kernel.run import run
 from newcomb.core.stars import UNITS, Stars, arrays_of, broadcast
 from newcomb.errors import InputError, Remark, counted, warn
 from newcomb.theory.constants import Array
@@ -103,7 +103,7 @@ class Conversion:
         plan = plan_moving(source, target, self.method, epoch, to_epoch)
         values: list[Dates] = [given.values.get(name, np.nan) for name in UNITS]
         inputs = [*values, row_epoch, row_to_epoch]
-        left = kernel.run(plan, inputs, [out.values.get(name) for name in UNITS])
+        left = run(plan, inputs, [out.values.get(name) for name in UNITS])
         out.epoch = to_epoch if row_to_epoch is None else row_to_epoch.copy()
         _propagate(plan, inputs, given, out, tally)
         return left
@@ -138,7 +138,7 @@ class Conversion:
         plan = plan_still(source, target, self.method, planned)
         place = [given.values["ra_deg"], given.values["dec_deg"]]
         inputs: list[Dates | None] = [*place, row_date if self.date_cost_mas_yr else None]
-        left = kernel.run(plan, inputs, [out.values["ra_deg"], out.values["dec_deg"]])
+        left = run(plan, inputs, [out.values["ra_deg"], out.values["dec_deg"]])
         epoch = _rescaled(date, scale, target.scale)
         out.epoch = epoch.copy() if epoch is date and isinstance(epoch, np.ndarray) else epoch
         for name in {"parallax_mas", "radial_velocity_km_s"} & given.values.keys():

@@ -12,7 +12,7 @@ import numpy as np
 from numba.extending import overload, register_jitable
 from numpy.polynomial import Chebyshev, Polynomial
 
-from newcomb.core import astronomy, primitives
+from newcomb.core.kernel import astronomy, primitives
 
 # NumPy's error model leaves out the zero-division branches, which would stop vectorisation.
 # Of fast-math only fused multiply-add is allowed: the rest assumes that there is no NaN.

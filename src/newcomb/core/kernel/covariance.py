@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from newcomb.core import sphere
-from newcomb.core.astronomy import ETerms, lapse
-from newcomb.core.plan import Moving, Still
+from newcomb.core.kernel.astronomy import ETerms, lapse
+from newcomb.core.kernel.plan import Moving, Still
 from newcomb.core.threads import map_blocks
 from newcomb.theory.constants import RAD_PER_MAS, Array
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from newcomb.core.astronomy import ETerms, Matrix, Side
 from newcomb.core.frames import Frame, generation
+from newcomb.core.kernel.astronomy import ETerms, Matrix, Side
 from newcomb.theory.constants import AU_PER_CENTURY_PER_KM_S, J2000_T, RAD_PER_MAS, Array
 from newcomb.theory.e_terms import DRIFT_RAD_CY, e_terms_rad
 from newcomb.theory.epochs import Scale, centuries_per_year, years_to_t

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from newcomb.core.primitives import Real, atan2_deg, product, sin_cos_deg, where
+from newcomb.core.kernel.primitives import Real, atan2_deg, product, sin_cos_deg, where
 from newcomb.theory.constants import RAD_PER_MAS
 
 Vector: TypeAlias = tuple[Real, Real, Real]

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from newcomb.core import astronomy
-from newcomb.core.plan import Moving, Still
+from newcomb.core.kernel import astronomy
+from newcomb.core.kernel.plan import Moving, Still
 from newcomb.core.settings import kernel_name, thread_count
 from newcomb.core.threads import map_blocks
 from newcomb.theory.constants import Array
@@ -35,11 +35,13 @@ def _compiled(size: int) -> ModuleType | None:
     global _rows_so_far, _usable
     choice = kernel_name()
     if choice != "auto":
-        return importlib.import_module("newcomb.core.compiled") if choice == "numba" else None
+        return (
+            importlib.import_module("newcomb.core.kernel.compiled") if choice == "numba" else None
+        )
     _rows_so_far += _LOAD_AT_TOTAL_ROWS if size >= _LOAD_AT_ROWS else size
     if _usable and size >= _COMPILED_MIN_ROWS and _rows_so_far >= _LOAD_AT_TOTAL_ROWS:
         try:
-            return importlib.import_module("newcomb.core.compiled")
+            return importlib.import_module("newcomb.core.kernel.compiled")
         except ImportError:
             _usable = False
     return None
