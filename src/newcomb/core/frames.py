@@ -1,20 +1,65 @@
-"""Reference frames: a system and, for FK4 and FK5, an equinox."""
+"""Reference frames: a system and, for FK4, FK5 and the ecliptic, an equinox."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from newcomb.errors import InputError, quoted
+from newcomb.theory import axes
+from newcomb.theory.constants import Array
 from newcomb.theory.epochs import Epoch, Scale
 from newcomb.theory.precession import span_notices
 
 _B1950, _J2000 = Epoch("B", 1950.0), Epoch("J", 2000.0)
-# Each system's family, oldest first.
-_FAMILIES = {"fk4": "fk4", "fk4-no-e": "fk4", "fk5": "fk5", "icrs": "icrs"}
-_FORMS = "Use fk4, fk4:B1900, fk4-no-e, fk5, fk5:J1975 or icrs."
 # An equinox with no system belongs to FK4 before this year (FITS Standard 4.0, section 8.3).
 FK5_FROM_YEAR = 1984
+
+
+class _System(NamedTuple):
+    words: str
+    family: str
+    equinox: Epoch | None = None  # the usual one, if it has any
+    # For axes that are not equatorial: the frame that they rest on, and the rotation from it.
+    on: Callable[[Any], tuple[str, Array]] | None = None
+
+
+SYSTEMS = {
+    "fk4": _System("FK4", "fk4", _B1950),
+    "fk4-no-e": _System("FK4 without E-terms", "fk4", _B1950),
+    "fk5": _System("FK5", "fk5", _J2000),
+    "icrs": _System("ICRS", "icrs"),
+    "galactic": _System("Galactic", "galactic", on=lambda _: ("fk5", axes.galactic())),
+    "supergalactic": _System(
+        "Supergalactic", "supergalactic", on=lambda _: ("fk5", axes.supergalactic())
+    ),
+    "galactic-lund": _System(
+        "Galactic (Lund)", "galactic_lund", on=lambda _: ("fk4:B1900", axes.lund())
+    ),
+    "ecliptic": _System(
+        "Ecliptic",
+        "ecliptic",
+        _J2000,
+        lambda at: (f"{'fk4-no-e' if at.scale == 'B' else 'fk5'}:{at}", axes.ecliptic(at)),
+    ),
+}
+_FORMS = (
+    "Use fk4, fk4:B1900, fk4-no-e, fk5, fk5:J1975 or icrs; or galactic, supergalactic, "
+    "galactic-lund, ecliptic or ecliptic:B1950."
+)
+_MEAN_ONLY = (
+    "newcomb gives mean places only. fk5:now is the mean place of today, within 40 arcsec of the "
+    "apparent one; for that, convert to icrs and go on with astropy or Skyfield."
+)
+# What people ask for that is no frame here, and what to do instead.
+_NO_FRAMES = {
+    r"app(?:arent)?|gappt|(?:geo|topo)centric|tete|cirs|altaz|azel|observed": _MEAN_ONLY,
+    r"jnow|now|today|(?:of-)?date": "For the mean equinox of today, write fk5:now.",
+    r"b1950-vla": "It is a frame and a date: give fk4, and B1979.9 as the epoch.",
+}
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -25,40 +70,45 @@ class Frame:
     equinox: Epoch | None
 
     def __init__(self, system: str, equinox: Epoch | str | float | None = None) -> None:
-        name = str(system).strip().lower().replace("_", "-")
-        if name not in _FAMILIES:
-            raise InputError(f"{quoted(system)} is not a frame.", _FORMS)
-        if name == "icrs" and equinox is not None:
-            raise InputError(
-                "ICRS has no equinox.", "Write icrs, and give the date as an epoch instead."
-            )
-        vars(self).update(system=name, equinox=None)
-        if name != "icrs":
-            epoch = self.default_epoch if equinox is None else Epoch.parse(equinox, self.scale)
-            vars(self).update(equinox=epoch)
+        name = _system_name(system)
+        if name not in SYSTEMS:
+            remedies = (words for other, words in _NO_FRAMES.items() if re.fullmatch(other, name))
+            raise InputError(f"{quoted(system)} is not a frame.", next(remedies, _FORMS))
+        epoch = SYSTEMS[name].equinox
+        if equinox is not None:
+            if epoch is None:
+                raise InputError(
+                    f"{SYSTEMS[name].words} has no equinox.",
+                    f"Write {name}, and give the date as an epoch instead.",
+                )
+            epoch = _equinox(equinox) if SYSTEMS[name].on else Epoch.parse(equinox, epoch.scale)
+        vars(self).update(system=name, equinox=epoch)
 
     @classmethod
     def parse(cls, value: Any) -> "Frame":
-        """Read `fk4`, `fk4-no-e:B1875`, `icrs` and so on. A bare `B1900` is FK4, `J2000` FK5."""
-        return value if isinstance(value, Frame) else _parse_text(str(value))
+        """Read `fk4`, `ecliptic:B1875` and so on. A bare `B1900` or `1950` is FK4, `J2000` FK5."""
+        if isinstance(value, Frame):
+            return value
+        text = str(value)
+        return (_parse_text.__wrapped__ if "now" in text.lower() else _parse_text)(text)
 
     @property
     def family(self) -> str:
-        """`fk4`, `fk5` or `icrs`: the suffix of the columns written in this frame."""
-        return _FAMILIES[self.system]
+        """`fk4`, `icrs`, `galactic` and so on: the suffix of the columns written in this frame."""
+        return SYSTEMS[self.system].family
 
-    @property
+    @cached_property
     def scale(self) -> Scale:
         """The kind of year in which this frame counts epochs and motions."""
-        return "B" if self.family == "fk4" else "J"
+        return "B" if base_of(self).family == "fk4" else "J"
 
-    @property
+    @cached_property
     def default_epoch(self) -> Epoch:
-        return self.equinox or (_B1950 if self.family == "fk4" else _J2000)
+        return base_of(self).equinox or _J2000
 
     @cached_property
     def _text(self) -> str:
-        usual = self.equinox in (None, _B1950 if self.family == "fk4" else _J2000)
+        usual = self.equinox == SYSTEMS[self.system].equinox
         return self.system if usual else f"{self.system}:{self.equinox}"
 
     def __str__(self) -> str:
@@ -74,22 +124,60 @@ class Frame:
         return f"Frame.parse({str(self)!r})"
 
 
+def _system_name(text: object) -> str:
+    return str(text).strip().lower().replace("_", "-")
+
+
+def _equinox(value: Epoch | str | float) -> Epoch:
+    """A date without its letter is Besselian before FK5's time."""
+    epoch = Epoch.parse(value)
+    return Epoch.parse(value, "B") if epoch.year < FK5_FROM_YEAR else epoch
+
+
+def is_bare_equinox(text: object) -> bool:
+    return bool(re.fullmatch(r"[BbJj] ?[0-9.]+|[12][0-9]{3}(?:\.[0-9]*)?", str(text).strip()))
+
+
 @lru_cache(maxsize=256)
 def _parse_text(text: str) -> Frame:
-    system, colon, equinox = text.strip().partition(":")
-    if not colon and re.fullmatch(r"[BbJj] ?[0-9.]+", system):
-        return Frame("fk4" if system[0] in "Bb" else "fk5", system)
-    return Frame(system, equinox if colon else None)
+    if is_bare_equinox(text):
+        equinox = _equinox(text)
+        return Frame("fk4" if equinox.scale == "B" else "fk5", equinox)
+    system, colon, rest = text.strip().partition(":")
+    return Frame(system, rest if colon else None)
 
 
-def generation(frame: Frame) -> int:
-    """0 for FK4, 1 for FK5, 2 for ICRS."""
-    return ("fk4", "fk5", "icrs").index(frame.family)
+def is_equatorial(frame: Frame) -> bool:
+    return SYSTEMS[frame.system].on is None
+
+
+@lru_cache(maxsize=256)
+def footing(frame: Frame) -> tuple[Frame, Array]:
+    """The equatorial frame on which this one is defined, and the rotation from that."""
+    if on := SYSTEMS[frame.system].on:
+        base, rotation = on(frame.equinox)
+        return Frame.parse(base), rotation
+    return frame, np.eye(3)
+
+
+def base_of(frame: Frame, other: Frame | None = None) -> Frame:
+    """The equatorial frame with which this one turns in time, in a conversion with `other`.
+
+    Galactic axes are meant to stand still. So they are fixed in ICRS no less than in FK5.
+    """
+    base = footing(frame)[0]
+    still = base == "fk5" and frame.equinox is None
+    return other if still and other and other.system == "icrs" else base
+
+
+def generation(frame: Frame, other: Frame | None = None) -> int:
+    """0 for FK4, 1 for FK5, 2 for ICRS; and the same for the frames that turn with them."""
+    return ("fk4", "fk5", "icrs").index(base_of(frame, other).family)
 
 
 def label(frame: Frame) -> str:
     """The frame in words, for people."""
-    name = "FK4 without E-terms" if frame.system == "fk4-no-e" else frame.system.upper()
+    name = SYSTEMS[frame.system].words
     return f"{name}, equinox {frame.equinox}" if frame.equinox else name
 
 
@@ -109,7 +197,7 @@ def settle(requested: Frame | str | None, stated: Frame | None) -> Frame | None:
     if requested is None:
         return stated
     frame = Frame.parse(requested)
-    bare = isinstance(requested, str) and requested.strip().lower() in _FAMILIES
+    bare = isinstance(requested, str) and _system_name(requested) in SYSTEMS
     if bare and stated and stated.family == frame.family:
         return stated if frame.system == "fk4" else Frame(frame.system, stated.equinox)
     return frame
@@ -128,7 +216,7 @@ def frame_notices(frame: Frame) -> tuple[str, ...]:
             f"{frame.family.upper()} with the equinox {equinox} is legal but unusual: "
             f"its equinoxes are {usual} as a rule."
         )
-    if equinox.year % 0.5:
+    if equinox.year % 0.5 and abs(equinox.year - Epoch.parse("now").year) > 0.01:
         notices.append(
             f"{equinox} is taken as an equinox, which turns the axes by 50 arcsec a year. "
             "If it is the date of observation, give it as the epoch instead."

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol, TypeAlias, TypeVar
@@ -112,6 +113,8 @@ EpochLike: TypeAlias = Epoch | datetime.date | _Time | Sequence[Epoch | datetime
 
 
 def _parse_text(text: str, scale: Scale) -> Epoch:
+    if text.strip().lower() == "now":  # to the hour, which keeps it short
+        return Epoch(scale, round(jd_to_years(UNIX_ZERO_JD + time.time() / 86400, scale), 4))
     if match := _PREFIXED.fullmatch(text.strip()):
         prefix, number = (match[1] or "").upper(), float(match[2])
         if prefix in ("JD", "MJD"):

@@ -53,6 +53,11 @@ def fk4_to_fk5(method: Method) -> Array:
     return advance(-join) @ turning(rotation, rate) @ advance(join)
 
 
+def fk5_axes_to_icrs() -> Array:
+    """The R of `fk5_to_icrs`."""
+    return np.asarray(erfa.fk5hip()[0])
+
+
 def fk5_to_icrs() -> Array:
     """From FK5 at equinox J2000 to ICRS: r' = R r and v' = R (v + r × spin) at J2000.
 

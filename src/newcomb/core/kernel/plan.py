@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from newcomb.core.frames import Frame, generation
+from newcomb.core.frames import Frame, base_of, footing, generation
 from newcomb.core.kernel.astronomy import ETerms, Matrix, Side
+from newcomb.theory.axes import fk4_axes_to_fk5
 from newcomb.theory.constants import AU_PER_CENTURY_PER_KM_S, J2000_T, RAD_PER_MAS, Array
 from newcomb.theory.e_terms import DRIFT_RAD_CY, e_terms_rad
 from newcomb.theory.epochs import Scale, centuries_per_year, years_to_t
-from newcomb.theory.link import advance, fk4_to_fk5, fk5_to_icrs, turning
-from newcomb.theory.methods import Method
+from newcomb.theory.link import advance, fk4_to_fk5, fk5_axes_to_icrs, fk5_to_icrs, turning
+from newcomb.theory.methods import METHODS, Method
 from newcomb.theory.precession import IAU_1976, precession_matrix
 
 
@@ -51,9 +52,30 @@ def _to_fk5_b1950(frame: Frame, method: Method) -> Array:
     return fk4_to_fk5(method) @ to_b1950 if frame.family == "fk4" else to_b1950
 
 
+def _fixed_rotation(frame: Frame, other: Frame) -> Array:
+    """To a frame, from the equatorial one with which it turns."""
+    base, rotation = footing(frame)
+    return rotation if base_of(frame, other) == base else rotation @ fk5_axes_to_icrs().T
+
+
 @lru_cache(maxsize=256)
 def link(source: Frame, target: Frame, method: Method) -> Array:
     """From the state at B1950 in one frame to that in another, E-terms aside."""
+    matrix = _equatorial_link(base_of(source, target), base_of(target, source), method)
+    start, end = _fixed_rotation(source, target), _fixed_rotation(target, source)
+    return turning(end) @ matrix @ turning(start.T)
+
+
+def orientation(frame: Frame) -> Array:
+    """To a frame's axes from those of FK5 at B1950, with neither spin nor E-terms."""
+    base, rotation = footing(frame)
+    rotation = rotation @ _precession(base, METHODS["soma"])
+    if base.family == "icrs":
+        return fk5_axes_to_icrs() @ rotation
+    return rotation @ fk4_axes_to_fk5().T if base.family == "fk4" else rotation
+
+
+def _equatorial_link(source: Frame, target: Frame, method: Method) -> Array:
     if source.family != target.family:
         return np.linalg.inv(_to_fk5_b1950(target, method)) @ _to_fk5_b1950(source, method)
     if source.equinox == target.equinox:
@@ -71,12 +93,13 @@ def _side(frame: Frame, epoch: float) -> Side:
 
 
 def _e_terms(frame: Frame, method: Method, t: float, scale: Scale) -> ETerms | None:
+    frame, rotation = footing(frame)
     if frame.system != "fk4":
         return None
     drift = DRIFT_RAD_CY / _velocity_unit(scale)
     if method.e_terms_at_equinox:
         t, drift = _equinox_t(frame), np.zeros(3)
-    axes = _precession(frame, method)
+    axes = rotation @ _precession(frame, method)
     return ETerms(tuple((axes @ e_terms_rad(t)).tolist()), tuple((axes @ drift).tolist()))
 
 
@@ -106,7 +129,7 @@ def plan_moving(
 def plan_still(source: Frame, target: Frame, method: Method, date: float) -> Still:
     """For stars held still in the newer frame; the date is in the source frame's years."""
     t = years_to_t(date, source.scale)
-    forward = generation(target) > generation(source)
+    forward = generation(target, source) > generation(source, target)
     newer, older = (target, source) if forward else (source, target)
     # With no velocity in the newer frame, the place in the older one is (P + S Δt) r.
     state = advance(t) @ link(newer, older, method)
