@@ -6,7 +6,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from newcomb.core.frames import Frame, frame_notices, generation
+from newcomb.core.frames import Frame, base_of, frame_notices, generation
 from newcomb.core.kernel.covariance import propagate
 from newcomb.core.kernel.flat import Dates, FlatInput, FlatResult, Indices
 from newcomb.core.kernel.plan import Moving, Still, plan_moving, plan_still
@@ -16,6 +16,8 @@ from newcomb.errors import InputError, Remark, counted, warn
 from newcomb.theory.constants import Array
 from newcomb.theory.epochs import Epoch, EpochLike, Scale, rescale, to_years
 from newcomb.theory.methods import Method
+
+_FK5, _FK4_SPIN_MAS_YR = Frame("fk5"), 5.0
 
 
 @dataclass
@@ -29,6 +31,7 @@ class Tally:
     half_motion: int = 0
     undated: int = 0  # without motion, and given no date at all
     not_moved: int = 0  # without motion, so not taken to the target epoch
+    redated: int = 0  # without motion, and taken from FK4 at one date to FK4 at another
     lost_errors: int = 0
 
     def __add__(self, other: "Tally") -> "Tally":
@@ -45,7 +48,8 @@ def convert(
 
     A star with proper motion is moved from its epoch to `to_epoch`; each defaults to its frame's
     equinox (J2000 for ICRS). A star without is held still in the newer frame, and the result
-    carries the date that was used on the older frame's side.
+    carries the date that was used on the older frame's side. From FK4 to FK4 it is held still in
+    FK5, and given for `to_epoch`.
     """
     if not isinstance(stars, Stars):
         raise InputError(
@@ -68,7 +72,11 @@ class Conversion:
 
     @property
     def backward(self) -> bool:
-        return generation(self.target) < generation(self.source)
+        return generation(self.target, self.source) < generation(self.source, self.target)
+
+    @property
+    def within_fk4(self) -> bool:
+        return generation(self.source) == generation(self.target) == 0
 
     @property
     def default_date(self) -> Epoch:
@@ -78,9 +86,10 @@ class Conversion:
     @property
     def date_cost_mas_yr(self) -> float:
         """The most that a year's error in its date moves a star without motion."""
-        if self.source.family != self.target.family:
-            return 5.0 if "fk4" in (self.source.family, self.target.family) else 1.0
-        drifting = self.source.system != self.target.system and not self.method.e_terms_at_equinox
+        source, target = base_of(self.source, self.target), base_of(self.target, self.source)
+        if source.family != target.family:
+            return _FK4_SPIN_MAS_YR if "fk4" in (source.family, target.family) else 1.0
+        drifting = source.system != target.system and not self.method.e_terms_at_equinox
         return 0.02 if drifting else 0.0
 
     def apply(self, stars: Stars, to_epoch: EpochLike | None = None) -> tuple[Stars, Tally]:
@@ -128,6 +137,9 @@ class Conversion:
 
     def _hold(self, given: FlatInput, out: FlatResult, tally: Tally) -> None:
         source, target = self.source, self.target
+        if self.within_fk4 and given.to_epoch is not None:
+            self._hold_in_fk5(given, out, tally)
+            return
         dated = self.backward and given.to_epoch is not None
         date, scale = (given.to_epoch, target.scale) if dated else (given.epoch, source.scale)
         undated = date is None
@@ -157,14 +169,31 @@ class Conversion:
             elsewhen = np.abs(out.epoch - given.to_epoch) > 0.01
             tally.not_moved += int(np.broadcast_to(elsewhen, place[0].shape).sum())
 
+    def _hold_in_fk5(self, given: FlatInput, out: FlatResult, tally: Tally) -> None:
+        """From FK4 at one date to FK4 at another: its axes turn meanwhile."""
+        modern, first, second = FlatResult.like(given), Tally(), Tally()
+        Conversion(self.source, _FK5, self.method)._hold(
+            given._replace(to_epoch=None), modern, first
+        )
+        Conversion(_FK5, self.target, self.method)._hold(
+            FlatInput(modern.values, None, given.to_epoch), out, second
+        )
+        tally.without_position += first.without_position
+        tally.without_epoch += first.without_epoch + second.without_epoch
+        tally.without_motion += second.without_motion
+        tally.undated += second.without_motion * (given.epoch is None)
+        tally.redated += second.without_motion
+        tally.lost_errors += first.lost_errors
+
     def notices(self, tally: Tally, *, command: bool = False) -> list[str]:
         """What the user must be told about the frames and about the rows in `tally`."""
         notices = list(dict.fromkeys(frame_notices(self.source) + frame_notices(self.target)))
-        if tally.undated and self.date_cost_mas_yr:
+        cost_mas_yr = _FK4_SPIN_MAS_YR if tally.redated else self.date_cost_mas_yr
+        if tally.undated and cost_mas_yr:
             notices.append(
                 f"No epoch is given for {counted(tally.undated)} without proper motion, so "
                 f"{self.default_date} is assumed. Each year that this is off costs up to "
-                f"{self.date_cost_mas_yr:g} mas; give the date of observation with "
+                f"{cost_mas_yr:g} mas; give the date of observation with "
                 f"{'--epoch' if command else 'epoch='}."
             )
         notices += row_notices(tally, command=command)
