@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from newcomb.core.frames import Frame
+from newcomb.core.frames import Frame, is_equatorial
 from newcomb.core.threads import map_blocks
 from newcomb.errors import InputError, quoted, warn
 from newcomb.theory.constants import Array, Mask
@@ -21,6 +21,13 @@ UNITS = {
     "pm_dec_mas_yr": "mas / yr",
     "radial_velocity_km_s": "km / s",
 }
+# The other names of those that are measured along the axes.
+ANY_AXES = {
+    "ra_deg": "lon_deg",
+    "dec_deg": "lat_deg",
+    "pm_ra_cosdec_mas_yr": "pm_lon_coslat_mas_yr",
+    "pm_dec_mas_yr": "pm_lat_mas_yr",
+}
 _CHECK_BLOCK_ROWS = 1 << 18
 
 
@@ -32,6 +39,9 @@ class Stars:
     year elsewhere; `epoch` is kept in those years too. `covariance` has the shape (..., k, k),
     k = 2, 5 or 6, in the order RA·cos δ, Dec, parallax, both motions, radial velocity, and in
     mas, mas/yr and km/s. Arrays are neither copied nor changed.
+
+    In every frame, `lon_deg`, `lat_deg`, `pm_lon_coslat_mas_yr` and `pm_lat_mas_yr` are other
+    names for RA, Dec and their motions.
     """
 
     ra_deg: Array
@@ -46,8 +56,8 @@ class Stars:
 
     def __init__(
         self,
-        ra_deg: Any,
-        dec_deg: Any,
+        ra_deg: Any = None,
+        dec_deg: Any = None,
         frame: Frame | str = "fk4",
         epoch: Any = None,
         pm_ra_cosdec_mas_yr: Any = None,
@@ -55,9 +65,30 @@ class Stars:
         parallax_mas: Any = None,
         radial_velocity_km_s: Any = None,
         covariance: Any = None,
+        *,
+        lon_deg: Any = None,
+        lat_deg: Any = None,
+        pm_lon_coslat_mas_yr: Any = None,
+        pm_lat_mas_yr: Any = None,
     ) -> None:
+        names = dict(zip(UNITS, UNITS, strict=True))  # as the caller wrote them, for messages
+
+        def either(name: str, value: Any, twin: Any) -> Any:
+            if value is not None and twin is not None:
+                raise InputError(f"Both {name} and {ANY_AXES[name]} are given.", "Give one.")
+            names[name] = name if twin is None else ANY_AXES[name]
+            return value if twin is None else twin
+
+        ra_deg, dec_deg = either("ra_deg", ra_deg, lon_deg), either("dec_deg", dec_deg, lat_deg)
+        pm_ra_cosdec_mas_yr = either(
+            "pm_ra_cosdec_mas_yr", pm_ra_cosdec_mas_yr, pm_lon_coslat_mas_yr
+        )
+        pm_dec_mas_yr = either("pm_dec_mas_yr", pm_dec_mas_yr, pm_lat_mas_yr)
         if ra_deg is None or dec_deg is None:
-            raise InputError("Stars needs ra_deg and dec_deg.", "Use NaN for an unknown position.")
+            raise InputError(
+                "Stars needs ra_deg and dec_deg, or lon_deg and lat_deg.",
+                "Use NaN for an unknown position.",
+            )
         if (pm_ra_cosdec_mas_yr is None) != (pm_dec_mas_yr is None):
             raise InputError(
                 "Only one component of the proper motion is given.",
@@ -74,7 +105,7 @@ class Stars:
             given = tuple(rest)
             warn(dict.fromkeys(notices))
         values = {
-            name: _checked(as_floats(value, name, unit), name)
+            name: _checked(as_floats(value, names[name], unit), names[name])
             for (name, unit), value in zip(UNITS.items(), given, strict=True)
             if value is not None
         }
@@ -85,6 +116,22 @@ class Stars:
             unit = "mas2" if np.shape(covariance)[-1:] == (2,) else None
             values["covariance"] = _checked_covariance(as_floats(covariance, "covariance", unit))
         _fill(self, frame, values)
+
+    @property
+    def lon_deg(self) -> Array:
+        return self.ra_deg
+
+    @property
+    def lat_deg(self) -> Array:
+        return self.dec_deg
+
+    @property
+    def pm_lon_coslat_mas_yr(self) -> Array | None:
+        return self.pm_ra_cosdec_mas_yr
+
+    @property
+    def pm_lat_mas_yr(self) -> Array | None:
+        return self.pm_dec_mas_yr
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -108,7 +155,7 @@ class Stars:
     def __repr__(self) -> str:
         values = (
             f"{name}={np.array2string(np.asarray(value), threshold=6, separator=', ')}"
-            for name, value in arrays_of(self).items()
+            for name, value in named_arrays(self).items()
         )
         return f"Stars(frame={str(self.frame)!r}, {', '.join(values)})"
 
@@ -119,6 +166,12 @@ _ARRAYS = tuple(field.name for field in fields(Stars) if field.name != "frame")
 def arrays_of(stars: Stars) -> dict[str, Array]:
     """The values that are present, by attribute name."""
     return {name: value for name in _ARRAYS if (value := getattr(stars, name)) is not None}
+
+
+def named_arrays(stars: Stars) -> dict[str, Array]:
+    """The same, by the names that suit the frame."""
+    names = {} if is_equatorial(stars.frame) else ANY_AXES
+    return {names.get(name, name): value for name, value in arrays_of(stars).items()}
 
 
 def assemble(frame: Frame, values: Mapping[str, Array | float | None]) -> Stars:
@@ -213,10 +266,10 @@ def as_floats(value: Any, name: str, unit: str | None) -> Array:
 
 
 def _checked(values: Array, name: str) -> Array:
-    flat = values.reshape(-1)
+    flat, latitude = values.reshape(-1), name in ("dec_deg", "lat_deg")
 
     def wrong(block: Array) -> Any:
-        return (block > 90) | (block < -90) if name == "dec_deg" else np.isinf(block)
+        return (block > 90) | (block < -90) if latitude else np.isinf(block)
 
     if any(map_blocks(lambda rows: wrong(flat[rows]).any(), flat.size, _CHECK_BLOCK_ROWS)):
         index = np.unravel_index(np.argmax(wrong(values)), values.shape)
