@@ -17,6 +17,7 @@ from newcomb.theory.link import advance
 
 STARS = 5000
 CHECKS = []
+GALACTIC = ("galactic", "supergalactic")
 
 # After Aoki et al. 1983, from epoch 1950 to 2000: position from position, and velocity (arcsec
 # per Julian century) from position.
@@ -178,6 +179,93 @@ def fk5_equinoxes():
 @check("the same back to J1750", mas=0.5)
 def early_fk5_equinoxes():
     return against_pmat76(1750, 1800, 1850)
+
+
+def astropy_galactic(stars, frame, to="galactic", **attributes):
+    from astropy.coordinates import SkyCoord
+
+    place = SkyCoord(*radians(stars), unit="rad", frame=frame, **attributes).transform_to(to)
+    return place.spherical.lon.rad, place.spherical.lat.rad
+
+
+@check("FK5 and ICRS to `galactic` and `supergalactic` against astropy", mas=0.002)
+def galactic_positions():
+    pairs = [(sky(STARS, frame=f), to) for f in ("fk5", "icrs") for to in GALACTIC]
+    apart = (apart_mas(convert(s, to), astropy_galactic(s, str(s.frame), to)) for s, to in pairs)
+    return (max(map(np.max, apart)),)
+
+
+@check("the motions from ICRS, at 1″/yr", mas_yr=0.001)
+def galactic_motions():
+    from astropy import units
+    from astropy.coordinates import SkyCoord
+
+    stars, unit = sky(STARS, frame="icrs", motion_mas_yr=1000, space=False), units.mas / units.yr
+    motion = {"pm_ra_cosdec": stars.pm_ra_cosdec_mas_yr, "pm_dec": stars.pm_dec_mas_yr}
+    theirs = SkyCoord(*radians(stars), unit="rad", **{k: v * unit for k, v in motion.items()})
+    ours, theirs = convert(stars, "galactic"), theirs.galactic
+    east = ours.pm_lon_coslat_mas_yr - theirs.pm_l_cosb.to_value(unit)
+    return (np.hypot(east, ours.pm_lat_mas_yr - theirs.pm_b.to_value(unit)).max(),)
+
+
+def fk4_to_galactic(method):
+    stars = sky(STARS, epoch=1950)
+    theirs = astropy_galactic(stars, "fk4", obstime="B1950")
+    return (apart_mas(convert(stars, "galactic", method=method), theirs).max(),)
+
+
+for _method, _limit in (("murray", 0.004), ("almanac", 2.84)):
+    check(f"FK4 at epoch B1950 to `galactic` against astropy, by `{_method}`", mas=_limit)(
+        lambda method=_method: fk4_to_galactic(method)
+    )
+
+
+@check("`galactic-lund` against Sharpless's first region, printed to 0.1°", deg=0.05)
+def lund():
+    ours = convert(newcomb.Stars(238.2, -25.83333, "fk4:B1900"), "galactic-lund")
+    return (max(abs(ours.lon_deg - 315.2), abs(ours.lat_deg - 19.0)),)
+
+
+@check("`ecliptic` against `erfa.obl80` at J2000", mas=0.001)
+def ecliptic_j2000():
+    return against_obl80(2000)
+
+
+@check("the same with `erfa.pmat76`, J1900 to J2100", mas=0.03)
+def julian_ecliptics():
+    return against_obl80(1900, 1950, 1975, 2025, 2100)
+
+
+def against_obl80(*years):
+    stars, worst = sky(STARS, frame="fk5"), 0
+    for year in years:
+        matrix = erfa.rx(erfa.obl80(*erfa.epj2jd(year)), erfa.pmat76(*erfa.epj2jd(year)))
+        theirs = erfa.c2s(erfa.s2c(*radians(stars)) @ matrix.T)
+        worst = max(worst, apart_mas(convert(stars, f"ecliptic:J{year}"), theirs).max())
+    return (worst,)
+
+
+@check("`ecliptic:B1950` against SPICE's `B1950` to `ECLIPB1950`", mas=0.001)
+def ecliptic_b1950():
+    import spiceypy
+
+    stars = sky(STARS, frame="fk4-no-e")
+    theirs = erfa.c2s(erfa.s2c(*radians(stars)) @ spiceypy.pxform("B1950", "ECLIPB1950", 0).T)
+    return (apart_mas(convert(stars, "ecliptic:B1950"), theirs).max(),)
+
+
+@check("`rotation` from FK4 to FK5 against SPICE's `FK4` to `J2000`", mas=0.0002)
+def state_vectors():
+    import spiceypy
+
+    return (abs(newcomb.rotation("fk4", "fk5") - spiceypy.pxform("FK4", "J2000", 0)).max() / MAS,)
+
+
+@check("`rotation` between the ecliptics against the published L, L′ and J", mas=0.12)
+def ecliptic_constants():
+    node, new_node, tilt = np.radians([5.19856209, 4.50001688, 0.00651966])
+    published = erfa.rz(new_node, erfa.rx(-tilt, erfa.rz(-node, np.eye(3))))
+    return (abs(newcomb.rotation("ecliptic:B1950", "ecliptic") - published).max() / MAS,)
 
 
 for _method, _limit in (("soma", 5.6), ("aoki", 0.8), ("murray", 12.4)):

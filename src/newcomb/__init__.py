@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from newcomb.audit.comparison import Comparison, compare
     from newcomb.core.conversion import convert
     from newcomb.core.frames import Frame
+    from newcomb.core.rotations import Orbit, convert_orbit, rotation
     from newcomb.core.settings import configure
     from newcomb.core.stars import Stars
     from newcomb.core.zones import ZoneCorrections
@@ -37,10 +38,10 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Comparison", "Correction", "Epoch", "Frame", "InputError", "Method", "MissingExtraError",
-    "NewcombError", "NewcombWarning", "OutputError", "Precession", "Report", "Series", "Stars",
-    "ZoneCorrections", "__version__", "compare", "compare_files", "configure", "convert",
-    "convert_file", "convert_header", "convert_skycoord", "convert_table", "correction",
-    "read_zone_corrections", "series",
+    "NewcombError", "NewcombWarning", "Orbit", "OutputError", "Precession", "Report", "Series",
+    "Stars", "ZoneCorrections", "__version__", "compare", "compare_files", "configure", "convert",
+    "convert_file", "convert_header", "convert_orbit", "convert_skycoord", "convert_table",
+    "correction", "read_zone_corrections", "rotation", "series",
 ]  # fmt: skip
 
 # Each name is imported on first use: astropy and Polars take longer to load than most work takes.
@@ -50,6 +51,7 @@ _MODULES = {
     "paper.mean_places": ("Correction", "correction"),
     "core.conversion": ("convert",),
     "core.frames": ("Frame",),
+    "core.rotations": ("Orbit", "convert_orbit", "rotation"),
     "core.settings": ("configure",),
     "core.stars": ("Stars",),
     "core.zones": ("ZoneCorrections",),
