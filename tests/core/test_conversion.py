@@ -213,7 +213,7 @@ def test_an_epoch_taken_for_an_equinox_is_twenty_arcminutes():
         (lambda: Stars(1, 2, epoch=2445700.5), "not a year"),
         (lambda: Stars(1, 2, epoch="B50"), "no century"),
         (lambda: Stars(1, 2, epoch=object()), "not an epoch"),
-        (lambda: Stars(1, 2, "galactic"), "not a frame"),
+        (lambda: Stars(1, 2, "horizon"), "not a frame"),
         (lambda: Stars(1, 2, "icrs:J2000"), "no equinox"),
         (lambda: Stars(1, 2, covariance=np.eye(3)), "k = 2, 5 or 6"),
         (lambda: Stars(1, 2, covariance=[[1, 2], [2, 1]]), "correlation"),
