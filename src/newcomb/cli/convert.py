@@ -15,6 +15,10 @@ from newcomb.tables.options import Options
     flags.TO_EPOCH,
     *flags.WRITING,
     flags.switch("--sexagesimal", "Also append the position as sexagesimal text."),
+    *flags.grouped(
+        flags.COLUMNS,
+        flags.text("--position-angle", "COL", "A column of position angles, to turn with north."),
+    ),
     *flags.method("almanac"),
     *flags.grouped(
         flags.METHOD,

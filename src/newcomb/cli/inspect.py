@@ -4,7 +4,7 @@ import numpy as np
 
 from newcomb.cli import flags
 from newcomb.cli.console import aligned, tell_notices
-from newcomb.core.stars import arrays_of
+from newcomb.core.stars import named_arrays
 from newcomb.errors import InputError, printable
 from newcomb.formats.model import TableInfo
 from newcomb.formats.safe_output import claimed
@@ -39,7 +39,9 @@ def command(path: str, **options: Any) -> None:
         )
     _print_columns(info, found.reading.verdicts)
     print(aligned([("role", "taken from", "read as", "evidence"), *found.reading.choices]) + "\n")
-    values = {name: v for name, v in arrays_of(found.first_stars).items() if name != "covariance"}
+    values = {
+        name: v for name, v in named_arrays(found.first_stars).items() if name != "covariance"
+    }
     rows = [
         (str(number), *("" if np.isnan(v[k]) else f"{v[k]:.10g}" for v in values.values()))
         for k, number in enumerate(found.first_numbers)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from newcomb.core.frames import Frame, label
+from newcomb.core.frames import SYSTEMS, Frame, is_equatorial, label
 from newcomb.errors import Remark, quoted
 from newcomb.formats.model import Column
 
@@ -58,11 +58,31 @@ def _describe(frame: Frame) -> dict[str, tuple[str, str, str]]:
         stems[stem] = "", "stat.correlation", words
     stems["ra_hms"] = "", "pos.eq.ra", "right ascension in hours, minutes and seconds"
     stems["dec_dms"] = "", "pos.eq.dec", "declination in degrees, minutes and seconds"
+    stems["position_angle"] = "deg", "pos.posAng", "position angle, from north through east"
     stems["frame"] = "", "pos.frame", "frame of the new columns"
     return stems
 
 
 STEMS = tuple(_describe(Frame("icrs")))
+_FAMILIES = {system.family: name for name, system in reversed(SYSTEMS.items())}
+SUFFIX = rf"_(?:{'|'.join(_FAMILIES)})(?:_[0-9]+)?"
+_STEM_WORDS = {
+    "ra": "lon", "dec": "lat", "pmra": "pmlon", "pmdec": "pmlat", "cosdec": "coslat", "hms": "dms",
+}  # fmt: skip
+_WORDS = {"right ascension": "longitude", "declination": "latitude", "RA": "longitude",
+          "Dec": "latitude", "hours": "degrees"}  # fmt: skip
+_UCDS = {"galactic_lund": "galactic"}
+
+
+def frame_of_suffix(suffix: str) -> Frame:
+    return Frame(_FAMILIES[re.sub("^_|_[0-9]+$", "", suffix)])
+
+
+def column_name(stem: str, suffix: str) -> str:
+    """`ra_icrs`, but `lon_galactic`."""
+    if re.fullmatch(SUFFIX, suffix) and not is_equatorial(frame_of_suffix(suffix)):
+        stem = "_".join(_STEM_WORDS.get(word, word) for word in stem.split("_"))
+    return stem + suffix
 
 
 def free_suffix(
@@ -71,7 +91,7 @@ def free_suffix(
     """`base`, or `base_2` and so on: the first with which no stem makes a name that is taken."""
     names, stems = {column.name.strip().lower() for column in taken}, list(stems)
     suffixes = (base if n == 1 else f"{base}_{n}" for n in itertools.count(1))
-    suffix = next(s for s in suffixes if not any(stem + s in names for stem in stems))
+    suffix = next(s for s in suffixes if not any(column_name(stem, s) in names for stem in stems))
     if suffix != base:
         notices.append(
             Remark(f"A name is in use already, so the new columns end in {quoted(suffix)}.")
@@ -80,18 +100,22 @@ def free_suffix(
 
 
 def new_columns(stems: Iterable[str], suffix: str, frame: Frame) -> dict[str, Column]:
-    wanted = set(stems)
-    return {
-        stem: Column(
-            stem + suffix, unit, ucd, f"{words[0].upper()}{words[1:]} ({label(frame)})", frame
-        )
-        for stem, (unit, ucd, words) in _describe(frame).items()
-        if stem in wanted
-    }
+    wanted, columns = set(stems), {}
+    for stem, (unit, ucd, words) in _describe(frame).items():
+        if not is_equatorial(frame):
+            axes = f"pos.{_UCDS.get(frame.family, frame.family)}"
+            ucd = ucd.replace("pos.eq.ra", f"{axes}.lon").replace("pos.eq.dec", f"{axes}.lat")
+            words = re.sub("|".join(_WORDS), lambda word: _WORDS[word[0]], words)
+        if stem in wanted:
+            description = f"{words[0].upper()}{words[1:]} ({label(frame)})"
+            columns[stem] = Column(column_name(stem, suffix), unit, ucd, description, frame)
+    return columns
 
 
 def own_suffixes(names: Iterable[str]) -> list[str]:
     """The suffixes of the sets of columns that earlier conversions appended, oldest first."""
     lower = dict.fromkeys(name.strip().lower() for name in names)
-    matches = (re.fullmatch(r"ra(_(?:icrs|fk5|fk4)(?:_[0-9]+)?)", name) for name in lower)
-    return [m[1] for m in matches if m and f"dec{m[1]}" in lower and f"epoch{m[1]}" in lower]
+    matches = (re.fullmatch(rf"epoch({SUFFIX})", name) for name in lower)
+    return [
+        m[1] for m in matches if m and all(column_name(s, m[1]) in lower for s in ("ra", "dec"))
+    ]

@@ -35,3 +35,4 @@ class ColumnOptions:
     ra_mean_epoch: str | None = None
     dec_mean_epoch: str | None = None
     magnitude: str | None = None
+    position_angle: str | None = None

@@ -58,7 +58,8 @@ class Reading:
     frame: Frame
     ra: Angle
     dec: Angle
-    # Keyed by quantity: pm_ra, pm_dec, pm, pm_angle, parallax, radial_velocity, magnitude.
+    # Keyed by quantity: pm_ra, pm_dec, pm, pm_angle, parallax, radial_velocity, magnitude,
+    # position_angle.
     numbers: dict[str, Number] = field(default_factory=dict)
     errors: dict[str, Number] = field(default_factory=dict)
     correlations: dict[tuple[str, str], Number] = field(default_factory=dict)

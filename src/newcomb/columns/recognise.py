@@ -10,13 +10,13 @@ from newcomb.columns.roles.epochs import find_epoch
 from newcomb.columns.roles.evidence import Candidate, Candidates, in_a_row
 from newcomb.columns.roles.frames import frame_of
 from newcomb.columns.roles.line_of_sight import find_line_of_sight, find_magnitude
-from newcomb.columns.roles.motions import find_motion
-from newcomb.columns.roles.positions import find_pairs
+from newcomb.columns.roles.motions import find_motion, find_position_angle
+from newcomb.columns.roles.positions import find_pairs, in_chosen_axes
 from newcomb.columns.roles.search import Search
 from newcomb.columns.roles.uncertainties import find_errors
 from newcomb.columns.sample import Sample
-from newcomb.core.angles import AngleUnit, Axis
-from newcomb.core.frames import label
+from newcomb.core.angles import AngleUnit, Axis, of_longitude
+from newcomb.core.frames import is_equatorial, label
 from newcomb.errors import InputError, printable, quoted
 from newcomb.formats.model import TableInfo
 from newcomb.vocabulary.cells import thousands_mark
@@ -47,13 +47,14 @@ def find_reading(
     for names in options.ignore:
         columns.set_aside |= {c.label for c in columns.several(names, "--ignore")}
     ignored = set(columns.set_aside)
+    columns = in_chosen_axes(columns, options)
     pair, others = find_pairs(columns, options, modern)
     frame, evidence, notices = frame_of(pair, columns, options.source)
-    joint = pair.ra == pair.dec
+    joint, longitude = pair.ra == pair.dec, not is_equatorial(frame)
     dec = _angle(columns, pair.dec, "dec", options.dec_unit, joint=joint)
     reading = Reading(
         frame,
-        _angle(columns, pair.ra, "ra", options.ra_unit, joint=joint),
+        _angle(columns, pair.ra, "ra", options.ra_unit, joint=joint, longitude=longitude),
         _with_sense(columns, dec, pair.dec, options.dec_as, notices),
         frame_column=pair.frame_column.label if pair.frame_column else None,
         stated_frame=pair.hint.frame(),
@@ -66,8 +67,8 @@ def find_reading(
         notices=[*notices, *pair.ra.notices, *pair.dec.notices],
     )
     for role, coordinate, angle, named in (
-        ("RA", pair.ra, reading.ra, options.ra),
-        ("Dec", pair.dec, reading.dec, options.dec),
+        ("longitude" if longitude else "RA", pair.ra, reading.ra, options.ra),
+        ("latitude" if longitude else "Dec", pair.dec, reading.dec, options.dec),
     ):
         sources = [source for part in coordinate.values for source in part.sources]
         sources += ["neighbours"] * any(not part.quantity for part in coordinate.parts)
@@ -76,6 +77,7 @@ def find_reading(
             Choice(role, printable(" ".join(angle.columns)), _in_words(angle), evidence)
         )
     search = Search(columns, options, pair, others, reading, ignored)
+    find_position_angle(search)
     find_motion(search)
     find_line_of_sight(search)
     if wants_magnitude or options.magnitude:
@@ -90,24 +92,26 @@ def find_reading(
 
 
 def _angle(
-    columns: Candidates, coordinate: Coordinate, axis: Axis, option: str | None, *, joint: bool
-) -> Angle:
+    columns: Candidates, coordinate: Coordinate, axis: Axis, option: str | None, *, joint: bool,
+    longitude: bool = False,
+) -> Angle:  # fmt: skip
     whole = coordinate.whole
     described = (u for u, words in _UNIT_PHRASES.items() if says(whole.column.description, *words))
     stated = whole.unit or _SUFFIX_UNITS.get(whole.name.suffix) or next(described, "")
     text = option or ("" if joint else stated)
     place = f"--{axis}-unit" if option else columns.place(whole)
     unit = require_angle_unit(text, axis, place, firm=bool(option))
+    unit = of_longitude(unit) if longitude else unit
     sign = coordinate.sign.label if coordinate.sign else None
     fraction = _part(columns, coordinate.fraction, coordinate.level)
     if not coordinate.minutes:
         return Angle(whole.label, unit, sign=sign, fraction=fraction)
-    degrees = unit.degrees if text else 15.0 if axis == "ra" else 1.0
+    degrees = unit.degrees if text else 15.0 if axis == "ra" and not longitude else 1.0
     if degrees not in (1, 15):
         raise InputError(f"{place} is not in whole hours or degrees.", f"Pass --{axis}-unit.")
     return Angle(
         whole.label,
-        AngleUnit("sexagesimal", degrees, firm=True),
+        AngleUnit("sexagesimal", degrees, firm=True, longitude=longitude),
         _part(columns, coordinate.minutes, 1),
         _part(columns, coordinate.seconds, 2),
         sign,

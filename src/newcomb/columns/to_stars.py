@@ -1,5 +1,6 @@
 """Read one batch into Stars, as a Reading prescribes."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +14,11 @@ from newcomb.errors import InputError
 from newcomb.formats.model import Batch, TableInfo
 from newcomb.theory.constants import MAS_PER_DEG, Array
 from newcomb.vocabulary import cells
-from newcomb.vocabulary.names import names_a_position
+from newcomb.vocabulary.axes import names_a_position
 from newcomb.vocabulary.phrases import frame_in_cell
 from newcomb.vocabulary.roles import ROLE
+
+_BESIDE = ("magnitude", "position_angle")  # read, but no part of Stars
 
 
 class Rows(NamedTuple):
@@ -24,6 +27,7 @@ class Rows(NamedTuple):
     batch: Batch
     stars: Stars
     magnitude: Array | None
+    position_angle_deg: Array | None
     target_date: Array | None
     seen: Observations
 
@@ -38,14 +42,16 @@ def parse_batch(info: TableInfo, reading: Reading, batch: Batch) -> Rows:
         elif not fault.columns or needed & set(fault.columns):
             faults.add(fault.rows, [], fault.cause)
     stars = _stars(reader)
-    number = reading.numbers.get("magnitude")
-    magnitude = reader.number(number) if number else None
+    magnitude, angle = (reader.number(n) if n else None for n in map(reading.numbers.get, _BESIDE))
+    if angle is not None:
+        number = replace(reading.numbers["position_angle"], optional=True)
+        reader.reject(abs(angle) > 360, angle, number, "is no position angle")
     target_date = reader.dates(reading.target_date, reading.target_scale, measured=False)
     reader.watch_for_signs()
     _refuse_another_header(reader, info)
     stars.ra_deg[faults.bad | faults.words] = np.nan
     reader.seen.bad, reader.seen.suspect = faults.summary(), faults.suspects
-    return Rows(batch, stars, magnitude, target_date, reader.seen)
+    return Rows(batch, stars, magnitude, angle, target_date, reader.seen)
 
 
 def _refuse_another_header(reader: CellReader, info: TableInfo) -> None:
@@ -104,7 +110,7 @@ def _stars(reader: CellReader) -> Stars:
 def _numbers(reader: CellReader) -> dict[str, Array]:
     """The motion in its two components, the parallax and the radial velocity."""
     planned = reader.reading.numbers
-    numbers = {q: reader.number(n) for q, n in planned.items() if q != "magnitude"}
+    numbers = {q: reader.number(n) for q, n in planned.items() if q not in _BESIDE}
     if "pm" in numbers:
         reader.reject(numbers["pm"] < 0, numbers["pm"], planned["pm"], "is a negative total motion")
     for quantity, rows in impossible(numbers, reader.reading).items():

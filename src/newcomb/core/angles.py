@@ -5,7 +5,7 @@ typed angle and a column of millions go the same way.
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -27,6 +27,14 @@ class AngleUnit:
     firm: bool = False  # said by the user, not by the file
     point: int = 2  # if packed, the part that the point follows: 1 in hhmm.m, 0 in hh.mmss
     polar: bool = False  # a distance from a pole, so from 0 to 180 degrees
+    longitude: bool = False  # never in hours unless so marked, and it may be negative
+
+
+def of_longitude(unit: AngleUnit) -> AngleUnit:
+    """A unit that was read for RA, for a longitude."""
+    if unit.form in ("unknown", "sexagesimal"):
+        return AngleUnit("decimal", 1.0, firm=True, longitude=True)
+    return replace(unit, firm=True, longitude=True)
 
 
 class Fault(IntEnum):
@@ -121,7 +129,9 @@ class Parsed(NamedTuple):
 def _checked(degrees: Array, axis: Axis, unit: AngleUnit, *faults: tuple[Any, Fault]) -> Parsed:
     """Apply the faults, of which the first listed counts, and then the range of the axis."""
     # The margin is for the rounding of a pole given in radians.
-    low, high = (0, 360) if axis == "ra" else (0, 180) if unit.polar else (-90, 90)
+    low, high = (0, 180) if unit.polar else (-90, 90)
+    if axis == "ra":
+        low, high = -360 * unit.longitude, 360
     margin = 1e-9 * (axis == "dec")
     outside = (degrees < low - margin) | (degrees > high + margin)
     codes = np.zeros(degrees.shape, np.int8)
@@ -144,7 +154,7 @@ def from_parts(
     """
     hours, degrees_marked = marks == "h", marks == "d"
     unmarked = ~(hours | degrees_marked)
-    scale = 15.0 if axis == "ra" else 1.0
+    scale = 15.0 if axis == "ra" and not unit.longitude else 1.0
     doubtful: Any = False
     if axis == "ra" and unit.form in ("decimal", "sexagesimal"):
         scale = unit.degrees
@@ -205,7 +215,8 @@ def from_number(values: Array, digits: NDArray[Any] | None, axis: Axis, unit: An
             whole, minutes = np.divmod(abs(values[rows]), 100)
             seconds = np.full(len(whole), np.nan)
         parts = np.copysign(whole, values[rows]), minutes, seconds
-        parsed.put(rows, from_parts(*parts, np.array(" "), axis, AngleUnit(polar=unit.polar)))
+        plain = AngleUnit(polar=unit.polar, longitude=unit.longitude)
+        parsed.put(rows, from_parts(*parts, np.array(" "), axis, plain))
     return parsed
 
 
@@ -231,18 +242,23 @@ def parse_angle(text: str, axis: Axis, unit: AngleUnit) -> tuple[float, bool]:
     return float(parsed.degrees[0]), bool(parsed.sixty[0])
 
 
-def sexagesimal(degrees: Array, axis: Axis) -> NDArray[np.bytes_]:
-    """`hh mm ss.ssss` or `±dd mm ss.sss`, for a flat array; empty for NaN.
+_TEMPLATES = {
+    "ra": (b"00 00 00.0000", 2_400_000),
+    "lon": (b"000 00 00.000", 3_600_000),
+    "dec": (b"+00 00 00.000", 3_600_000),
+}
+
+
+def sexagesimal(degrees: Array, axis: Axis | Literal["lon"]) -> NDArray[np.bytes_]:
+    """`hh mm ss.ssss`, `ddd mm ss.sss` or `±dd mm ss.sss`, for a flat array; empty for NaN.
 
     The angle is rounded once, as a whole, so no part ever shows sixty.
     """
     known = ~np.isnan(degrees)
-    template, per_degree = (
-        (b"00 00 00.0000", 2_400_000) if axis == "ra" else (b"+00 00 00.000", 3_600_000)
-    )
+    template, per_degree = _TEMPLATES[axis]
     ticks = np.rint(np.where(known, degrees, 0) * per_degree).astype(np.int64)
     text = np.tile(np.frombuffer(template, np.uint8), (len(ticks), 1))
-    if axis == "ra":
+    if axis != "dec":
         ticks %= 360 * per_degree
     else:
         text[ticks < 0, 0] = ord("-")

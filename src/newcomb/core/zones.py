@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from newcomb.core.frames import Frame, is_equatorial
 from newcomb.core.sphere import wrapped
 from newcomb.core.stars import Stars, altered, as_floats, epoch_or_default
-from newcomb.errors import Remark, counted, warn
+from newcomb.errors import InputError, Remark, counted, warn
 from newcomb.theory.constants import MAS_PER_DEG, Array, Mask
 from newcomb.theory.epochs import rescale
 
@@ -108,6 +109,14 @@ class ZoneCorrections:
         return result
 
 
+def require_equatorial(frame: Frame) -> None:
+    if not is_equatorial(frame):
+        raise InputError(
+            f"Zone corrections go by RA and Dec, and cannot be applied in {frame}.",
+            "Convert to the equatorial frame that they are for first.",
+        )
+
+
 def beyond_notices(rows: int) -> list[str]:
     cause = "the declination or magnitude is outside the table, or the magnitude is missing"
     return [f"A zone table adds nothing to {counted(rows)}: {cause}."] if rows else []
@@ -127,6 +136,7 @@ def _shift(
     zones: ZoneCorrections, stars: Stars, ra_deg: Array, dec_deg: Array, magnitude: Any
 ) -> tuple[Array, Array, Array, int]:
     """For stars at these places: the change in RA and Dec, in motion, and the rows left out."""
+    require_equatorial(stars.frame)
     magnitudes = as_floats(np.nan if magnitude is None else magnitude, "magnitude", "mag")
     ra_deg, dec_deg, magnitudes = np.broadcast_arrays(ra_deg, dec_deg, magnitudes)
     terms, covered = np.zeros((*dec_deg.shape, 4)), np.ones(dec_deg.shape, bool)

@@ -15,6 +15,7 @@ from newcomb.theory.epochs import Epoch
 from newcomb.vocabulary.phrases import frame_in_keywords
 
 _SYSTEMS = {"fk4": "fk4", "fk4noeterms": "fk4-no-e", "fk5": "fk5", "icrs": "icrs"}
+_SYSTEMS |= {name: name for name in ("galactic", "supergalactic")}
 
 
 class _PlainLoader(yaml.SafeLoader):
@@ -89,7 +90,7 @@ def describe(header: Mapping[str, Any]) -> tuple[dict[str, Column], Frame | None
         if data in columns and mask in columns:
             masks[data] = mask
         if system := _SYSTEMS.get(_text(parts.get("frame"))):  # a SkyCoord
-            equinox = None if system == "icrs" else _time(parts.get("equinox"))
+            equinox = _time(parts.get("equinox")) if system.startswith("fk") else None
             frame, epoch = Frame(system, equinox), _time(parts.get("obstime"))
             if epoch == equinox:  # astropy's default, not a date of observation
                 epoch = None

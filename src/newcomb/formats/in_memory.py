@@ -15,7 +15,7 @@ from newcomb.errors import InputError, quoted
 from newcomb.formats.astropy_header import column_of, scalars
 from newcomb.formats.model import Column, TableInfo, unique_names
 from newcomb.vocabulary.names import parse_name
-from newcomb.vocabulary.phrases import FRAME_KEYWORDS, frame_in_keywords
+from newcomb.vocabulary.phrases import FRAME_KEYWORDS, frame_in_keywords, keywords_of_frame
 
 _NAME, _RECORD = "The table", "NEWCOMB"
 Rows: TypeAlias = slice | NDArray[np.intp]
@@ -223,10 +223,7 @@ class Astropy(Adapter):
         for key in [key for key in result.meta if str(key).lower() in FRAME_KEYWORDS]:
             del result.meta[key]
         if frame := columns[-1].frame:
-            result.meta["RADESYS"] = frame.system.upper()
-            result.meta.update(
-                {"EQUINOX": frame.equinox.years(frame.scale)} if frame.equinox else {}
-            )
+            result.meta.update(keywords_of_frame(frame))
         result.meta[_RECORD] = record
         return result
 

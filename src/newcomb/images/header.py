@@ -11,7 +11,7 @@ from astropy.io import fits
 from newcomb._version import __version__
 from newcomb.core import sphere
 from newcomb.core.conversion import Conversion, Tally
-from newcomb.core.frames import Frame, label, settle
+from newcomb.core.frames import Frame, is_equatorial, label, settle
 from newcomb.core.stars import Stars
 from newcomb.errors import InputError, quoted, warn
 from newcomb.formats.fits.writer import add_history, set_frame
@@ -34,6 +34,15 @@ class HeaderRequest:
     epoch: Any
     method: Method
     drop_plate_solution: bool
+
+    def __post_init__(self) -> None:
+        for frame in (self.target, Frame.parse(self.source or "fk4")):
+            if not is_equatorial(frame):
+                raise InputError(
+                    f"A header is converted between equatorial frames only, and {frame} is not "
+                    "one.",
+                    "Use fk4, fk5 or icrs; or resample the image, as the package reproject does.",
+                )
 
 
 @dataclass

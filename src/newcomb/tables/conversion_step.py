@@ -10,6 +10,7 @@ from newcomb.columns.new_columns import (
     CORRELATION_STEMS,
     ERROR_STEMS,
     VALUES,
+    frame_of_suffix,
     free_suffix,
     new_columns,
 )
@@ -21,7 +22,8 @@ from newcomb.columns.sample import Sample
 from newcomb.columns.to_stars import Rows
 from newcomb.core import angles, zones
 from newcomb.core.conversion import Conversion
-from newcomb.core.frames import Frame, label
+from newcomb.core.frames import Frame, is_equatorial, label
+from newcomb.core.rotations import turned_angle_deg
 from newcomb.core.stars import Stars
 from newcomb.formats.model import TableInfo
 from newcomb.tables.job import Computed, Job, Outcome, Summary, moving_assumption
@@ -51,12 +53,13 @@ def plan_conversion(
     )
     tables = read_zone_corrections(wanted.zone_corrections) if wanted.zone_corrections else None
     if tables:
+        zones.require_equatorial(target if conversion.backward else reading.frame)
         reading.notices += zones.usage_notices(
             tables, "magnitude" in reading.numbers, conversion.backward
         )
     stems = _stems(reading) + ["ra_hms", "dec_dms"] * wanted.sexagesimal
     # Where no metadata can say that ra_fk4 is not at B1950, a column must.
-    stems += ["frame"] * (not keeps_metadata and target != Frame(target.family))
+    stems += ["frame"] * (not keeps_metadata and target != frame_of_suffix(f"_{target.family}"))
     suffix = free_suffix(f"_{target.family}", stems, info.columns, reading.notices)
     step = ConversionStep(conversion, tables, frozenset(stems), reading.epoch, reading.target_date)
     return Job(info, reading, step, options.run, new_columns(stems, suffix, target), target)
@@ -70,6 +73,7 @@ def _stems(reading: Reading) -> list[str]:
     ]
     quantities += ["pm_ra", "pm_dec"] * reading.has_motion
     stems = [VALUES[quantity].stem for quantity in quantities] + ["epoch"]
+    stems += ["position_angle"] * ("position_angle" in reading.numbers)
     if reading.errors:
         known = {"ra", "dec", *reading.errors}
         stems += [ERROR_STEMS[quantity] for quantity in known]
@@ -92,7 +96,12 @@ class ConversionStep:
         result, tally = self.conversion.apply(stars, rows.target_date)
         if tables and self.conversion.backward:
             result, beyond = zones.uncorrected(tables, result, rows.magnitude)
-        return self._values(result), Outcome(tally, beyond_zones=beyond)
+        values = self._values(result)
+        if rows.position_angle_deg is not None:
+            values["position_angle"] = turned_angle_deg(
+                rows.position_angle_deg, stars, result, self.conversion.method
+            )
+        return values, Outcome(tally, beyond_zones=beyond)
 
     def _values(self, stars: Stars) -> dict[str, NDArray[Any] | None]:
         values = {value.stem: getattr(stars, value.attribute) for value in VALUES.values()}
@@ -100,7 +109,9 @@ class ConversionStep:
         if stars.covariance is not None:
             values |= _errors(stars.covariance)
         if "ra_hms" in self.stems:
-            values["ra_hms"] = angles.sexagesimal(stars.ra_deg, "ra")
+            values["ra_hms"] = angles.sexagesimal(
+                stars.ra_deg, "ra" if is_equatorial(stars.frame) else "lon"
+            )
             values["dec_dms"] = angles.sexagesimal(stars.dec_deg, "dec")
         if "frame" in self.stems:
             values["frame"] = np.full(len(stars), str(stars.frame).encode())
@@ -117,9 +128,9 @@ class ConversionStep:
         if tally.without_motion:
             dated = conversion.backward and self.to_epoch is not None
             default = f"{conversion.default_date} (assumed)"
-            epochs.append(
-                f"{in_words(self.to_epoch if dated else self.epoch, default)} without motion"
-            )
+            date = in_words(self.to_epoch if dated else self.epoch, default)
+            date += f" -> {in_words(self.to_epoch, '')}" * bool(tally.redated)
+            epochs.append(f"{date} without motion")
         return Summary(
             target,
             conversion.method,

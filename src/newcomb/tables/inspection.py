@@ -28,7 +28,7 @@ def inspect(table: OpenTable, options: Options) -> Inspection:
     try:
         reading = find_reading(info, options.columns, sample)
     except FrameNotStated as error:  # the rest is worth seeing all the same
-        reading = find_reading(info, replace(options.columns, source="fk4"), sample)
+        reading = find_reading(info, replace(options.columns, source=error.example), sample)
         reading.choices[0] = Choice("frame", "not stated", "", "")
         reading.notices.insert(0, str(error))
     pipeline = Pipeline(

@@ -68,6 +68,7 @@ class ConvertTableKeywords(ColumnKeywords, RunKeywords, total=False):
     to_epoch: EpochLike | None
     zone_corrections: PathLike | Sequence[PathLike] | None
     magnitude: ColumnName | None
+    position_angle: ColumnName | None
     sexagesimal: bool | None
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 from typing import Any, Self
 
 from newcomb.columns.options import ColumnOptions
+from newcomb.core.frames import Frame, is_equatorial
 from newcomb.errors import InputError, quoted
 from newcomb.formats.options import PathLike, ReadOptions, WriteOptions
 from newcomb.theory.epochs import EpochLike
@@ -32,7 +33,8 @@ class RunOptions:
 
 
 _STAGES = (ReadOptions, ColumnOptions, ConversionOptions, RunOptions, WriteOptions)
-KEYWORDS = [f.name for stage in _STAGES for f in fields(stage) if f.name != "position_names"]
+_DERIVED = ("position_names", "longitudes")
+KEYWORDS = [f.name for stage in _STAGES for f in fields(stage) if f.name not in _DERIVED]
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,7 @@ class Options:
             raise InputError(f"There is no option {quoted(name)}.", remedy)
         given = {name: _plain(name, value) for name, value in keywords.items() if value is not None}
         given["position_names"] = tuple(str(given[a]) for a in ("ra", "dec") if given.get(a))
+        given["longitudes"] = not is_equatorial(Frame.parse(given.get("source", "fk4")))
         stages: list[Any] = [
             stage(**{f.name: given[f.name] for f in fields(stage) if f.name in given})
             for stage in _STAGES

@@ -142,12 +142,3 @@ def _take_frame(text: str) -> tuple[str, Hint]:
     elif match:
         text = text.replace(match[0], f"_{match[2]}_")
     return text, Hint(system, None if system == "icrs" else equinox)
-
-
-def names_a_position(cells: list[str]) -> bool:
-    """Whether a row of cells reads as a header with a position in it."""
-    quantities = {name.quantity for name in map(parse_name, cells[:2000]) if len(name.tag) < 12}
-    return {"ra", "dec"} <= quantities or any(
-        parse_name(cell).quantity == "position" and not parse_name(cell).tag
-        for cell in cells[:2000]
-    )

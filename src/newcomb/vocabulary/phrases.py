@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from newcomb.core.frames import Frame, frame_of_equinox
+from newcomb.core.frames import SYSTEMS, Frame, frame_of_equinox, is_bare_equinox, is_equatorial
 from newcomb.errors import InputError
 from newcomb.theory.epochs import Epoch
 
@@ -25,17 +25,17 @@ class Hint(NamedTuple):
 
     def frame(self) -> Frame | None:
         if self.system:
-            return Frame(self.system, None if self.system == "icrs" else self.equinox)
+            return Frame(self.system, self.equinox if SYSTEMS[self.system].equinox else None)
         return frame_of_equinox(self.equinox) if self.equinox else None
 
     def fits(self, other: "Hint") -> bool:
         """Whether both could describe one frame. People write J2000 over ICRS, too."""
-        if self.system and other.system and self.system[:3] != other.system[:3]:
+        if len({SYSTEMS[hint.system].family for hint in (self, other) if hint.system}) > 1:
             return False
         if self.equinox and other.equinox:
             return self.equinox.year == other.equinox.year
         for a, b in ((self, other), (other, self)):
-            if a.system and b.equinox and not b.system:
+            if a.system and b.equinox and not b.system and not SYSTEMS[a.system].on:
                 return a.system.startswith("fk4") == (b.equinox.scale == "B")
         return True
 
@@ -49,7 +49,7 @@ class Hint(NamedTuple):
         )
 
 
-FRAME_KEYWORDS = ("radesys", "radecsys", "frame", "equinox")
+FRAME_KEYWORDS = ("radesys", "radecsys", "frame", "coordsys", "equinox")
 YEAR = r"(?:1[6-9]|2[01])[0-9][0-9](?:\.[0-9]+)?"
 _SYSTEM = re.compile(r"\b(icrs|icrf|fk4|fk5)\b", re.IGNORECASE)
 _NO_E = re.compile(
@@ -158,19 +158,38 @@ def frame_in_keywords(keywords: Mapping[Any, Any]) -> Frame | None:
     words = {str(k).lower(): str(v).strip(" '\"") for k, v in keywords.items() if v is not None}
     system = next((words[k] for k in FRAME_KEYWORDS[:3] if words.get(k)), None)
     equinox = words.get("equinox", "")
+    # HEALPix's keyword. Beside an equinox it may describe a map, and the table's RA and Dec remain.
+    axes = words.get("coordsys", "").lower()
+    if axes in SYSTEMS and SYSTEMS[axes].on and not system and (_has_equinox(axes) or not equinox):
+        system = axes
+    if system and system[0].isdecimal() and is_bare_equinox(system):
+        return None  # the number of an exposure
     with suppress(InputError):
         stated = equinox if equinox.strip("0.") else None
-        if system and (":" in system or system.lower() == "icrs" or not stated):
+        if system and (":" in system or not stated or not _has_equinox(system)):
             return Frame.parse(system)
         if stated:
             return Frame(system, stated) if system else frame_of_equinox(stated)
     return None
 
 
+def keywords_of_frame(frame: Frame) -> dict[str, str | float]:
+    """For a table in FITS, which takes an equinox as Besselian in FK4 and as Julian in FK5."""
+    key = "RADESYS" if is_equatorial(frame) else "COORDSYS"
+    equinox = {"EQUINOX": frame.equinox.years(frame.scale)} if frame.equinox else {}
+    return {key: frame.system.upper(), **equinox}
+
+
+def _has_equinox(system: str) -> bool:
+    return system.lower() not in SYSTEMS or SYSTEMS[system.lower()].equinox is not None
+
+
 def frame_in_cell(text: str | None) -> Frame | None:
     """`fk4:B1900`, `B1950` or `1950.0`; None for anything else, such as a plate's number."""
     if not text or not re.fullmatch(
-        r"(?i)\s*(?:fk[45]\S*|icrs|[BJ][0-9.]+|[12]\d\d[05](?:\.0*)?)\s*", text
+        r"(?i)\s*(?:(?:fk[45]|(?:super)?galactic|ecliptic)\S*|icrs|[BJ][0-9.]+"
+        r"|[12]\d\d[05](?:\.0*)?)\s*",
+        text,
     ):
         return None
-    return frame_in_keywords({"frame" if text.strip()[0] in "fFiI" else "equinox": text})
+    return frame_in_keywords({"equinox" if is_bare_equinox(text) else "frame": text})

@@ -69,6 +69,11 @@ class Role(NamedTuple):
     kind_of: str = ""  # evidence for that broader role counts for this one too
     examples: tuple[str, ...] = ()  # names as catalogues write them
 
+    @property
+    def along_axes(self) -> bool:
+        """Whether its values depend on where north is."""
+        return self.unit in ("angle", "rate") and self.key != "parallax"
+
 
 ROLES = (
     Role(

@@ -14,6 +14,7 @@ _CHECKS = (
     ),
     *(position.unused_signs, motions.unused_motions, motions.unused_signs, motions.vague_angle),
     *(dates.unused_dates, dates.unused_words, frames.frames_of_rows, frames.contradictions),
+    frames.other_axes,
 )
 
 

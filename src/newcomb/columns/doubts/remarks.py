@@ -3,6 +3,7 @@
 import re
 
 from newcomb.columns.reading_plan import Reading
+from newcomb.core.frames import is_equatorial
 from newcomb.errors import quoted
 from newcomb.formats.model import TableInfo
 from newcomb.vocabulary.descriptions import is_other_date
@@ -46,6 +47,8 @@ def remark_notices(info: TableInfo, reading: Reading) -> list[str]:
 
 def _states_another_frame(text: str, reading: Reading) -> bool:
     hint = hint_in_words(text)
+    if not is_equatorial(reading.frame) and not reading.frame.equinox:
+        return False
     return bool(hint.equinox) and not (
         reading.frame_in_columns or hint.fits(Hint.of(reading.frame))
     )

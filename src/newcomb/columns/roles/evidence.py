@@ -3,19 +3,23 @@
 Its place among its neighbours is the last piece of evidence; `coordinates` and `signs` add that.
 """
 
+import copy
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 
 import numpy as np
 import polars as pl
 
+from newcomb.columns.roles.axes import as_equatorial, axes_of
 from newcomb.columns.sample import Sample
+from newcomb.core.frames import SYSTEMS
 from newcomb.errors import InputError, quoted
 from newcomb.formats.model import Column, TableInfo
 from newcomb.theory.constants import Array
 from newcomb.vocabulary import cells
+from newcomb.vocabulary.axes import UNSTATED
 from newcomb.vocabulary.descriptions import Subject, sense_of, subject_of
 from newcomb.vocabulary.names import Name, parse_name
 from newcomb.vocabulary.phrases import Hint, frame_in_cell, hint_in_words, loose_year, year_as_epoch
@@ -133,6 +137,22 @@ def weigh(column: Column, index: int, values: str) -> Candidate:
     )  # fmt: skip
 
 
+def _weigh_in_axes(candidate: Candidate, systems: tuple[str, ...]) -> Candidate:
+    """As if those axes were the equator's. What is measured along others is then something else."""
+    column = candidate.column
+    system = axes_of(column)
+    if system in systems:
+        seen = weigh(as_equatorial(column), candidate.index, candidate.values)
+        if system == UNSTATED:
+            return replace(seen, column=column, hint=Hint(None, seen.hint.equinox))
+        equinox = seen.hint.equinox if SYSTEMS[system].equinox else None
+        said = "metadata" if column.frame else seen.evidence
+        return replace(seen, column=column, hint=Hint(system, equinox), frame_evidence=said)
+    if candidate.quantity and ROLE[candidate.quantity].along_axes:
+        return replace(candidate, quantity=_OTHER, other=True, is_sign=False)
+    return candidate
+
+
 def _is_said_to_be_sign(column: Column, name: Name, quantity: str, values: str) -> bool:
     words = set(plain_words(column.description).split())
     # "Sign of the polarization" is a sign, but of nothing that is read.
@@ -221,6 +241,17 @@ class Candidates:
             weigh(column, index, self._kind_of_values(column.name))
             for index, column in enumerate(info.columns)
         ]
+        self.systems: tuple[str, ...] = ()  # whose axes are read; none for the equator's
+        self._index()
+
+    def in_axes(self, *systems: str) -> "Candidates":
+        """The same table, with a longitude and a latitude in the roles of RA and Dec."""
+        turned = copy.copy(self)
+        turned.systems, turned.all = systems, [_weigh_in_axes(c, systems) for c in self.all]
+        turned._index()
+        return turned
+
+    def _index(self) -> None:
         self.set_aside: set[str] = set()
         self._by_name = {c.label.strip().lower(): c for c in reversed(self.all)}
         self._by_name |= {c.label: c for c in self.all}

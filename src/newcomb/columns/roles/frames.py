@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from newcomb.columns.roles.coordinates import Pair
 from newcomb.columns.roles.evidence import Candidate, Candidates
-from newcomb.core.frames import Frame, settle
+from newcomb.core.frames import Frame, is_equatorial, settle
 from newcomb.errors import InputError, Remark, quoted
 from newcomb.vocabulary.phrases import Hint, frame_in_cell, frame_in_remarks, hint_in_words
 
@@ -14,6 +14,8 @@ NOTE = "note in the ReadMe"
 
 class FrameNotStated(InputError):
     """Neither the file nor the user gives the frame."""
+
+    example = "fk4"  # a frame in which the same columns can be read
 
 
 def with_frame(
@@ -24,13 +26,17 @@ def with_frame(
     The table's keywords describe it if it is the `last` appended, and comments if it is `alone`.
     """
     column = pair.frame_column
+    if columns.systems and not pair.own:
+        return replace(pair, hint=_of_other_axes(pair, columns, last=last))
     if not pair.own and not pair.hint.equinox and pair.hint.system != "icrs":
         column = _frame_column(columns)
     if column and (frame := frame_in_cell(columns.sample.first(column.label))):
         evidence = f"column {quoted(column.label)}"
         return replace(pair, hint=Hint.of(frame), evidence=evidence, frame_column=column)
     pair = replace(pair, frame_column=None)
-    if last and (hint := pair.hint.completed(Hint.of(columns.info.frame))) != pair.hint:
+    table = columns.info.frame
+    fitting = last and table and is_equatorial(table) != bool(columns.systems)
+    if fitting and (hint := pair.hint.completed(Hint.of(table))) != pair.hint:
         evidence = " and ".join(filter(None, (pair.evidence, "table metadata")))
         return replace(pair, hint=hint, evidence=evidence)
     if pair.hint:
@@ -40,6 +46,17 @@ def with_frame(
     if alone and (said := frame_in_remarks(columns.info.remarks)):
         return replace(pair, hint=said, evidence="comment")
     return pair
+
+
+def _of_other_axes(pair: Pair, columns: Candidates, *, last: bool) -> Hint:
+    """The table's frame may say which longitude it is. Any equinox of the table's will do."""
+    hint, table = pair.hint, columns.info.frame if last else None
+    if table and not is_equatorial(table):
+        hint = hint.completed(Hint.of(table))
+    said = Hint.of(table) if table and table.equinox else frame_in_remarks(columns.info.remarks)
+    if hint.system == "ecliptic":
+        return Hint(hint.system, hint.equinox or said.equinox)
+    return hint if hint.system else Hint()
 
 
 def _frame_column(columns: Candidates) -> Candidate | None:
@@ -95,6 +112,8 @@ def frame_of(
     stated = pair.hint.frame()
     frame = settle(source, stated)
     remedy = "State it with --from (source= in Python): fk4 for B1950, fk4:B1900, fk5 or icrs."
+    if columns.systems:
+        remedy = "State it with --from (source= in Python): galactic, ecliptic or ecliptic:B1950."
     if frame is None:
         if found := mixed_frames(columns, set()):
             remedy = (
@@ -106,12 +125,14 @@ def frame_of(
             remedy += f" {quoted(found.label)} is {year} in every row, and may be the equinox."
         elif said := next((text for text in columns.info.remarks if hint_in_words(text)), None):
             remedy += f" The file remarks: {quoted(said, 100)}."
-        raise FrameNotStated(
+        error = FrameNotStated(
             f"{columns.info.name} does not say in which frame {quoted(pair.ra.whole.label)} and "
             f"{quoted(pair.dec.whole.label)} are."
             + "".join(f"\n{notice}" for notice in columns.info.notices),
             remedy,
         )
+        error.example = "galactic" if columns.systems else "fk4"
+        raise error
     if source is None:
         for part in (part for part in pair.parts if part.conflict):
             raise InputError(f"{columns.place(part)}: {part.conflict}.", remedy)

@@ -159,16 +159,25 @@ def _belongs(search: Search, motion: list[Candidate]) -> bool:
     )
 
 
+def find_position_angle(search: Search) -> None:
+    """That of a galaxy or a double star. It is turned only if it is asked for."""
+    column = search.named("position_angle") or (search.pair.own and search.own("position_angle"))
+    if column:
+        search.use("position_angle", column, _in_degrees(search, column), "position angle", "")
+        search.columns.set_aside.add(column.label)  # so it is not the direction of a motion
+
+
+def _in_degrees(search: Search, column: Candidate) -> Number:
+    unit = require_unit(column.unit or "deg", "angle", search.columns.place(column), "--ignore")
+    return Number(column.label, unit.factor / MAS_PER_DEG)
+
+
 def find_motion(search: Search) -> None:
     found = _motion_columns(search)
     roles = {"pm_ra": "motion in RA", "pm_dec": "motion in Dec", "pm": "total motion"}
     for quantity, column in found.items():
         if quantity == "pm_angle":
-            unit = require_unit(
-                column.unit or "deg", "angle", search.columns.place(column), "--ignore"
-            )
-            number = Number(column.label, unit.factor / MAS_PER_DEG)
-            search.use(quantity, column, number, "angle east of north", "")
+            search.use(quantity, column, _in_degrees(search, column), "angle east of north", "")
             continue
         unit, how = _rate(search, quantity, column)
         _check_description(search, quantity, column, how)

@@ -1,14 +1,20 @@
 """Find a table's pairs of position columns, and choose one."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
-from newcomb.columns.new_columns import STEMS, own_suffixes
+from newcomb.columns.new_columns import STEMS, column_name, frame_of_suffix, own_suffixes
 from newcomb.columns.options import ColumnOptions
+from newcomb.columns.roles.axes import axes_of
 from newcomb.columns.roles.coordinates import Coordinate, Pair, coordinates_of, named_coordinate
 from newcomb.columns.roles.evidence import Candidates
 from newcomb.columns.roles.frames import with_frame
-from newcomb.core.frames import Frame, settle
+from newcomb.core.frames import Frame, is_equatorial, settle
 from newcomb.errors import InputError, quoted
+from newcomb.vocabulary.axes import UNSTATED
+from newcomb.vocabulary.phrases import Hint
+
+_PREFERRED = ("galactic", "ecliptic", "supergalactic", "galactic-lund", UNSTATED)
 
 
 def _pair(ra: Coordinate, dec: Coordinate) -> Pair:
@@ -59,23 +65,72 @@ def _recognised(columns: Candidates) -> list[Pair]:
     )
 
 
+def _own_pair(columns: Candidates, suffix: str) -> Pair | None:
+    """That of an earlier conversion, if it is in the axes that are being read."""
+    frame = frame_of_suffix(suffix)
+    if (frame.system not in columns.systems) if columns.systems else not is_equatorial(frame):
+        return None
+    ra, dec = (Coordinate(columns.named(column_name(stem, suffix), "")) for stem in ("ra", "dec"))
+    pair = _pair(ra, dec)
+    if columns.systems and not ra.whole.column.frame:
+        pair = replace(pair, hint=Hint.of(frame), evidence="column name")
+    return replace(pair, own=suffix, frame_column=columns.get(f"frame{suffix}"))
+
+
+def has_position(columns: Candidates) -> bool:
+    suffixes = own_suffixes(c.label for c in columns.all)
+    return bool(_recognised(columns)) or any(_own_pair(columns, suffix) for suffix in suffixes)
+
+
+def other_axes(columns: Candidates) -> Iterator[Candidates]:
+    """The table in each set of axes, other than the equator's, in which it has a position."""
+    present = {axes_of(c.column) for c in columns.all}
+    for system in (s for s in _PREFERRED if s in present):
+        turned = columns.in_axes(system)
+        turned.set_aside = set(columns.set_aside)
+        if has_position(turned):
+            yield turned
+
+
+def in_chosen_axes(columns: Candidates, options: ColumnOptions) -> Candidates:
+    """RA and Dec go first, unless --from, or --ra with --dec, points to a longitude."""
+    asked = None if options.source is None else Frame.parse(options.source)
+    if asked and is_equatorial(asked):
+        return columns
+    if options.ra and options.dec:
+        named = [columns.several(options.ra, "--ra"), columns.several(options.dec, "--dec")]
+        systems = {axes_of(c.column) for parts in named for c in parts} - {""}
+        if asked or (len(systems) == 1 and all(axes_of(parts[-1].column) for parts in named)):
+            turned = columns.in_axes(*systems, *([asked.system] if asked else []))
+            turned.set_aside = set(columns.set_aside)
+            return turned if systems else columns
+        return columns
+    if not asked and has_position(columns):
+        return columns
+    views = {view.systems[0]: view for view in other_axes(columns)}
+    if not asked:
+        return next(iter(views.values()), columns)
+    # Before 1958 the Lund coordinates were just "galactic".
+    alike = ("galactic", "galactic-lund") if asked.system.startswith("galactic") else ()
+    return next((views[s] for s in (asked.system, UNSTATED, *alike) if s in views), columns)
+
+
 def find_pairs(
     columns: Candidates, options: ColumnOptions, modern: bool
 ) -> tuple[Pair, list[Pair]]:
     """The pair to convert, and the others. Sets aside what earlier conversions appended."""
-    owned = []
-    for suffix in own_suffixes(c.label for c in columns.all):
-        ra, dec = (Coordinate(columns.named(stem + suffix, "")) for stem in ("ra", "dec"))
-        if ra.whole.label not in columns.set_aside:
-            owned.append(
-                replace(_pair(ra, dec), own=suffix, frame_column=columns.get(f"frame{suffix}"))
-            )
-        columns.set_aside |= {c.label for stem in STEMS if (c := columns.get(stem + suffix))}
+    suffixes, owned = own_suffixes(c.label for c in columns.all), []
+    for suffix in suffixes:
+        pair = _own_pair(columns, suffix)
+        if pair and pair.ra.whole.label not in columns.set_aside:
+            owned.append(pair)
+        appended = (columns.get(column_name(stem, suffix)) for stem in STEMS)
+        columns.set_aside |= {c.label for c in appended if c}
     pairs = _recognised(columns) + owned
 
     def completed(pair: Pair) -> Pair:
         # In a converted file, the table's frame is that of the last pair appended.
-        last = not owned or pair is owned[-1]
+        last = not suffixes or pair.own == suffixes[-1]
         return with_frame(pair, columns, options.source, last=last, alone=len(pairs) <= 1)
 
     if options.ra or options.dec:
@@ -115,9 +170,12 @@ def _choose(
     name = columns.info.name
     if not pairs:
         cause = f"{name}: no columns of RA and Dec are recognised among {columns.listed()}."
+        remedy = columns.info.advice or "Name them with --ra and --dec."
+        if (view := next(other_axes(columns), None)) and view.systems != (UNSTATED,):
+            remedy = f"To convert its longitudes and latitudes, pass --from {view.systems[0]}."
         raise InputError(
             "\n".join([cause, *columns.info.notices]),
-            columns.info.advice or "Name them with --ra and --dec.",
+            remedy,
         )
     asked = None if source is None else Frame.parse(source)
     certain = [pair for pair in pairs if not pair.inferred]

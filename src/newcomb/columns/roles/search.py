@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
-from newcomb.columns.new_columns import VALUES
+from newcomb.columns.new_columns import SUFFIX, VALUES, column_name
 from newcomb.columns.options import ColumnOptions
 from newcomb.columns.reading_plan import Choice, Number, Reading
 from newcomb.columns.roles.coordinates import Pair
@@ -31,7 +31,7 @@ class Search:
 
     def own(self, stem: str) -> Candidate | None:
         """A column that was appended together with the pair."""
-        column = self.columns.get(stem + self.pair.own)
+        column = self.columns.get(column_name(stem, self.pair.own))
         return column if column and column.label not in self.ignored else None
 
     def fitting(self, *quantities: str, error: bool = False) -> list[Candidate]:
@@ -105,8 +105,9 @@ def unit_text(search: Search, quantity: str, column: Candidate) -> str:
 def _unit_by_name(search: Search, quantity: str, column: Candidate) -> str:
     name, has = column.label.strip().lower(), search.columns.get
     value = VALUES.get(quantity)
-    if value and (ours := re.fullmatch(rf"{value.stem}(_(?:icrs|fk5|fk4)(?:_[0-9]+)?)", name)):
-        return value.unit if search.pair.own or has(f"pm_ra_cosdec{ours[1]}") else ""
+    ours = re.search(f"{SUFFIX}$", name)
+    if value and ours and name == column_name(value.stem, ours[0]):
+        return value.unit if search.pair.own or has(column_name("pm_ra_cosdec", ours[0])) else ""
     gaia = [c for c in (has("pmra"), has("pmdec")) if c and _is_gaia(c)]
     if column in gaia:
         return "mas/yr" if len(gaia) == 2 else ""

@@ -17,7 +17,7 @@ from newcomb.formats.limits import BATCH_BYTES
 from newcomb.formats.model import Batch, Column, Source, TableInfo, choose_table, unique_names
 from newcomb.formats.options import ReadOptions
 from newcomb.formats.source_file import SourceFile, check_whole
-from newcomb.vocabulary.phrases import frame_in_keywords
+from newcomb.vocabulary.phrases import FRAME_KEYWORDS, frame_in_keywords
 
 # FITS Standard 4.0, Table 18. A complex number is read as its two parts.
 _TYPES = {
@@ -67,7 +67,9 @@ def read(file: SourceFile, options: ReadOptions) -> Source:
                 yield Batch(decode(raw, numbers), numbers, (first + rows) / max(total, 1))
 
     frames = (
-        frame_in_keywords({key: value(h, key) for key in ("RADESYS", "RADECSYS", "EQUINOX")})
+        frame_in_keywords(
+            {key: value(h, key) for key in map(str.upper, FRAME_KEYWORDS) if key != "FRAME"}
+        )
         for h in (header, units[0].header)
     )
     kind = "FITS ASCII table" if ascii_table else "FITS binary table"
@@ -99,7 +101,7 @@ def _column(header: Any, n: int, name: str) -> Column:
         _text(header, f"TCOMM{n}", n) or comment,
         frame_in_keywords(
             {
-                "radesys": value(header, f"RADE{n}"),
+                "radesys": value(header, f"NCFRM{n}") or value(header, f"RADE{n}"),
                 "equinox": value(header, f"NCEQX{n}") or value(header, f"EQUI{n}"),
             }
         ),

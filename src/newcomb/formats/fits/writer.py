@@ -9,12 +9,13 @@ import numpy as np
 import polars as pl
 from astropy.io import fits
 
-from newcomb.core.frames import Frame
+from newcomb.core.frames import Frame, is_equatorial
 from newcomb.errors import OutputError, quoted
 from newcomb.formats.fits.blocks import BLOCK
 from newcomb.formats.limits import BATCH_BYTES
 from newcomb.formats.model import Column
 from newcomb.formats.output import Output, Settled, portable, standard_unit
+from newcomb.vocabulary.phrases import keywords_of_frame
 
 _CODES = {"uint8": "B", "int16": "I", "int32": "J", "int64": "K", "float32": "E", "float64": "D"}
 _NOT_ASCII = r"[^ -~]"
@@ -126,7 +127,9 @@ def _describe(header: Any, n: int, column: Column, plan: _Plan) -> None:
     cards += [(f"TNULL{n}", plan.null)] * (plan.null is not None)
     cards += [(f"NCESH{n}", True, "These cards hold backslash escapes")] * odd
     cards += [(f"NCESC{n}", True, "These cells hold backslash escapes")] * plan.escape
-    if frame := column.frame:
+    if (frame := column.frame) and not is_equatorial(frame):
+        cards.append((f"NCFRM{n}", str(frame), "Celestial reference frame"))
+    elif frame:
         cards.append((f"RADE{n}", frame.system.upper()))
         if frame.equinox:
             cards.append((f"EQUI{n}", frame.equinox.years(frame.scale)))
@@ -141,7 +144,9 @@ def _header(table: Settled, plans: list[_Plan], output: Output) -> Any:
     for n, (column, plan) in enumerate(zip(table.columns, plans, strict=True), 1):
         _describe(header, n, column, plan)
     if output.frame:
-        set_frame(header, output.frame)
+        comments = {"EQUINOX": "[yr] Equinox"}
+        for key, value in keywords_of_frame(output.frame).items():
+            header[key] = value, comments.get(key, "Celestial reference frame")
     record = output.record()
     header["LONGSTRN"] = "OGIP 1.0", "Long strings continue over several cards"
     header["CREATOR"] = f"newcomb {record['version']}"

@@ -14,15 +14,14 @@ NUMBER = re.compile(r"""\s*(?:'|=")?[+−–-]? ?\.?[0-9][0-9 .,:hmsdeEDNSAPM°�
 # Words that may bear on the frame, the epoch, the hemisphere, a unit or a motion.
 _WORTH_KEEPING = re.compile(
     r"(?i)\b[BJ]?(?:1[6-9]|2[01])[0-9][0-9]\b|south|s(?:ü|ue?)d|austral|polar|negative|minus"
-    r"|\s[−-][0-9]|deci|centi|tenths|hundredths|units? of|motion"
+    r"|\s[−-][0-9]|deci|centi|tenths|hundredths|units? of|motion|galactic|ecliptic|lund|ohlsson"
 )
 _MAX_REMARKS = 200
 
 # What can be odd about a line, and the notice for it. The first such line is named.
 SKIPPED = (
     "has the form of a row, but is skipped, as a comment starting with #, ! or %. If it is one, "
-    "put "
-    "the name in quotes"
+    "put the name in quotes"
 )
 KEPT = (
     "starts with ! or %, but has the form of a row, and is kept as one. If it is a comment, "

@@ -5,14 +5,19 @@ from dataclasses import dataclass, field
 from typing import Any
 from xml.parsers import expat
 
-from newcomb.core.frames import Frame
+from newcomb.core.frames import SYSTEMS, Frame
 from newcomb.errors import InputError
 from newcomb.formats.limits import MAX_XML_DEPTH
 from newcomb.formats.model import Column, check_width
 from newcomb.theory.epochs import Epoch
 from newcomb.vocabulary.phrases import year_as_epoch
 
-_SYSTEMS = {"eq_fk4": "fk4", "fk4": "fk4", "eq_fk5": "fk5", "fk5": "fk5", "icrs": "icrs"}
+_SYSTEMS = {
+    "eq_fk4": "fk4", "fk4": "fk4", "eq_fk5": "fk5", "fk5": "fk5", "icrs": "icrs",
+    "galactic": "galactic", "supergalactic": "supergalactic", "super_galactic": "supergalactic",
+    "galactic_i": "galactic-lund", "ecl_fk4": "ecliptic", "ecl_fk5": "ecliptic",
+    "ecliptic": "ecliptic",
+}  # fmt: skip
 
 
 @dataclass
@@ -156,11 +161,15 @@ def _system(attributes: dict[str, str]) -> tuple[Frame | None, Epoch | None]:
     system = _SYSTEMS.get(attributes.get("system", "eq_FK5").lower())
     if "system" not in attributes and equinox and equinox.startswith("B"):
         system = "fk4"
-    # COOSYS has no word for FK4 without E-terms, so newcomb says it in the ID.
+    # COOSYS has no word for FK4 without E-terms, or for Lund's pole. newcomb says it in the ID.
+    if attributes.get("ID") == "galactic-lund":
+        system = "galactic-lund"
+    if attributes.get("system", "").lower() == "ecl_fk4":
+        equinox = equinox or "B1950"
     if system == "fk4" and attributes.get("ID", "").startswith("fk4-no-e"):
         system = "fk4-no-e"
     frame = epoch = None
     with suppress(InputError):
-        frame = Frame(system, None if system == "icrs" else equinox) if system else None
+        frame = Frame(system, equinox if SYSTEMS[system].equinox else None) if system else None
         epoch = year_as_epoch(attributes["epoch"]) if "epoch" in attributes else None
     return frame, epoch

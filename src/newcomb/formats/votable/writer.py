@@ -16,7 +16,8 @@ _TYPES = {
     "Boolean": "boolean", "UInt8": "unsignedByte", "Int16": "short", "Int32": "int",
     "Int64": "long", "Float32": "float", "Float64": "double",
 }  # fmt: skip
-_SYSTEMS = {"fk4": "eq_FK4", "fk5": "eq_FK5", "icrs": "ICRS"}
+# "xy" stands for any system that COOSYS has no word for.
+_SYSTEMS = {"fk4": "eq_FK4", "fk5": "eq_FK5", "icrs": "ICRS", "galactic_lund": "xy"}
 # XML 1.0 has no way at all to write these.
 _FORBIDDEN = [chr(n) for n in (*range(9), 11, 12, *range(14, 32), 0xFFFE, 0xFFFF)]
 _SPELLED = {c: c.encode("unicode_escape").decode() for c in _FORBIDDEN}
@@ -37,6 +38,12 @@ def _tag(name: str, attributes: dict[str, Any], content: str = "") -> str:
 
 def _system_id(frame: Frame) -> str:
     return str(frame).replace(":", "_")
+
+
+def _system_word(frame: Frame) -> str:
+    if frame.system == "ecliptic":
+        return "ecl_FK4" if frame.scale == "B" else "ecl_FK5"
+    return _SYSTEMS.get(frame.family, frame.system)
 
 
 def start(
@@ -61,7 +68,7 @@ def start(
     for frame in dict.fromkeys(filter(None, [output.frame, *(c.frame for c in columns)])):
         attributes: dict[str, Any] = {
             "ID": _system_id(frame),
-            "system": _SYSTEMS[frame.family],
+            "system": _system_word(frame),
             "equinox": frame.equinox,
         }
         xml.append(_tag("COOSYS", attributes))

@@ -26,7 +26,7 @@ from newcomb.formats.text.delimited.plain_list import plain_list
 from newcomb.formats.text.delimited.spaced import WORD, Spaced
 from newcomb.formats.text.ledger import NUMBER, has_numbers
 from newcomb.formats.text.separated import Separated
-from newcomb.vocabulary.names import names_a_position
+from newcomb.vocabulary.axes import names_a_position
 
 # In order of trial: a comma is the likeliest to turn up inside a cell.
 DELIMITERS = {"\t": "tab", "|": "bar", ";": "semicolon", ",": "comma", " ": "space"}

@@ -18,7 +18,8 @@ from newcomb.formats.text.delimited.line_kinds import (
 from newcomb.formats.text.delimited.spaced import Spaced
 from newcomb.formats.text.lines import TextFile
 from newcomb.formats.text.separated import Separated
-from newcomb.vocabulary.names import names_a_position, parse_name
+from newcomb.vocabulary.axes import names_a_position
+from newcomb.vocabulary.names import parse_name
 from newcomb.vocabulary.phrases import frame_in_keywords
 
 
@@ -31,6 +32,8 @@ def read(text: TextFile, lines: list[str], options: ReadOptions, unused_readme: 
     except InputError as error:
         raise InputError(f"{error.cause} {unused_readme}".strip(), error.remedy) from None
     rows = replace(layout.rows, names=unique_names(layout.rows.names, text.notices))
+    if options.longitudes and layout.header == layout.start:
+        rows = replace(rows, names=[{"ra": "lon", "dec": "lat"}.get(n, n) for n in rows.names])
     if export and isinstance(rows, Separated):
         rows = replace(rows, padded=True)
     above = lines[: layout.header]
