@@ -113,8 +113,21 @@ def test_every_frame_with_a_date_for_each_star(frame, name):
 
 def test_other_things_are_refused():
     for thing, words in (
-        (SkyCoord(1, 2, unit="deg", frame="galactic"), "Galactic is not"),
+        (SkyCoord(1, 2, unit="deg", frame="cirs"), "CIRS is not"),
         (FK4(), "no coordinates"),
     ):
         with pytest.raises(newcomb.InputError, match=words):
             convert_skycoord(thing)
+
+
+@pytest.mark.parametrize("frame", ["galactic", "supergalactic", "galactic-lund", "ecliptic:B1950"])
+def test_other_axes_out_and_back(frame):
+    old = SkyCoord(
+        [10, 200] * u.deg, [20, -50] * u.deg, [10, 20] * u.pc, pm_ra_cosdec=[100, 0] * MAS_YR,
+        pm_dec=[5, -300] * MAS_YR, radial_velocity=[10, 20] * u.km / u.s,
+    )  # fmt: skip
+    new = convert_skycoord(old, frame)
+    back = convert_skycoord(new)
+    assert old.separation(back).mas.max() < 0.001 and u.allclose(back.pm_dec, old.pm_dec)
+    if frame.endswith("galactic"):
+        assert new.separation(old.transform_to(frame)).mas.max() < 0.002

@@ -1,24 +1,47 @@
 """`convert_skycoord`. It reads and builds astropy's coordinates, and never transforms them."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from astropy import coordinates, units
 from astropy.time import Time
 
 from newcomb.core.conversion import Conversion
-from newcomb.core.frames import Frame
+from newcomb.core.frames import SYSTEMS, Frame
 from newcomb.core.stars import Stars
 from newcomb.errors import InputError, warn
 from newcomb.theory.epochs import Epoch
 from newcomb.theory.methods import Method
+
+
+class GalacticLund(coordinates.BaseCoordinateFrame):  # type: ignore[misc]
+    """Galactic coordinates before 1958. astropy has no such frame, and cannot transform this."""
+
+    default_representation = coordinates.SphericalRepresentation
+    default_differential = coordinates.SphericalCosLatDifferential
+    frame_specific_representation_info: ClassVar = {
+        coordinates.SphericalRepresentation: [
+            coordinates.RepresentationMapping("lon", "l"),
+            coordinates.RepresentationMapping("lat", "b"),
+        ]
+    }
+
 
 _CLASSES = {
     "fk4": coordinates.FK4,
     "fk4-no-e": coordinates.FK4NoETerms,
     "fk5": coordinates.FK5,
     "icrs": coordinates.ICRS,
+    "galactic": coordinates.Galactic,
+    "supergalactic": coordinates.Supergalactic,
+    "galactic-lund": GalacticLund,
+    "ecliptic": coordinates.BarycentricMeanEcliptic,
 }
+_ECLIPTIC = (
+    "The ecliptic here is that of FK5, or of FK4 for a Besselian equinox. astropy's own "
+    "transformations take BarycentricMeanEcliptic for that of IAU 2006, which is up to 0.07 arcsec "
+    "away at J2000 and 1 arcsec at B1950."
+)
 _MAS_YR = units.mas / units.yr
 
 
@@ -50,7 +73,8 @@ def convert_skycoord(
         frame=conversion.source, epoch=_obstime(coord) if epoch is None else epoch, **values
     )
     result, tally = conversion.apply(stars, to_epoch)
-    warn(conversion.notices(tally))
+    ecliptic = "ecliptic" in (conversion.source.system, conversion.target.system)
+    warn(conversion.notices(tally) + [_ECLIPTIC] * ecliptic)
     return _skycoord(result, distance_unit)
 
 
@@ -58,17 +82,18 @@ def _frame(frame: Any) -> Frame:
     system = next((name for name, kind in _CLASSES.items() if type(frame) is kind), None)
     if system is None:
         raise InputError(
-            f"{type(frame).__name__} is not FK4, FK4NoETerms, FK5 or ICRS.",
+            f"{type(frame).__name__} is not FK4, FK4NoETerms, FK5, ICRS, Galactic, "
+            "Supergalactic or BarycentricMeanEcliptic.",
             "Transform it to one of them first.",
         )
-    if system == "icrs":
+    if SYSTEMS[system].equinox is None:
         return Frame(system)
     if not frame.equinox.isscalar:
         raise InputError(
             "The coordinates have an equinox each.", "Convert those of each equinox separately."
         )
     # A Time does not say which kind of year it is, except by being a round one.
-    own, other = ("J", "B") if system == "fk5" else ("B", "J")
+    own, other = ("B", "J") if system.startswith("fk4") else ("J", "B")
     epochs = [Epoch.parse(frame.equinox, scale) for scale in (own, other)]  # type: ignore[arg-type]
     whole = [
         Epoch(e.scale, float(round(e.year))) for e in epochs if abs(e.year - round(e.year)) < 5e-6
@@ -130,17 +155,21 @@ def _time(years: Any, scale: str) -> Any:
 
 def _skycoord(stars: Stars, distance_unit: Any) -> Any:
     frame = stars.frame
-    parts = {"ra": stars.ra_deg * units.deg, "dec": stars.dec_deg * units.deg}
+    parts = {"lon": stars.ra_deg * units.deg, "lat": stars.dec_deg * units.deg}
     if stars.parallax_mas is not None:
         with np.errstate(divide="ignore"):
             parts["distance"] = (1000 / stars.parallax_mas * units.pc).to(distance_unit)
     if stars.pm_dec_mas_yr is not None:
-        parts["pm_ra_cosdec"], parts["pm_dec"] = (
+        parts["d_lon_coslat"], parts["d_lat"] = (
             stars.pm_ra_cosdec_mas_yr * _MAS_YR,
             stars.pm_dec_mas_yr * _MAS_YR,
         )
     if stars.radial_velocity_km_s is not None:
         parts["radial_velocity"] = stars.radial_velocity_km_s * units.km / units.s
+    empty = _CLASSES[frame.system]()
+    names = empty.representation_component_names | empty.get_representation_component_names("s")
+    own = {component: name for name, component in names.items()}
+    parts = {own.get(component, component): value for component, value in parts.items()}
     if frame.equinox:
         parts["equinox"] = Time(f"{frame.equinox.scale}{frame.equinox.year:.12f}", scale="tt")
     return coordinates.SkyCoord(
