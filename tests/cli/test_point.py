@@ -3,8 +3,10 @@
 import json
 
 import pytest
+from astropy.time import Time
 
 from newcomb import Stars, cli, convert
+from newcomb.core.stars import ANY_AXES
 
 
 def test_a_negative_declination_is_not_an_option(run):
@@ -18,7 +20,9 @@ def test_a_negative_declination_is_not_an_option(run):
     ):
         found = json.loads(run("point", place, "--json").out)
         assert (found["ra_deg"], found["dec_deg"]) == (expected.ra_deg, expected.dec_deg)
-    assert set(found) == {*vars(expected), "method"} and found["frame"] == "icrs"
+    assert (
+        set(found) == {*vars(expected), *ANY_AXES.values(), "method"} and found["frame"] == "icrs"
+    )
 
 
 @pytest.mark.parametrize(
@@ -49,7 +53,7 @@ def test_parallax_velocity_and_target_epoch(run):
         ("1 2 --pm-ra 1 --pm-dec 1s/yr", "seconds of time"),
         ("1 2 --parallax far", "a number"),
         ("1 2 --epoch soon", "not an epoch"),
-        ("1 2 --to galactic", "not a frame"),
+        ("1 2 --to galaxy", "not a frame"),
     ],
 )
 def test_bad_calls(words, cause, run):
@@ -74,3 +78,72 @@ def test_the_help_is_in_groups_and_no_summary_is_cut_off(run):
         "Speed:",
     ]
     assert sorted(order, key=text.index) == order
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "62.5,15.5", "62.5, 15.5", "62.5,+15.5", "62,5 15,5", "04:10,+15:30", "Aldebaran 62.5 15.5",
+        "3C 273 04 10 00 +15 30 00", "NGC 1316 04 10 00 15 30 00", "M 13 62.5 15.5 1950",
+        "PKS 0134+329 04:10:00 15:30:00 B1950", "04 10 00 + 15 30 00 (1950.0)", "62.5 15.5 fk4",
+        "62.5 15.5 --from 1950", "4h10m 15d30m", "62.5deg 15.5 deg", ["M 13", "4 10", "+15 30"],
+        "1.090830782496456rad 0.27052603405912107rad", ["M 13", "4", "10", "00", "+15", "30"],
+        ["04 10 00", "+15 30 00 B1950"], "2MASS J0410+1530 62.5 15.5",
+    ],
+)  # fmt: skip
+def test_as_people_type_it(typed, run):
+    found = json.loads(run("point", typed, "--to 2000 --json").out)
+    expected = convert(Stars(62.5, 15.5), "fk5")
+    assert (found["lon_deg"], found["lat_deg"]) == pytest.approx(
+        (expected.ra_deg, expected.dec_deg), abs=1e-12
+    )
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("M 13 16 39.9 +36 33", "could be"),
+        ("1 2 J2000 --from fk4", "Give the frame once"),
+        ("1.2rad 0.3", "has no unit"),
+        ("1 2 --equinox 1950", "--from B1900"),
+        ("1 2 --to apparent", "fk5:now"),
+        ("1 2 --from B1950_VLA --epoch 1950", "B1979.9"),
+        ("1 2 --from galactic:B1950", "no equinox"),
+        ("Vega", "not an RA and a Dec"),
+    ],
+)
+def test_what_is_unclear_gets_advice(words, cause, run):
+    assert run("point", words).fails_with(cause)
+
+
+def test_galactic_places(run):
+    result = run("point -30 -0.5 --from galactic --to ecliptic:B1950 --position-angle 10")
+    assert "330 00 00.000  -00 30 00.000" in result.out and result.out.count("position angle") == 2
+    assert (
+        run("point 330:00 -00:30 galactic --to ecliptic:B1950 --position-angle 10").out
+        == result.out
+    )
+    assert "counted back from 360" in run("point -30 10").notices
+
+
+def test_dates_in_the_name_of_a_frame(run):
+    assert run("point 1 2 --from B1950_VLA") == run("point 1 2 --epoch B1979.9")
+    assert run("point 1 2 J2000 --to B1950_VLA") == run(
+        "point 1 2 J2000 --to fk4 --to-epoch 1979.9"
+    )
+    today = run("point 1 2 --to fk5:now --pm-ra 0 --pm-dec 0 --json")
+    assert json.loads(today.out)["epoch"] == pytest.approx(Time.now().jyear, abs=1e-3)
+    assert not today.err
+
+
+def test_a_conversion_that_does_nothing_says_so(run):
+    assert "nothing moves" in run("point 1 2 --to B1950").notices
+    assert not run("point 1 2 --to B1950 --epoch 1979.9 --to-epoch 1950").notices
+
+
+def test_orbit(run):
+    result = run("orbit 11.93911 -25.95904 186.24444")
+    assert "J2000    11.94520656   334.75042895   186.23327459" in result.out and not result.err
+    found = json.loads(run("orbit 1 2 3 --from ecliptic --json").out)
+    assert found["node_deg"] == pytest.approx(2) and found["frame"] == "ecliptic"
+    assert run("orbit 1 x 3").fails_with("The node")

@@ -13,7 +13,7 @@ import click
 from newcomb._version import __version__
 from newcomb.errors import NewcombError, printable
 
-COMMANDS = ("convert", "point", "inspect", "series", "correction", "header", "compare")
+COMMANDS = ("convert", "point", "inspect", "series", "correction", "header", "compare", "orbit")
 
 
 class _Commands(click.Group):
@@ -72,7 +72,7 @@ def group() -> None:
 
 
 def run(arguments: list[str]) -> None:
-    if arguments[:1] == ["point"]:  # a leading space keeps a negative Dec from reading as an option
+    if arguments[:1] in (["point"], ["orbit"]):  # a leading space keeps -30 from being an option
         arguments = [re.sub(r"^(?=- ?[0-9.])", " ", argument) for argument in arguments]
     group(arguments, prog_name="newcomb")
 

@@ -107,7 +107,7 @@ def _one_place(
     json: bool,
     options: dict[str, Any],
 ) -> None:
-    star, notices = take_star(at, options)
+    star, _, notices = take_star(at, options)
     result = evaluate(star, np.asarray(date.years("B")), method, order, of_date)
     if json:
         print_json(vars(result) | {"method": method})

@@ -23,6 +23,8 @@ GROUPS = (
     SPEED := "Speed",
 )
 
+_VLA_EPOCH = "B1979.9"
+
 
 class Flag(Option):
     group = COMMON
@@ -31,6 +33,17 @@ class Flag(Option):
 class Command(click.Command):
     """A command whose help lists its options in groups."""
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if any(word.partition("=")[0] == "--equinox" for word in args):
+            raise InputError(
+                "There is no --equinox, since the equinox is part of a frame.",
+                "Write --from B1900 for the input's, or --to fk5:J1975 for the output's. The date "
+                "of observation is --epoch.",
+            )
+        rest = super().parse_args(ctx, args)
+        _expand_dated_frames(ctx.params)
+        return rest
+
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         flags = [p for p in self.get_params(ctx) if isinstance(p, Option)]
         for group in GROUPS:
@@ -38,6 +51,18 @@ class Command(click.Command):
             if records := [record for p in options if (record := p.get_help_record(ctx))]:
                 with formatter.section(group):
                     formatter.write_dl(records)
+
+
+def _expand_dated_frames(options: dict[str, Any]) -> None:
+    """CASA's B1950_VLA is a frame and a date in one word."""
+    for frame, date in (("source", "epoch"), ("to", "to_epoch")):
+        if date in options and str(options.get(frame)).strip().upper() == "B1950_VLA":
+            if options[date] not in (None, _VLA_EPOCH, _VLA_EPOCH[1:]):
+                raise InputError(
+                    f"B1950_VLA is at the epoch {_VLA_EPOCH}, and another is given.",
+                    "Leave that out, or write B1950.",
+                )
+            options[frame], options[date] = "B1950", _VLA_EPOCH
 
 
 def command(summary: str, *params: Parameter) -> Callable[[Callable[..., None]], click.Command]:
@@ -73,7 +98,8 @@ FRAME = [
     text(
         "--from source",
         "FRAME",
-        "The input's frame: fk4, fk4:B1900, fk4-no-e, fk5, fk5:J1975, icrs.",
+        "The input's frame: fk4, fk4:B1900, fk4-no-e, fk5, fk5:J1975, icrs, galactic, "
+        "supergalactic, galactic-lund, ecliptic, ecliptic:B1950.",
     ),
     text(
         "--epoch",

@@ -6,10 +6,13 @@ import numpy as np
 from newcomb.cli import flags
 from newcomb.cli.console import aligned, print_json, tell_notices
 from newcomb.cli.typed_star import STAR, take_star
+from newcomb.core import sphere
 from newcomb.core.angles import sexagesimal
 from newcomb.core.conversion import Conversion
-from newcomb.core.frames import Frame, label
-from newcomb.core.stars import Stars
+from newcomb.core.frames import Frame, is_equatorial, label
+from newcomb.core.rotations import turned_angle_deg
+from newcomb.core.stars import ANY_AXES, Stars
+from newcomb.errors import InputError, printable
 from newcomb.theory.epochs import Epoch
 
 
@@ -20,6 +23,7 @@ from newcomb.theory.epochs import Epoch
     flags.TARGET,
     flags.TO_EPOCH,
     *STAR,
+    flags.text("--position-angle", "DEG", "A position angle, to turn with north.", type=float),
     *flags.UNITS,
     *flags.method("almanac"),
     flags.JSON,
@@ -27,46 +31,72 @@ from newcomb.theory.epochs import Epoch
 def command(place: tuple[str, ...], to: str, json: bool, **options: Any) -> None:
     """Convert one position, from FK4 at B1950 unless --from says otherwise.
 
-    RA and DEC are sexagesimal, or else decimal degrees.
+    RA and DEC are sexagesimal, or else decimal degrees. A name may stand in front of them, and
+    their equinox behind.
 
     \b
     Examples:
       newcomb point 00:30:00 -00:30:00
       newcomb point 12 26 33.246 +02 19 42.42 --epoch B1978.62 --to fk5
       newcomb point 13:39:44.526 +08:38:28.63 --pm-ra -0.0259s/yr --pm-dec -0.093arcsec/yr
+      newcomb point Sgr A 17:42:29.3 -28:59:18 B1950 --to galactic
     """
     method = flags.take_method(options)
-    star, notices = take_star(place, options)
+    star, name, notices = take_star(place, options)
     conversion = Conversion(star.frame, Frame.parse(to), method)
     to_epoch = options["to_epoch"] and Epoch.parse(options["to_epoch"], conversion.target.scale)
     result, tally = conversion.apply(star, to_epoch)
+    angle_deg = options["position_angle"]
+    more: dict[str, Any] = {"name": name} if name else {}
+    if angle_deg is not None:
+        if not abs(angle_deg) <= 360:
+            raise InputError(f"--position-angle is {angle_deg:g}.", "Give degrees, up to 360.")
+        more["position_angle_deg"] = turned_angle_deg(angle_deg, star, result, method)
+    if _is_unchanged(star, result):
+        notices.append(
+            f"Both frames are {star.frame}, and nothing moves. --from is the input's frame, and "
+            "--to the output's."
+        )
     if json:
-        print_json(vars(result) | {"method": method})
+        twins = {twin: getattr(result, twin) for twin in ANY_AXES.values()}
+        print_json(vars(result) | twins | more | {"method": method})
     else:
         start = star.epoch
-        if star.pm_dec_mas_yr is None and start is None:
+        if star.pm_dec_mas_yr is None and start is None and not tally.redated:
             start = np.asarray(
                 Epoch(result.frame.scale, float(result.epoch or 0)).years(star.frame.scale)
             )
-        print(aligned([*_rows(star, start), *_rows(result, result.epoch)]))
+        rows = _rows(star, start, angle_deg)
+        rows += _rows(result, result.epoch, more.get("position_angle_deg"))
+        print(f"{printable(name)}\n" * bool(name) + aligned(rows))
         print(f"method {method}")
     tell_notices(notices + conversion.notices(tally, command=True))
 
 
-def _rows(star: Stars, years: Any) -> list[tuple[str, str]]:
+def _is_unchanged(star: Stars, result: Stars) -> bool:
+    before, after = (sphere.direction(s.ra_deg, s.dec_deg) for s in (star, result))
+    return star.frame == result.frame and bool(sphere.separation_mas(before, after) < 1e-4)
+
+
+def _rows(star: Stars, years: Any, angle_deg: Any) -> list[tuple[str, str]]:
     frame = star.frame
     epoch = frame.default_epoch if years is None else Epoch(frame.scale, round(float(years), 4))
     ra, dec = np.ravel(star.ra_deg), np.ravel(star.dec_deg)
     title = f"{label(frame)}, epoch {epoch}"
+    equatorial = is_equatorial(frame)
+    first = sexagesimal(ra, "ra" if equatorial else "lon")[0].decode()
     rows = [
-        (title, f"{sexagesimal(ra, 'ra')[0].decode()}  {sexagesimal(dec, 'dec')[0].decode()}"),
+        (title, f"{first}  {sexagesimal(dec, 'dec')[0].decode()}"),
         (title, f"{round(ra[0], 9) % 360:13.9f}  {dec[0]:+13.9f} deg"),
     ]
     if star.pm_dec_mas_yr is not None:
         motion = f"{star.pm_ra_cosdec_mas_yr:+13.4f}  {star.pm_dec_mas_yr:+13.4f} mas/yr"
-        rows.append(("  motion in RA cos(Dec), Dec", motion))
+        axes = "RA cos(Dec), Dec" if equatorial else "lon cos(lat), lat"
+        rows.append((f"  motion in {axes}", motion))
     if star.parallax_mas is not None:
         rows.append(("  parallax", f"{star.parallax_mas:13.4f} mas"))
     if star.radial_velocity_km_s is not None:
         rows.append(("  radial velocity", f"{star.radial_velocity_km_s:+13.4f} km/s"))
+    if angle_deg is not None:
+        rows.append(("  position angle", f"{angle_deg:13.4f} deg"))
     return rows

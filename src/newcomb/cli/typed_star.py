@@ -3,10 +3,12 @@
 import math
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from newcomb.cli import flags
-from newcomb.core.angles import SIXTY_NOTICE, Axis, parse_angle
+from newcomb.cli.typed_place import Typed, split_place
+from newcomb.core.angles import DECIMAL, SIXTY_NOTICE, Axis, of_longitude, parse_angle
+from newcomb.core.frames import Frame, is_equatorial
 from newcomb.core.stars import Stars
 from newcomb.errors import InputError, quoted
 from newcomb.vocabulary.units import Kind, require_angle_unit, require_unit
@@ -21,17 +23,42 @@ STAR = [
 ]
 
 
-def _halves(words: Sequence[str]) -> tuple[str, str]:
-    """RA and Dec, however the shell has split them: at the sign, or else half-way."""
-    parts = [word.strip() for word in words] if len(words) == 2 else " ".join(words).split()
-    signed = [k for k, part in enumerate(parts) if k and part[:1] in "+-−–"]
-    if len(parts) < 2 or (not signed and len(parts) % 2):
+class TypedStar(NamedTuple):
+    star: Stars
+    name: str
+    notices: list[str]
+
+
+def _frame(typed: Typed, options: dict[str, Any]) -> Frame:
+    frames = {Frame.parse(text) for text in (options["source"], typed.frame) if text}
+    if len(frames) > 1:
         raise InputError(
-            f"{quoted(' '.join(parts))} is not an RA and a Dec.",
-            "Write them as 12:26:33.2 +02:19:42 or 186.64 2.33.",
+            f"The position ends in {typed.frame}, but --from is {options['source']}.",
+            "Give the frame once.",
         )
-    cut = signed[0] if signed else len(parts) // 2
-    return " ".join(parts[:cut]).removesuffix(","), " ".join(parts[cut:])
+    return frames.pop() if frames else Frame("fk4")
+
+
+def _angles(typed: Typed, options: dict[str, Any]) -> tuple[float, float, list[str]]:
+    longitude = not is_equatorial(Frame.parse(options["source"] or typed.frame or "fk4"))
+    texts: dict[Axis, str] = {"ra": typed.ra, "dec": typed.dec}
+    radians = [text.lower().endswith("rad") for text in texts.values()]
+    degrees, notices = [], []
+    for (axis, text), in_radians in zip(texts.items(), radians, strict=True):
+        written = "rad" if in_radians else options[f"{axis}_unit"] or ""
+        if any(radians) and not written and re.match(DECIMAL, text):
+            raise InputError(f"{quoted(text)} has no unit.", "Write rad or deg after it too.")
+        unit = require_angle_unit(written, axis, f"--{axis}-unit", firm=True)
+        text = text[:-3] if in_radians else text
+        if axis == "ra" and longitude:
+            unit = of_longitude(unit)
+        elif axis == "ra" and re.fullmatch(r"[−-][0-9]*\.?[0-9]+", text):
+            unit = of_longitude(unit)
+            notices.append(f"RA {text} is counted back from 360 degrees. Check that it is not Dec.")
+        value, sixty = parse_angle(text, axis, unit)
+        degrees.append(value)
+        notices += [SIXTY_NOTICE] * sixty
+    return degrees[0] % 360, degrees[1], list(dict.fromkeys(notices))
 
 
 def _amount(
@@ -63,17 +90,10 @@ def _amount(
     return float(match[1]) * unit.factor, unit.of_time
 
 
-def take_star(words: Sequence[str], options: dict[str, Any]) -> tuple[Stars, list[str]]:
-    """From the position and the options of FRAME, UNITS and STAR; and any notices."""
-    axes: tuple[Axis, Axis] = ("ra", "dec")
-    (ra_deg, ra_sixty), (dec_deg, dec_sixty) = (
-        parse_angle(
-            text,
-            axis,
-            require_angle_unit(options[f"{axis}_unit"] or "", axis, f"--{axis}-unit", firm=True),
-        )
-        for text, axis in zip(_halves(words), axes, strict=True)
-    )
+def take_star(words: Sequence[str], options: dict[str, Any]) -> TypedStar:
+    """From the position and the options of FRAME, UNITS and STAR."""
+    typed = split_place(words, lambda typed: _angles(typed, options))
+    ra_deg, dec_deg, notices = _angles(typed, options)
     if (options["pm_ra"] is None) != (options["pm_dec"] is None):
         raise InputError(
             "Only one component of the motion is given.", "Pass both --pm-ra and --pm-dec."
@@ -83,11 +103,11 @@ def take_star(words: Sequence[str], options: dict[str, Any]) -> tuple[Stars, lis
     star = Stars(
         ra_deg,
         dec_deg,
-        options["source"] or "fk4",
+        _frame(typed, options),
         options["epoch"],
         pm_ra if pm_ra is None or has_cosdec else pm_ra * math.cos(math.radians(dec_deg)),
         _amount(options, "pm_dec", "rate", "mas/yr")[0],
         _amount(options, "parallax", "angle", "mas")[0],
         _amount(options, "radial_velocity", "speed", "km/s")[0],
     )
-    return star, [SIXTY_NOTICE] * (ra_sixty or dec_sixty)
+    return TypedStar(star, typed.name, notices)
