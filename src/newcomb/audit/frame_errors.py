@@ -7,12 +7,6 @@ import erfa
 import numpy as np
 
 from newcomb.audit.fitting import Fit, robust_fit, rotation_design, sigma_of
-from newcomb.audit.residuals import (
-    LEAST_SIGMA_MAS,
-    LEAST_SIGMA_MAS_YR,
-    Residuals,
-    known_variance,
-)
 from newcomb.core import sphere
 from newcomb.core.frames import Frame
 from newcomb.core.kernel.plan import link
@@ -20,6 +14,12 @@ from newcomb.theory.constants import B1950_JD, RAD_PER_ARCSEC, Array, Mask
 from newcomb.theory.epochs import centuries_per_year, t_to_years
 from newcomb.theory.link import fk4_to_fk5, rotation_vector
 from newcomb.theory.methods import Method
+from newcomb.witnesses.residuals import (
+    LEAST_SIGMA_MAS,
+    LEAST_SIGMA_MAS_YR,
+    Residuals,
+    known_variance,
+)
 
 Vector: TypeAlias = list[float | None] | None
 

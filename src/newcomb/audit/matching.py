@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from newcomb.audit.residuals import brought
 from newcomb.core import sphere
 from newcomb.core.stars import Stars, altered, epoch_or_default, has_motion
 from newcomb.errors import InputError
 from newcomb.theory.constants import RAD_PER_ARCSEC, Array
 from newcomb.theory.epochs import rescale
 from newcomb.theory.methods import Method
+from newcomb.witnesses.residuals import brought
 
 
 class Matches(NamedTuple):

@@ -1,0 +1,1 @@
+"""What a file says twice, set against the way it was read."""
