@@ -19,6 +19,7 @@ from newcomb.columns.precision import rounding_mas
 from newcomb.columns.reading_plan import Reading
 from newcomb.columns.recognise import find_reading
 from newcomb.columns.roles.evidence import Candidates
+from newcomb.columns.roles.identifiers import find_identifier
 from newcomb.columns.sample import Sample
 from newcomb.columns.to_stars import Rows
 from newcomb.core.frames import Frame
@@ -113,19 +114,10 @@ def _compared(
     )
 
 
-def _names_column(info: TableInfo, identifier: str | None) -> str | None:
+def _names_column(columns: Candidates, identifier: str | None, reading: Reading) -> str | None:
     if identifier:
-        return Candidates(info).named(identifier, "--id").label
-    for pattern in (
-        r"meta\.id;meta\.main|name|id|identifier|designation|object|source|star",
-        r"meta\.id|.*(name|_id)",
-    ):
-        for column in info.columns:
-            if any(
-                re.fullmatch(pattern, word.strip().lower()) for word in (column.ucd, column.name)
-            ):
-                return column.name
-    return None
+        return columns.named(identifier, "--id").label
+    return find_identifier(columns, reading.columns)
 
 
 def _modern(
@@ -171,7 +163,7 @@ def _load(
             readings[0].notices = [
                 n for n in readings[0].notices if not any(f'"{name}"' in n for name in used)
             ]
-        column = _names_column(info, identifier)
+        column = _names_column(Candidates(info, sample), identifier, readings[0])
         loaded = [_Loaded(reading) for reading in readings]
         # Both sides of one file are read in one pass: each hands the batches on to the next.
         for side in loaded:

@@ -1,0 +1,30 @@
+"""Find the column that says which object a row is."""
+
+import re
+from collections.abc import Collection
+
+from newcomb.columns.roles.evidence import Candidate, Candidates
+
+_NAMES = (
+    r"meta\.id;meta\.main|name|id|identifier|designation|object|source|star",
+    r"meta\.id|.*(name|_id)",
+)
+
+
+def find_identifier(columns: Candidates, used: Collection[str] = ()) -> str | None:
+    """One that is called so; or else the first column, if it tells the rows apart."""
+    named = [
+        c
+        for pattern in _NAMES
+        for c in columns.all[:200]
+        if any(re.fullmatch(pattern, word.strip().lower()) for word in (c.column.ucd, c.label))
+    ]
+    first = [c for c in columns.all[:1] if not (c.quantity or c.unit or c.label in used)]
+    telling = (c for c in (*named[:5], *first) if _tells_apart(columns, c))
+    return next((c.label for c in (*telling, *named)), None)
+
+
+def _tells_apart(columns: Candidates, column: Candidate) -> bool:
+    cells, rows = columns.cells(column), len(columns.cells(columns.all[0]))
+    measured = cells.str.contains(r"^[+-]?[0-9]*\.[0-9]+$").all()
+    return not measured and cells.n_unique() >= 0.8 * max(rows, len(cells))
