@@ -35,13 +35,14 @@ if TYPE_CHECKING:
     from newcomb.theory.methods import Method
     from newcomb.theory.precession import Precession
     from newcomb.theory.series import Series, series
+    from newcomb.witnesses.findings import Check
 
 __all__ = [
-    "Comparison", "Correction", "Epoch", "Frame", "InputError", "Method", "MissingExtraError",
-    "NewcombError", "NewcombWarning", "Orbit", "OutputError", "Precession", "Report", "Series",
-    "Stars", "ZoneCorrections", "__version__", "compare", "compare_files", "configure", "convert",
-    "convert_file", "convert_header", "convert_orbit", "convert_skycoord", "convert_table",
-    "correction", "read_zone_corrections", "rotation", "series",
+    "Check", "Comparison", "Correction", "Epoch", "Frame", "InputError", "Method",
+    "MissingExtraError", "NewcombError", "NewcombWarning", "Orbit", "OutputError", "Precession",
+    "Report", "Series", "Stars", "ZoneCorrections", "__version__", "compare", "compare_files",
+    "configure", "convert", "convert_file", "convert_header", "convert_orbit", "convert_skycoord",
+    "convert_table", "correction", "read_zone_corrections", "rotation", "series",
 ]  # fmt: skip
 
 # Each name is imported on first use: astropy and Polars take longer to load than most work takes.
@@ -66,6 +67,7 @@ _MODULES = {
     "theory.methods": ("Method",),
     "theory.precession": ("Precession",),
     "theory.series": ("Series", "series"),
+    "witnesses.findings": ("Check",),
 }
 
 if not TYPE_CHECKING:  # so that a type checker still catches a misspelt name

@@ -14,6 +14,7 @@ from newcomb.tables.options import Options
     *flags.READING,
     flags.TO_EPOCH,
     *flags.WRITING,
+    flags.CHECK,
     flags.switch("--sexagesimal", "Also append the position as sexagesimal text."),
     *flags.grouped(
         flags.COLUMNS,

@@ -94,6 +94,12 @@ ON_ERROR = text(
     "--on-error", "stop|blank", "Stop at bad rows, or leave them unconverted.", default="stop"
 )
 STRICT = switch("--strict", "Stop at any assumption or doubt, where there would be a notice.")
+CHECK = Flag(
+    ["--check/--no-check"],
+    default=True,
+    help="Check the reading against a second position, l and b, or names made of coordinates.  "
+    "[default: check]",
+)
 FRAME = [
     text(
         "--from source",
@@ -151,8 +157,9 @@ READING = [
         text(
             "--dec-as",
             "KIND",
-            "What that column holds: dec; south, for declinations south without their minus; or "
-            "npd or spd, for north or south polar distances.",
+            "What that column holds: dec; south, for declinations south without their minus; "
+            "southward, if every sign is reversed; or npd or spd, for north or south polar "
+            "distances.",
         ),
         text("--pm-ra", "COL", "The column of proper motion in RA."),
         text("--pm-dec", "COL", "The column of proper motion in Dec."),

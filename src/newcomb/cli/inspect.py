@@ -10,8 +10,10 @@ from newcomb.formats.model import TableInfo
 from newcomb.formats.safe_output import claimed
 from newcomb.tables.options import Options
 
+_NO_WITNESS = "checked: nothing; the file has no witness, such as a second position or l and b"
 
-@flags.command("Show how a file would be read, and why.", flags.INPUT, *flags.READING)
+
+@flags.command("Show how a file would be read, and why.", flags.INPUT, *flags.READING, flags.CHECK)
 def command(path: str, **options: Any) -> None:
     """Show what would be read from a file, as what, and why.
 
@@ -47,6 +49,9 @@ def command(path: str, **options: Any) -> None:
         for k, number in enumerate(found.first_numbers)
     ]
     print(aligned([(info.place, *values), *rows]))
+    if settings.run.check:
+        lines_of_checks = [f"checked: {check}" for check in found.checks]
+        print("\n" + ("\n".join(lines_of_checks) or _NO_WITNESS))
     tell_notices(found.notices)
 
 

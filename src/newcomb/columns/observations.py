@@ -44,7 +44,8 @@ class Observations:
             message, remedy = rows.first[0]
             more = f" So it is in {counted(rows.count)}." * (rows.count > 1)
             notices.append(f"{message}{more} {remedy}.")
-        if counts["bare ra"] >= _HOURS_SUSPICION_ROWS and not counts["ra over 24"]:
+        small = counts["bare ra"] >= _HOURS_SUSPICION_ROWS and not counts["ra over 24"]
+        if small and not reading.confirmed:
             others = "; if radians, --ra-unit rad --dec-unit rad" * (not counts["over a turn"])
             others += "; if a spreadsheet's fractions of a day, --ra-unit 24h" * (
                 not counts["over 1"]

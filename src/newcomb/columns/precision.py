@@ -5,11 +5,15 @@ import polars as pl
 
 from newcomb.columns.reading_plan import Angle, Reading
 from newcomb.core.angles import ANGLE_SPELLINGS, SEXAGESIMAL, Axis
+from newcomb.core.frames import is_equatorial
 from newcomb.core.stars import Stars
 from newcomb.theory.constants import MAS_PER_DEG, Array
 from newcomb.vocabulary import cells
 
 _MAX_DECIMALS = 10
+# From fine to coarse: 1″, 0.001°, 0.1′, 0.01°, 1′, 0.1° and 1°; for RA, 0.1s, 1s, 0.1m, 1m.
+_GRIDS_DEG = (1 / 3600, 0.001, 1 / 600, 0.01, 1 / 60, 0.1, 1)
+_GRIDS_IN_HOURS = (1 / 2400, 0.001, 1 / 240, 0.01, 1 / 40, 0.1, 1 / 4)
 
 
 def rounding_mas(data: pl.DataFrame, reading: Reading, stars: Stars) -> Array:
@@ -69,3 +73,20 @@ def _step_deg(data: pl.DataFrame, series: pl.Series, angle: Angle, axis: Axis) -
             / 60.0**sixtieths
         )
     return steps
+
+
+def coarsest_mas(stars: Stars, written_mas: Array) -> Array:
+    """The same steps, widened for each value that lies on a coarser grid than it is written on.
+
+    62.575000 is 04h 10.3m, and 04 10 00.0 may be known only to the minute.
+    """
+    cos_dec = np.maximum(np.cos(np.radians(stars.dec_deg)), 1e-9)
+    steps = written_mas / MAS_PER_DEG / np.stack([cos_dec, np.ones_like(cos_dec)], axis=-1)
+    in_hours = _GRIDS_IN_HOURS if is_equatorial(stars.frame) else _GRIDS_DEG
+    for axis, (values, grids) in enumerate(((stars.ra_deg, in_hours), (stars.dec_deg, _GRIDS_DEG))):
+        written = steps[:, axis].copy()
+        for grid in grids:
+            off = abs(values - np.round(values / grid) * grid)
+            steps[(off <= 0.51 * written + 1e-9) & (grid > 5 * written), axis] = grid
+    steps[:, 0] *= cos_dec
+    return np.asarray(steps * MAS_PER_DEG)

@@ -79,6 +79,7 @@ class Reading:
     # Unused columns that were empty in the sample, and stand where a sign would.
     watched: list[str] = field(default_factory=list)
     frame_in_columns: bool = False  # the position's own name or description states it
+    confirmed: bool = False  # by something else that the file says
     verdicts: dict[str, str] = field(default_factory=dict)  # for every column, for people
     choices: list[Choice] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from newcomb.columns.doubts.account import account
 from newcomb.columns.options import ColumnOptions
 from newcomb.columns.reading_plan import Angle, Choice, Number, Reading
-from newcomb.columns.roles.coordinates import Coordinate, Size, size_of
+from newcomb.columns.roles.coordinates import Coordinate, Pair, Size, size_of
 from newcomb.columns.roles.epochs import find_epoch
 from newcomb.columns.roles.evidence import Candidate, Candidates, in_a_row
 from newcomb.columns.roles.frames import frame_of
@@ -16,10 +16,11 @@ from newcomb.columns.roles.search import Search
 from newcomb.columns.roles.uncertainties import find_errors
 from newcomb.columns.sample import Sample
 from newcomb.core.angles import AngleUnit, Axis, of_longitude
-from newcomb.core.frames import is_equatorial, label
+from newcomb.core.frames import Frame, is_equatorial, label
 from newcomb.errors import InputError, printable, quoted
 from newcomb.formats.model import TableInfo
 from newcomb.vocabulary.cells import thousands_mark
+from newcomb.vocabulary.phrases import Hint
 from newcomb.vocabulary.spellings import says
 from newcomb.vocabulary.units import require_angle_unit
 
@@ -42,13 +43,52 @@ def find_reading(
     wants_magnitude: bool = False,
 ) -> Reading:
     """Of several positions the one in FK4 is taken or, if `modern`, one that is not."""
+    search = search_table(info, options, sample, modern=modern, wants_magnitude=wants_magnitude)
+    account(search)
+    return search.reading
+
+
+def search_table(
+    info: TableInfo,
+    options: ColumnOptions,
+    sample: Sample,
+    *,
+    modern: bool = False,
+    wants_magnitude: bool = False,
+    pick: int | None = None,
+    unstated: Frame | None = None,
+) -> Search:
+    """The reading, before what it leaves over is accounted for.
+
+    `pick` chooses among positions that are equally good, and `unstated` is the frame to take if
+    the file gives none. Without them, each of those cases is an error.
+    """
     nulls = tuple(map(str, options.null))
     columns = Candidates(info, sample, nulls)
     for names in options.ignore:
         columns.set_aside |= {c.label for c in columns.several(names, "--ignore")}
     ignored = set(columns.set_aside)
     columns = in_chosen_axes(columns, options)
-    pair, others = find_pairs(columns, options, modern)
+    pair, others = find_pairs(columns, options, modern, pick)
+    if unstated and not pair.hint:
+        pair = replace(pair, hint=Hint.of(unstated), evidence="witness")
+    search = Search(columns, options, pair, others, read_position(columns, options, pair), ignored)
+    reading = search.reading
+    find_position_angle(search)
+    find_motion(search)
+    find_line_of_sight(search)
+    if wants_magnitude or options.magnitude:
+        find_magnitude(search)
+    find_epoch(search)
+    find_errors(search)
+    for number in (*reading.numbers.values(), *reading.errors.values()):
+        if mark := thousands_mark(sample.cells(number.column)):
+            reading.thousands[number.column] = mark
+    return search
+
+
+def read_position(columns: Candidates, options: ColumnOptions, pair: Pair) -> Reading:
+    """The frame and the two angles."""
     frame, evidence, notices = frame_of(pair, columns, options.source)
     joint, longitude = pair.ra == pair.dec, not is_equatorial(frame)
     dec = _angle(columns, pair.dec, "dec", options.dec_unit, joint=joint)
@@ -61,8 +101,8 @@ def find_reading(
         frame_in_columns=bool(
             pair.ra.hint.equinox or pair.dec.hint.equinox or pair.ra.hint.system == "icrs"
         ),
-        nulls=nulls,
-        decimal_marks=info.decimal_marks,
+        nulls=tuple(map(str, options.null)),
+        decimal_marks=columns.info.decimal_marks,
         choices=[Choice("frame", label(frame), "", evidence)],
         notices=[*notices, *pair.ra.notices, *pair.dec.notices],
     )
@@ -76,18 +116,6 @@ def find_reading(
         reading.choices.append(
             Choice(role, printable(" ".join(angle.columns)), _in_words(angle), evidence)
         )
-    search = Search(columns, options, pair, others, reading, ignored)
-    find_position_angle(search)
-    find_motion(search)
-    find_line_of_sight(search)
-    if wants_magnitude or options.magnitude:
-        find_magnitude(search)
-    find_epoch(search)
-    find_errors(search)
-    for number in (*reading.numbers.values(), *reading.errors.values()):
-        if mark := thousands_mark(sample.cells(number.column)):
-            reading.thousands[number.column] = mark
-    account(search)
     return reading
 
 
@@ -140,8 +168,10 @@ def _with_sense(
     """Old catalogues also count from a pole, or southward with no sign."""
     if option is not None:
         sense = str(option).lower()
-        if sense not in ("dec", "south", "npd", "spd"):
-            raise InputError(f"--dec-as is {quoted(option)}.", "Use dec, south, npd or spd.")
+        if sense not in ("dec", *_SENSES):
+            raise InputError(
+                f"--dec-as is {quoted(option)}.", "Use dec, south, southward, npd or spd."
+            )
     else:
         sense = dec.whole.sense
         if sense == "southward":

@@ -1,13 +1,15 @@
 """Some of a table's rows, as evidence of what its columns hold."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from newcomb.formats.model import Batch
 from newcomb.vocabulary.cells import as_text
 
+HEAD_ROWS = 20_000
 _FIRST_ROWS = _LATER_ROWS = 1000
 
 
@@ -17,14 +19,35 @@ def sample_rows(height: int) -> NDArray[np.intp]:
     return np.unique(np.concatenate([np.arange(min(height, _FIRST_ROWS)), later]).astype(np.intp))
 
 
+def head_of(batches: Sequence[Batch], names: Sequence[str]) -> Batch:
+    """The first rows as one batch. One that the reader could not split has its cells empty."""
+    parts = []
+    for batch in batches:
+        broken = np.zeros(batch.data.height, bool)
+        for fault in batch.faults:
+            broken[fault.rows] |= not fault.columns or not set(fault.columns).isdisjoint(names)
+        rows = np.flatnonzero(broken[:HEAD_ROWS])
+        cells = (batch.data[name].head(HEAD_ROWS) for name in names)
+        parts.append(
+            pl.DataFrame([s.clone().scatter(rows, None) if len(rows) else s for s in cells])
+        )
+    numbers = np.concatenate([np.asarray(batch.numbers[:HEAD_ROWS], int) for batch in batches])
+    return Batch(pl.concat(parts, how="vertical_relaxed").head(HEAD_ROWS), numbers[:HEAD_ROWS])
+
+
 class Sample:
-    """`first_cell` is for a lazy table, which has no rows to show unless it must."""
+    """`first_cell` is for a lazy table, which has no rows to show unless it must.
+
+    `head` gives the named columns of the first HEAD_ROWS rows.
+    """
 
     def __init__(
         self,
         column: Callable[[str], pl.Series] | None = None,
         first_cell: Callable[[str], pl.Series] | None = None,
+        head: Callable[[Sequence[str]], Batch] | None = None,
     ) -> None:
+        self.head = head
         self._column, self._first_cell = column, first_cell or column
         self._cells: dict[str, pl.Series] = {}
 

@@ -15,7 +15,6 @@ from newcomb.columns.new_columns import (
     new_columns,
 )
 from newcomb.columns.reading_plan import DateSource, Reading
-from newcomb.columns.recognise import find_reading
 from newcomb.columns.roles.epochs import date_or_column, in_words
 from newcomb.columns.roles.evidence import Candidates
 from newcomb.columns.sample import Sample
@@ -31,6 +30,8 @@ from newcomb.tables.options import Options
 from newcomb.tables.zone_tables import read_zone_corrections
 from newcomb.theory.constants import Array
 from newcomb.theory.methods import Method
+from newcomb.witnesses.check import checked_reading
+from newcomb.witnesses.trial import Trial
 
 
 def plan_conversion(
@@ -43,9 +44,8 @@ def plan_conversion(
 ) -> Job:
     """`keeps_metadata` says whether the output's format can state the frame of a column."""
     target, wanted = Frame.parse(to), options.conversion
-    reading = find_reading(
-        info, options.columns, sample, wants_magnitude=bool(wanted.zone_corrections)
-    )
+    trial = Trial(info, options.columns, sample, wants_magnitude=bool(wanted.zone_corrections))
+    reading, checks = checked_reading(trial, check=options.run.check)
     conversion = Conversion(reading.frame, target, Method.parse(wanted.method))
     reading.target_scale = target.scale
     reading.target_date = date_or_column(
@@ -62,7 +62,7 @@ def plan_conversion(
     stems += ["frame"] * (not keeps_metadata and target != frame_of_suffix(f"_{target.family}"))
     suffix = free_suffix(f"_{target.family}", stems, info.columns, reading.notices)
     step = ConversionStep(conversion, tables, frozenset(stems), reading.epoch, reading.target_date)
-    return Job(info, reading, step, options.run, new_columns(stems, suffix, target), target)
+    return Job(info, reading, step, options.run, new_columns(stems, suffix, target), target, checks)
 
 
 def _stems(reading: Reading) -> list[str]:

@@ -98,8 +98,9 @@ def convert_folder(
 def _plan(files: list[Path], to: Frame | str, options: Options, keeps_metadata: bool) -> Job:
     """From the first file that has rows."""
     for file in files:
-        with opened(file, options.file) as (info, batches, sample):
-            if next(batches).data.height or file == files[-1]:
+        with opened(file, options.file) as (info, _, sample):
+            assert sample.head
+            if len(sample.head([]).numbers) or file == files[-1]:
                 return plan_conversion(info, sample, to, options, keeps_metadata=keeps_metadata)
     raise AssertionError("there is always a last file")
 

@@ -11,6 +11,9 @@ from newcomb.columns.roles.frames import FrameNotStated
 from newcomb.core.stars import Stars
 from newcomb.tables.options import Options, RunOptions
 from newcomb.tables.pipeline import OpenTable, Pipeline
+from newcomb.witnesses.check import checked_reading
+from newcomb.witnesses.findings import Check
+from newcomb.witnesses.trial import Trial
 
 _FIRST_ROWS = 5
 
@@ -20,13 +23,15 @@ class Inspection(NamedTuple):
     first_stars: Stars
     first_numbers: list[int]  # their lines or rows
     notices: list[str]
+    checks: tuple[Check, ...]
 
 
 def inspect(table: OpenTable, options: Options) -> Inspection:
     """It reads every row, so that the notices are those that `convert` would give."""
     info, batches, sample = table
+    trial, checks = Trial(info, options.columns, sample), tuple[Check, ...]()
     try:
-        reading = find_reading(info, options.columns, sample)
+        reading, checks = checked_reading(trial, check=options.run.check, stops=False)
     except FrameNotStated as error:  # the rest is worth seeing all the same
         reading = find_reading(info, replace(options.columns, source=error.example), sample)
         reading.choices[0] = Choice("frame", "not stated", "", "")
@@ -44,4 +49,4 @@ def inspect(table: OpenTable, options: Options) -> Inspection:
         *remark_notices(info, reading),
         *seen.notices(reading),
     ]
-    return Inspection(reading, stars, numbers, list(dict.fromkeys(notices)))
+    return Inspection(reading, stars, numbers, list(dict.fromkeys(notices)), checks)

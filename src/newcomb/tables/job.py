@@ -21,6 +21,7 @@ from newcomb.tables.options import RunOptions
 from newcomb.tables.pipeline import Pipeline
 from newcomb.tables.report import Report
 from newcomb.theory.methods import Method
+from newcomb.witnesses.findings import Check
 
 
 @dataclass
@@ -72,6 +73,7 @@ class Job:
     options: RunOptions
     added: dict[str, Column]
     frame: Frame | None  # of the result as a whole
+    checks: tuple[Check, ...] = ()
 
     @property
     def columns(self) -> list[Column]:
@@ -133,6 +135,7 @@ class Job:
             ),
             columns_added=tuple(column.name for column in self.added.values()),
             notices=tuple(dict.fromkeys(map(str, notices))),
+            checks=self.checks,
         )
 
 

@@ -48,7 +48,7 @@ class ColumnKeywords(TypedDict, total=False):
     position_error_unit: UnitLike | None
     epoch_unit: UnitLike | None
     pm_ra_cosdec: bool | None
-    dec_as: str | None  # dec, south, npd or spd
+    dec_as: str | None  # dec, south, southward, npd or spd
 
 
 class FileKeywords(TypedDict, total=False):
@@ -70,6 +70,7 @@ class ConvertTableKeywords(ColumnKeywords, RunKeywords, total=False):
     magnitude: ColumnName | None
     position_angle: ColumnName | None
     sexagesimal: bool | None
+    check: bool | None
 
 
 class ConvertFileKeywords(ConvertTableKeywords, FileKeywords, total=False):

@@ -1,10 +1,8 @@
 """`convert_table`: the conversion of a table that is in memory."""
 
 import sys
-from functools import partial
 from typing import Any, Unpack
 
-from newcomb.columns.sample import Sample, sample_rows
 from newcomb.core.frames import Frame
 from newcomb.errors import warn
 from newcomb.formats.in_memory import Astropy, adapt
@@ -13,7 +11,7 @@ from newcomb.tables.dask_frames import convert_lazily
 from newcomb.tables.keywords import ConvertTableKeywords
 from newcomb.tables.options import Options
 from newcomb.tables.pipeline import refuse_if_forked
-from newcomb.tables.writing import append_columns
+from newcomb.tables.writing import append_columns, sample_of
 
 
 def convert_table(
@@ -39,7 +37,7 @@ def convert_table(
     settings = Options.of(keywords)
     job = plan_conversion(
         adapter.info,
-        Sample(partial(adapter.sample, rows=sample_rows(len(table)))),
+        sample_of(adapter),
         to,
         settings,
         keeps_metadata=isinstance(adapter, Astropy),

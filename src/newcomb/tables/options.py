@@ -25,6 +25,7 @@ class ConversionOptions:
 class RunOptions:
     on_error: str = "stop"
     strict: bool = False
+    check: bool = True
     scheduler: str | None = None
 
     def __post_init__(self) -> None:

@@ -7,12 +7,12 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import chain
+from functools import partial
 from typing import IO, Any, Generic, NamedTuple, TypeVar
 
 from newcomb.columns.bad_rows import BadRows
 from newcomb.columns.reading_plan import Reading
-from newcomb.columns.sample import Sample, sample_rows
+from newcomb.columns.sample import HEAD_ROWS, Sample, head_of, sample_rows
 from newcomb.columns.to_stars import Rows, parse_batch
 from newcomb.errors import NewcombError
 from newcomb.formats.model import Batch, TableInfo
@@ -44,14 +44,26 @@ def refuse_if_forked() -> None:
 
 @contextmanager
 def opened(path: PathLike | IO[Any], options: ReadOptions) -> Iterator[OpenTable]:
-    """A table's description, its batches, and a sample of the first of them."""
+    """A table's description, its batches, and a sample, which is whole until they are taken."""
     refuse_if_forked()
     with open_table(path, options) as source:
         batches = source.batches()
-        first = next(batches)
-        # Only the sample is kept, so that the first batch can be freed in its turn.
-        head = first.data[sample_rows(first.data.height)]
-        yield OpenTable(source.info, chain(iter([first]), batches), Sample(head.get_column))
+        first = [next(batches)]
+        while sum(batch.data.height for batch in first) < HEAD_ROWS and (
+            more := next(batches, None)
+        ):
+            first.append(more)
+        some = first[0].data[sample_rows(first[0].data.height)]
+
+        def in_turn() -> Iterator[Batch]:
+            """Each of the first batches is let go of once it is taken."""
+            while first:
+                yield first.pop(0)
+            yield from batches
+
+        yield OpenTable(
+            source.info, in_turn(), Sample(some.get_column, head=partial(head_of, first))
+        )
 
 
 @dataclass(frozen=True)

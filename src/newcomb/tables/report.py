@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from newcomb.core.frames import Frame
 from newcomb.errors import counted
 from newcomb.theory.methods import Method
+from newcomb.witnesses.findings import Check
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Report:
     columns_read: tuple[str, ...]
     columns_added: tuple[str, ...]
     notices: tuple[str, ...]
+    checks: tuple[Check, ...] = ()  # one for each thing that the file says twice
 
     def __str__(self) -> str:
         counts = f"{counted(self.rows)} read, {self.converted:,} converted"
@@ -42,6 +44,7 @@ class Report:
             f"frames:  {self.frames}",
             f"epochs:  {self.epochs}",
             f"method:  {self.method}",
+            *(f"checked: {check}" for check in self.checks),
         ]
         return "\n".join(lines + [notice_text(notice) for notice in self.notices])
 

@@ -1,12 +1,17 @@
 """Run a job over batches, and put them with their new columns into a file or a table."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
+import numpy as np
+import polars as pl
+
 from newcomb._version import __version__
+from newcomb.columns.sample import HEAD_ROWS, Sample, sample_rows
 from newcomb.formats.model import Batch
 from newcomb.formats.options import PathLike, WriteOptions
 from newcomb.formats.output import Output, renamed
@@ -56,6 +61,16 @@ def write(
         )
         write_table(stream, output)
         return job.report(total, output.notices), total
+
+
+def sample_of(table: "Adapter") -> Sample:
+    rows = len(table.table)
+
+    def head(names: Sequence[str]) -> Batch:
+        first = np.arange(min(rows, HEAD_ROWS))
+        return Batch(pl.DataFrame({name: table.series(name, first) for name in names}), first + 1)
+
+    return Sample(partial(table.sample, rows=sample_rows(rows)), head=head)
 
 
 def append_columns(job: Job, table: "Adapter", origin: str = "") -> tuple[Any, Report]:

@@ -322,6 +322,12 @@ OTHER_PHRASES = (
     "separation", "reduced", "galactic", "ecliptic", "longitude", "latitude", "change", "zone",
     "position angle", "orbital",
 )  # fmt: skip
+# In the name or the description of a second position, they say that it is not the row's own.
+OTHER_OBJECTS = (
+    "plate", "field", "pointing", "beam", "tile", "map", "guide", "reference", "comparison",
+    "companion", "secondary", "counterpart", "nearest", "neighbour", "neighbor", "host", "parent",
+    "associated", "identification", "offset", "calibrator", "centre of", "center of",
+)  # fmt: skip
 # Anywhere in the name or the description of a date. Each is the start of a word.
 OTHER_DATES = (
     "max", "minim", "periast", "perihel", "period", "eclips", "discover", "outburst", "publi",

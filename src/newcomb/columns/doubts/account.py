@@ -34,6 +34,8 @@ def account(search: Search) -> None:
                 ch.role for ch in reading.choices if f" {printable(c.label)} " in f" {ch.what} "
             )
             verdict = f"used: {next(roles, 'frame')}"
+        elif c.label in search.confirming:
+            verdict = "confirms the position"
         elif c.label in search.ignored:
             verdict = "ignored, as asked"
         elif c.label in taken or c.computed:

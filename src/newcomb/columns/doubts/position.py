@@ -35,6 +35,7 @@ def other_positions(search: Search, unused: list[Candidate]) -> Iterator[str]:
             for c in (other.ra, other.dec)
         )
         unlike |= says(other.ra.whole.tag, "{epoch}", "dt", *OTHER_PHRASES, *ERROR_SUFFIXES)
+        unlike |= other.ra.whole.label in search.confirming
         if other is pair or (other.ra.whole in unused and not chosen and not unlike):
             found[frame, other.ra.whole.label if other.inferred else other.ra.whole.tag] = other
     if others := [str(other) for other in reversed(found.values()) if other is not pair]:

@@ -241,13 +241,18 @@ class Candidates:
             weigh(column, index, self._kind_of_values(column.name))
             for index, column in enumerate(info.columns)
         ]
+        self._equatorial = self.all
         self.systems: tuple[str, ...] = ()  # whose axes are read; none for the equator's
         self._index()
 
     def in_axes(self, *systems: str) -> "Candidates":
-        """The same table, with a longitude and a latitude in the roles of RA and Dec."""
+        """The same table, with a longitude and a latitude in the roles of RA and Dec.
+
+        With no systems, it is the table as it was first weighed.
+        """
         turned = copy.copy(self)
-        turned.systems, turned.all = systems, [_weigh_in_axes(c, systems) for c in self.all]
+        turned.systems = systems
+        turned.all = [_weigh_in_axes(c, systems) if systems else c for c in self._equatorial]
         turned._index()
         return turned
 

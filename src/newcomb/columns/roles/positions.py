@@ -17,6 +17,12 @@ from newcomb.vocabulary.phrases import Hint
 _PREFERRED = ("galactic", "ecliptic", "supergalactic", "galactic-lund", UNSTATED)
 
 
+class SeveralPositions(InputError):
+    """Nothing that is said of them prefers one."""
+
+    labels: tuple[str, ...] = ()  # of the first column of each
+
+
 def _pair(ra: Coordinate, dec: Coordinate) -> Pair:
     evidence = next((c.frame_evidence for c in ra.parts + dec.parts if c.frame_evidence), "")
     return Pair(ra, dec, ra.hint.completed(dec.hint), evidence and f"column {evidence}")
@@ -77,6 +83,14 @@ def _own_pair(columns: Candidates, suffix: str) -> Pair | None:
     return replace(pair, own=suffix, frame_column=columns.get(f"frame{suffix}"))
 
 
+def original_pairs(columns: Candidates) -> list[Pair]:
+    """All but those that a conversion has appended, each with what is said of its frame."""
+    suffixes = own_suffixes(c.label for c in columns.all)
+    own = {column_name(stem, suffix) for stem in STEMS for suffix in suffixes}
+    pairs = [pair for pair in _recognised(columns) if pair.ra.whole.label.lower() not in own]
+    return [with_frame(p, columns, None, last=False, alone=False) for p in pairs]
+
+
 def has_position(columns: Candidates) -> bool:
     suffixes = own_suffixes(c.label for c in columns.all)
     return bool(_recognised(columns)) or any(_own_pair(columns, suffix) for suffix in suffixes)
@@ -116,7 +130,7 @@ def in_chosen_axes(columns: Candidates, options: ColumnOptions) -> Candidates:
 
 
 def find_pairs(
-    columns: Candidates, options: ColumnOptions, modern: bool
+    columns: Candidates, options: ColumnOptions, modern: bool, pick: int | None = None
 ) -> tuple[Pair, list[Pair]]:
     """The pair to convert, and the others. Sets aside what earlier conversions appended."""
     suffixes, owned = own_suffixes(c.label for c in columns.all), []
@@ -137,7 +151,7 @@ def find_pairs(
         chosen = _by_option(columns, options, pairs)
         return completed(chosen), [completed(p) for p in pairs if p.ra != chosen.ra]
     pairs = [completed(pair) for pair in pairs]
-    chosen = _choose(columns, pairs, options.source, modern)
+    chosen = _choose(columns, pairs, options.source, modern, pick)
     return chosen, [pair for pair in pairs if pair is not chosen]
 
 
@@ -165,8 +179,9 @@ def _by_option(columns: Candidates, options: ColumnOptions, pairs: list[Pair]) -
 
 
 def _choose(
-    columns: Candidates, pairs: list[Pair], source: Frame | str | None, modern: bool
-) -> Pair:
+    columns: Candidates, pairs: list[Pair], source: Frame | str | None, modern: bool,
+    pick: int | None,
+) -> Pair:  # fmt: skip
     name = columns.info.name
     if not pairs:
         cause = f"{name}: no columns of RA and Dec are recognised among {columns.listed()}."
@@ -224,7 +239,11 @@ def _choose(
         notations = {(p.ra.whole.name.suffix, bool(p.ra.minutes)) for p in left}
         if len(notations) == len(left) and len({p.ra.whole.tag for p in left}) == 1:
             return left[0]
-    raise InputError(
+    if pick is not None:
+        return left[pick]
+    error = SeveralPositions(
         f"{name} has several positions that could be meant: {'; '.join(map(str, left[:10]))}.",
         "Choose one by its frame with --from, or by name with --ra and --dec.",
     )
+    error.labels = tuple(pair.ra.whole.label for pair in left)
+    raise error

@@ -28,6 +28,7 @@ class Search:
     reading: Reading
     ignored: set[str]
     found: dict[str, Candidate] = field(default_factory=dict)
+    confirming: set[str] = field(default_factory=set)  # columns found to say the same position
 
     def own(self, stem: str) -> Candidate | None:
         """A column that was appended together with the pair."""

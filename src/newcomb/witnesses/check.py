@@ -1,0 +1,204 @@
+"""Check a reading against the witnesses, and act on what they say."""
+
+import shlex
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from newcomb.columns.doubts.account import account
+from newcomb.columns.reading_plan import Reading
+from newcomb.columns.roles.frames import FrameNotStated
+from newcomb.columns.roles.positions import SeveralPositions
+from newcomb.columns.roles.search import flag
+from newcomb.core.frames import Frame
+from newcomb.errors import InputError, Remark, counted, printable, quoted
+from newcomb.witnesses.causes import SURE, Explanation, explain, fault_of_witness
+from newcomb.witnesses.findings import Check, angle_in_words
+from newcomb.witnesses.hearing import Panel, Testimony
+from newcomb.witnesses.outliers import outlier_notices, outliers
+from newcomb.witnesses.settling import Settled, open_units, settle_frame
+from newcomb.witnesses.trial import Trial
+from newcomb.witnesses.witness import find_witnesses
+
+_MOST_POSITIONS = 4
+
+
+@dataclass
+class Verdict:
+    trial: Trial
+    heard: list[Testimony] = field(default_factory=list)
+    checks: list[Check] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    error: InputError | None = None  # the reading is wrong, and it is known how
+
+
+def checked_reading(
+    trial: Trial, *, check: bool = True, stops: bool = True
+) -> tuple[Reading, tuple[Check, ...]]:
+    """Unless it `stops`, a reading that is shown to be wrong only gets a notice."""
+    verdict = _verdict(trial) if check and trial.sample.head else Verdict(trial)
+    if verdict.error and stops:
+        raise verdict.error
+    search = verdict.trial.search
+    for testimony in verdict.heard:
+        found, witness = testimony.agreement, testimony.witness
+        if found.grade == 2 or (found.holds and witness.firm):
+            search.confirming |= set(witness.parts)
+    search.reading.confirmed = bool(search.confirming)
+    account(search)
+    search.reading.notices += [*map(str, filter(None, [verdict.error])), *verdict.notices]
+    return search.reading, tuple(verdict.checks)
+
+
+def doubts_of_witnesses(trial: Trial) -> list[str]:
+    """For a reading that can no longer be changed."""
+    verdict = _examine(trial, settles=False)
+    return [*map(str, filter(None, [verdict.error])), *verdict.notices]
+
+
+def _verdict(trial: Trial) -> Verdict:
+    try:
+        _ = trial.search
+    except SeveralPositions as error:
+        return _finest(trial, error)
+    except FrameNotStated as error:
+        with suppress(InputError):
+            provisional = replace(trial, unstated=Frame(error.example))
+            panel = _panel(provisional)
+            if panel and (settled := settle_frame(provisional, panel.some())):
+                return _examine(settled.trial, settled)
+        raise
+    return _examine(trial)
+
+
+def _panel(trial: Trial) -> Panel | None:
+    witnesses = find_witnesses(trial.search)
+    rows = len(witnesses[0].versions[0].places.stars) if witnesses else 0
+    return Panel(witnesses, np.arange(rows)) if rows else None
+
+
+def _examine(trial: Trial, settled: Settled | None = None, *, settles: bool = True) -> Verdict:
+    verdict, panel = Verdict(trial), _panel(trial)
+    if panel is None:
+        return verdict
+    ours = trial.places()
+    verdict.heard = heard = panel.hear(ours)
+    # Rows that cannot be read count against the reading, since a cause may explain those too.
+    against = [k for k, testimony in enumerate(heard) if _is_against(testimony, ours.stars.ra_deg)]
+    some = panel.some()
+    for index in sorted(against, key=lambda k: not heard[k].witness.firm):
+        found = explain(trial, some, index)
+        sure = found is not None and found.odds >= SURE
+        if found and sure and settles and not settled and found.cause in open_units(trial):
+            better = trial.with_options(**found.cause.options)
+            return _examine(better, Settled(better, index, f"that {found.cause.words}"))
+        if sure or (heard[index].witness.firm and heard[index].agreement.rows):
+            _disagree(verdict, some, index, found)
+            if found:
+                break
+    if not verdict.error:
+        verdict.notices += outlier_notices(trial, ours, panel, heard)
+    verdict.checks = _checks(trial, heard, settled)
+    return verdict
+
+
+def _is_against(testimony: Testimony, ra_deg: np.ndarray) -> bool:
+    found, theirs = testimony.agreement, testimony.version.places.stars
+    given = int((~np.isnan(theirs.ra_deg + theirs.dec_deg)).sum())
+    return given > 0 and not (found.holds and found.rows * 2 > min(given, len(ra_deg)))
+
+
+def _disagree(verdict: Verdict, some: Panel, index: int, found: Explanation | None) -> None:
+    """Stop if the cause is certain, and neither the user's choice nor as likely the witness's."""
+    trial, testimony = verdict.trial, verdict.heard[index]
+    pair, differences = trial.search.pair, testimony.agreement
+    if not found and differences.holds:  # most rows are bad, and will be reported as that
+        return
+    theirs = ", ".join(map(quoted, testimony.witness.columns))
+    cause = f"{trial.info.name}: {pair} cannot be read in a way that agrees with {theirs}."
+    if not differences.holds and differences.rows:
+        cause = (
+            f"{trial.info.name}: {pair} and {theirs} disagree in "
+            f"{differences.rows - int(differences.plausible.sum()):,} of "
+            f"{counted(differences.rows)}, by a median of "
+            f"{angle_in_words(differences.median_arcsec)}."
+        )
+    ours = trial.places(some.rows)
+    other = fault_of_witness(ours, some.hear(ours)[index], some)
+    if found is None:
+        why = (
+            f"They would agree if, in {theirs}, {other}."
+            if other
+            else "No usual cause explains it."
+        )
+        verdict.notices.append(
+            f"{cause} {why} If the fault is in {theirs}, or that is another object or a plate "
+            "centre, pass --ignore with its name."
+        )
+        return
+    cause += f" They agree if {found.cause.words}"
+    cause += f"; or if, in {theirs}, {other}." if other else "."
+    remedy = _remedy(trial, found)
+    chosen = any(getattr(trial.options, option) for option in found.cause.options) or pair.own
+    if chosen or other or found.odds < SURE:
+        verdict.notices.append(f"{cause} It is converted as it was read. Otherwise: {remedy}.")
+    else:
+        verdict.error = InputError(
+            cause, f"{remedy[0].upper()}{remedy[1:]}; or --no-check, to convert it as it is."
+        )
+
+
+def _remedy(trial: Trial, found: Explanation) -> str:
+    options, reading = dict(found.cause.options), trial.search.reading
+    if not options:
+        return "restore the signs, or name their column first in --dec"
+    if "source" in options and trial.search.others:  # --from alone might choose another position
+        options |= {"ra": ",".join(reading.ra.columns), "dec": ",".join(reading.dec.columns)}
+    words = (f"{flag(key)} {shlex.quote(value)}" for key, value in options.items())
+    return "pass " + printable(" ".join(words)).replace("--source", "--from")
+
+
+def _checks(trial: Trial, heard: list[Testimony], settled: Settled | None) -> list[Check]:
+    assert trial.sample.head
+    numbers = np.asarray(trial.sample.head([]).numbers)
+    return [
+        Check(
+            t.witness.columns,
+            t.agreement.holds,
+            t.agreement.median_arcsec,
+            t.agreement.rows,
+            tuple(numbers[outliers(t, heard)].tolist()),
+            t.version.words,
+            settled.words if settled and settled.witness == k else "",
+        )
+        for k, t in enumerate(heard)
+        if t.agreement.rows and (t.agreement.holds or t.witness.firm)
+    ]
+
+
+def _finest(trial: Trial, error: SeveralPositions) -> Verdict:
+    """Of positions that agree, it matters only which is given most finely."""
+    verdicts = []
+    for pick in range(len(error.labels) * (len(error.labels) <= _MOST_POSITIONS)):
+        with suppress(InputError):
+            verdicts.append(_examine(replace(trial, pick=pick)))
+    steps = [np.nan_to_num(verdict.trial.places().written_mas, nan=1e9) for verdict in verdicts]
+    # Of those that are about as fine, the first in the file is usually the original.
+    fine = [v for v, step in zip(verdicts, steps, strict=True) if step <= 1.5 * min(steps)]
+    best = fine[0] if fine else None
+    if best and not best.error:
+        pair = best.trial.search.pair
+        agreeing = {t.witness.columns[0] for t in best.heard if t.agreement.grade == 2}
+        if agreeing | {pair.ra.whole.label} >= set(error.labels):
+            how = "the finest" if len(fine) < len(verdicts) else "the first"
+            best.notices.insert(
+                0,
+                Remark(
+                    f"The table's {len(error.labels)} positions agree, and {how} is converted: "
+                    f"{pair}. Choose another with --from, or with --ra and --dec."
+                ),
+            )
+            return best
+    said = [str(v.error) for v in verdicts if v.error] or [n for v in verdicts for n in v.notices]
+    raise SeveralPositions("\n".join([error.cause, *said[:1]]), error.remedy)

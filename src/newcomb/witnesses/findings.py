@@ -1,0 +1,35 @@
+"""What the check of one witness found."""
+
+from dataclasses import dataclass
+
+from newcomb.errors import counted, printable
+
+
+@dataclass(frozen=True)
+class Check:
+    """How the positions, as they were read, compare with other columns that say where they are."""
+
+    columns: tuple[str, ...]
+    agrees: bool
+    median_arcsec: float
+    rows: int  # that were compared
+    outliers: tuple[int, ...] = ()  # the lines or rows that disagree where most agree, worst first
+    read_as: str = ""  # how the witness was read, where the file leaves that open
+    settled: str = ""  # what it decided: the frame, or the unit of RA
+
+    def __str__(self) -> str:
+        words = ", ".join(map(printable, self.columns)) + f" as {self.read_as}" * bool(self.read_as)
+        figures = f"median {angle_in_words(self.median_arcsec)}, {counted(self.rows)}"
+        return (
+            f"{'agrees with' if self.agrees else 'differs from'} {words} ({figures})"
+            + f", except in {len(self.outliers):,}" * bool(self.outliers)
+            + f"; that settles {self.settled}" * bool(self.settled)
+        )
+
+
+def angle_in_words(arcsec: float) -> str:
+    if arcsec < 0.001:
+        return "under 0.001″"
+    unit, size = ("″", 1) if arcsec < 1000 else ("′", 60) if arcsec < 3600 else ("°", 3600)
+    value = arcsec / size
+    return f"{value:.0f}{unit}" if value >= 9.95 else f"{value:.2g}{unit}"

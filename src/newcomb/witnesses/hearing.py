@@ -1,0 +1,75 @@
+"""Set the places that a trial gives against all the witnesses."""
+
+from dataclasses import dataclass
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from newcomb.core.stars import epoch_or_default
+from newcomb.theory.constants import Array
+from newcomb.witnesses.agreement import Agreement, agreement, speed_mas_yr
+from newcomb.witnesses.trial import Places, Rows
+from newcomb.witnesses.witness import Version, Witness
+
+# So many rows of each witness are enough to choose between explanations.
+_SOME_ROWS = 150
+
+
+class Testimony(NamedTuple):
+    witness: Witness
+    version: Version  # the one that agrees best
+    agreement: Agreement
+
+
+@dataclass(frozen=True)
+class Panel:
+    """The witnesses, for the same rows."""
+
+    witnesses: list[Witness]
+    rows: Rows  # among the first rows of the table
+
+    @property
+    def speed_mas_yr(self) -> Array:
+        return reduce(np.fmax, (speed_mas_yr(w.versions[0].places.stars) for w in self.witnesses))
+
+    def take(self, rows: Rows) -> "Panel":
+        return Panel([witness.take(rows) for witness in self.witnesses], self.rows[rows])
+
+    def some(self) -> "Panel":
+        """Rows spread over those for which each witness has something to say."""
+        chosen = []
+        for witness in self.witnesses:
+            stars = witness.versions[0].places.stars
+            known = np.flatnonzero(~np.isnan(stars.ra_deg + stars.dec_deg))
+            chosen.append(known[:: len(known) // _SOME_ROWS + 1])
+        return self.take(np.unique(np.concatenate(chosen)))
+
+    def hear(self, ours: Places) -> list[Testimony]:
+        """`ours` are for the same rows."""
+        some = self.some()
+        first = ours.take(np.searchsorted(self.rows, some.rows))
+        speed, testimonies = self.speed_mas_yr, []
+        for witness, sampled in zip(self.witnesses, some.witnesses, strict=True):
+            best = _best(first, _versions(sampled, first), some.speed_mas_yr)
+            version = _versions(witness, ours)[best]
+            testimonies.append(Testimony(witness, version, agreement(ours, version.places, speed)))
+        return testimonies
+
+
+def _versions(witness: Witness, ours: Places) -> list[Version]:
+    """A position with no date of its own may also have been only precessed, and not moved."""
+    versions, theirs = list(witness.versions), witness.versions[0].places.stars
+    if ours.stars.pm_dec_mas_yr is not None and theirs.epoch is None:
+        epoch = epoch_or_default(ours.stars)
+        versions += [Version(places.changed(epoch=epoch), words) for places, words in versions]
+    return versions
+
+
+def _best(ours: Places, versions: list[Version], speed: Array) -> int:
+    if len(versions) == 1:
+        return 0
+    found = [agreement(ours, version.places, speed) for version in versions]
+    fitting = [k for k, one in enumerate(found) if one.holds]
+    # The likeliest is given up only for one that fits far better.
+    return min(fitting, key=lambda k: found[k].median_arcsec * (2 if k else 1), default=0)

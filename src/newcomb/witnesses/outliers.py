@@ -1,0 +1,90 @@
+"""The few rows that disagree where most agree."""
+
+import numpy as np
+
+from newcomb.columns.roles.identifiers import find_identifier
+from newcomb.errors import counted, printable, quoted
+from newcomb.witnesses.causes import shared_cause
+from newcomb.witnesses.findings import angle_in_words
+from newcomb.witnesses.hearing import Panel, Testimony
+from newcomb.witnesses.trial import Places, Rows, Trial
+from newcomb.witnesses.witness import Version
+
+_NAMED = 5
+# Independent measures of a position scatter, and some far more than their median.
+_TIMES_THE_MEDIAN = 10
+# A name keeps the first position that was measured, however poor.
+_NAME_STEPS = 5
+
+
+def outliers(testimony: Testimony, all_heard: list[Testimony]) -> Rows:
+    """Worst first."""
+    witness, found = testimony.witness, testimony.agreement
+    if not found.holds or not (witness.firm or found.grade == 2):
+        return np.empty(0, np.intp)
+    far = found.far.copy()
+    if found.grade < 2 and found.plausible.sum() > 2 * found.close.sum():
+        far &= found.separation_mas > _TIMES_THE_MEDIAN * 1000 * found.median_arcsec
+    if witness.is_name:
+        far &= (abs(found.offset_mas) > _NAME_STEPS * testimony.version.places.step_mas).any(axis=1)
+        for other in (t for t in all_heard if not t.witness.is_name):
+            far &= ~other.agreement.close
+    rows = np.flatnonzero(far)
+    return rows[np.argsort(-found.separation_mas[rows], kind="stable")]
+
+
+def outlier_notices(trial: Trial, ours: Places, panel: Panel, heard: list[Testimony]) -> list[str]:
+    """One notice, by the witness that finds the most of them."""
+    found = [(testimony, rows) for testimony in heard if len(rows := outliers(testimony, heard))]
+    if not found:
+        return []
+    worst: dict[int, tuple[float, str]] = {}
+    for testimony, rows in sorted(found, key=lambda item: -len(item[1])):
+        for row in rows.tolist():
+            apart = float(testimony.agreement.separation_mas[row])
+            worst.setdefault(row, (apart, ", ".join(map(printable, testimony.witness.columns))))
+    against = list(dict.fromkeys(words for _, words in worst.values()))
+    order = sorted(worst, key=lambda row: -worst[row][0])
+    names = _names_of(trial, order[:_NAMED])
+    listed = [
+        f"{name} by {angle_in_words(worst[row][0] / 1000)}"
+        + f" from {worst[row][1]}" * (len(against) > 1)
+        for row, name in zip(order, names, strict=False)
+    ]
+    more = f"; and {len(order) - _NAMED:,} more" * (len(order) > _NAMED)
+    testimony, rows = max(found, key=lambda item: len(item[1]))
+    return [
+        f"{counted(len(order))} {'disagrees' if len(order) == 1 else 'disagree'} with "
+        f"{' or '.join(against)}: {'; '.join(listed)}{more}."
+        f"{_cause(trial, ours, panel, testimony, np.sort(rows), len(order))} No value is altered."
+    ]
+
+
+def _cause(
+    trial: Trial, ours: Places, panel: Panel, testimony: Testimony, rows: Rows, total: int
+) -> str:
+    theirs = testimony._replace(version=Version(testimony.version.places.take(rows)))
+    words, explained = shared_cause(ours.take(rows), panel.take(rows), theirs)
+    if "sign" in words and not (ours.stars.dec_deg < 0).any():
+        words += ", and no row has a minus, so a column of signs may be lost"
+    if explained.sum() == total:
+        return f" {'It' if total == 1 else 'All of them'} would agree with {words}."
+    if explained.sum() < 2:
+        return ""
+    assert trial.sample.head
+    numbers = np.asarray(trial.sample.head([]).numbers)[rows[explained]]
+    listed = ", ".join(map(str, numbers[:10])) + " and more" * (len(numbers) > 10)
+    return f" {len(numbers):,} of them would agree with {words}: {trial.info.place}s {listed}."
+
+
+def _names_of(trial: Trial, rows: list[int]) -> list[str]:
+    """Each by its line, and by its object if a column names that."""
+    assert trial.sample.head
+    column = find_identifier(trial.search.columns, trial.search.reading.columns)
+    head = trial.sample.head([column] if column else [])
+    names = []
+    for row in rows:
+        cell = str(head.data[column][row] or "").strip() if column else ""
+        name = f"{printable(column or '')} {printable(cell)}" if cell.isdecimal() else quoted(cell)
+        names.append(f"{trial.info.place} {head.numbers[row]}" + f" ({name})" * bool(cell))
+    return names

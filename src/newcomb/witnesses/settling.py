@@ -1,0 +1,56 @@
+"""Let the witnesses decide what the file leaves open: its frame, or the unit of its RA."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+from newcomb.core.frames import Frame, is_equatorial
+from newcomb.errors import InputError
+from newcomb.witnesses.causes import SURE, UNITS, Cause, rival_frames
+from newcomb.witnesses.hearing import Panel
+from newcomb.witnesses.trial import Places, Trial
+
+_OTHER_AXES = ("supergalactic", "ecliptic", "ecliptic:B1950")
+
+
+class Settled(NamedTuple):
+    trial: Trial
+    witness: int  # the one that did it
+    words: str
+
+
+def open_units(trial: Trial) -> list[Cause]:
+    """The other units that RA may be in, if neither the file nor the user gives one."""
+    reading, options = trial.search.reading, trial.options
+    unstated = {"ra_unit": reading.ra.unit.form == "unknown"}
+    unstated["dec_unit"] = reading.dec.unit.form == "unknown" and not options.dec_unit
+    return [cause for cause in UNITS if all(unstated[option] for option in cause.options)]
+
+
+def settle_frame(trial: Trial, panel: Panel) -> Settled | None:
+    """`trial` has some frame in place of the one that is not stated."""
+    for cause in (None, *open_units(trial)):
+        with suppress(InputError):
+            tried = trial.with_options(**cause.options) if cause else trial
+            ours = tried.places(panel.rows)
+            for index in (k for k, w in enumerate(panel.witnesses) if w.fixes_frame):
+                if frame := _frame_by(index, ours, panel):
+                    words = "the frame" + f", and that {cause.words if cause else ''}" * bool(cause)
+                    return Settled(replace(tried, unstated=frame), index, words)
+    return None
+
+
+def _frame_by(index: int, ours: Places, panel: Panel) -> Frame | None:
+    """The frame in which this witness agrees, if it clearly does in no other customary one."""
+    alone = Panel([panel.witnesses[index]], panel.rows)
+    frames = list(dict.fromkeys(rival_frames(ours, alone.hear(ours)[0], alone)))
+    frames += [] if is_equatorial(ours.stars.frame) else map(Frame.parse, _OTHER_AXES)
+    found = {frame: alone.hear(ours.changed(frame))[0].agreement for frame in frames}
+    best = max(frames, key=lambda frame: found[frame].grade)
+    rivals = (found[frame] for frame in frames[:3] if frame != best)
+    if not found[best].grade or any(found[best].odds_over(rival) < SURE for rival in rivals):
+        return None
+    heard = panel.hear(ours.changed(best))
+    against = any(t.witness.firm and t.agreement.rows and not t.agreement.holds for t in heard)
+    # Half of a list may be in another frame, and would then be converted wrongly.
+    return None if against or found[best].plausible.sum() < 0.9 * found[best].rows else best

@@ -1,0 +1,83 @@
+"""One way to read a table, and the places that it gives for the first rows."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from newcomb.columns.options import ColumnOptions
+from newcomb.columns.precision import coarsest_mas, rounding_mas
+from newcomb.columns.reading_plan import Reading
+from newcomb.columns.recognise import search_table
+from newcomb.columns.roles.search import Search
+from newcomb.columns.sample import Sample
+from newcomb.columns.to_stars import parse_batch
+from newcomb.core.frames import Frame
+from newcomb.core.stars import Stars, altered
+from newcomb.formats.model import Batch, TableInfo
+from newcomb.theory.constants import Array
+from newcomb.theory.epochs import Epoch
+from newcomb.vocabulary.dates import Dates
+
+Rows = NDArray[np.intp]
+
+
+class Places(NamedTuple):
+    """Positions with how finely each is given, east and north."""
+
+    stars: Stars
+    step_mas: Array
+    written_mas: float = np.nan  # the usual step of the last digits, which may be padding
+
+    def take(self, rows: Rows) -> "Places":
+        return Places(self.stars[rows], self.step_mas[rows])
+
+    def changed(self, frame: Frame | None = None, **values: Any) -> "Places":
+        return self._replace(stars=altered(self.stars, frame, **values))
+
+
+def read_places(info: TableInfo, reading: Reading, sample: Sample, rows: Rows | None) -> Places:
+    """Of the first rows, or some of those. A row that cannot be read has no position."""
+    assert sample.head
+    # An array of epochs is for the whole table, so here the epoch counts as unknown.
+    epoch = reading.epoch if isinstance(reading.epoch, Dates | Epoch) else None
+    reading = replace(
+        reading, epoch=epoch, errors={}, correlations={}, mean_epochs={}, watched=[],
+        default_epoch=reading.default_epoch or reading.frame.default_epoch,
+    )  # fmt: skip
+    batch = sample.head(reading.columns)
+    if rows is not None:
+        batch = Batch(batch.data[rows], np.asarray(batch.numbers)[rows])
+    stars = parse_batch(replace(info, lines=None), reading, batch).stars
+    with np.errstate(invalid="ignore"):
+        step_mas = rounding_mas(batch.data, reading, stars)
+        sizes = np.hypot(*step_mas[~np.isnan(stars.ra_deg + stars.dec_deg)].T)
+        written_mas = float(np.median(sizes)) if len(sizes) else np.nan
+        return Places(stars, coarsest_mas(stars, step_mas), written_mas)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The arguments of `search_table`."""
+
+    info: TableInfo
+    options: ColumnOptions
+    sample: Sample
+    wants_magnitude: bool = False
+    pick: int | None = None
+    unstated: Frame | None = None
+
+    @cached_property
+    def search(self) -> Search:
+        return search_table(
+            self.info, self.options, self.sample,
+            wants_magnitude=self.wants_magnitude, pick=self.pick, unstated=self.unstated,
+        )  # fmt: skip
+
+    def with_options(self, **changes: Any) -> "Trial":
+        return replace(self, options=replace(self.options, **changes)) if changes else self
+
+    def places(self, rows: Rows | None = None) -> Places:
+        return read_places(self.info, self.search.reading, self.sample, rows)
