@@ -88,7 +88,10 @@ def test_the_help_is_in_groups_and_no_summary_is_cut_off(run):
         "PKS 0134+329 04:10:00 15:30:00 B1950", "04 10 00 + 15 30 00 (1950.0)", "62.5 15.5 fk4",
         "62.5 15.5 --from 1950", "4h10m 15d30m", "62.5deg 15.5 deg", ["M 13", "4 10", "+15 30"],
         "1.090830782496456rad 0.27052603405912107rad", ["M 13", "4", "10", "00", "+15", "30"],
-        ["04 10 00", "+15 30 00 B1950"], "2MASS J0410+1530 62.5 15.5",
+        ["04 10 00", "+15 30 00 B1950"], "2MASS J0410+1530 62.5 15.5", "RA 04 10 00 Dec +15 30 00",
+        "Crab RA=04:10:00, Dec=+15:30:00 (1950)", "α = 4h 10m, δ = +15° 30′", "(62.5, 15.5)",
+        "RA (B1950) 04 10 Dec (B1950) 15 30", "M 1 04:10.0 +15:30", "Alpha Del 62.5 15.5",
+        "BD +15 345 04 10 00 +15 30 00", "FK4 coord. (ep=B1950 eq=1950) : 04 10 00 +15 30 00",
     ],
 )  # fmt: skip
 def test_as_people_type_it(typed, run):
@@ -109,11 +112,27 @@ def test_as_people_type_it(typed, run):
         ("1 2 --to apparent", "fk5:now"),
         ("1 2 --from B1950_VLA --epoch 1950", "B1979.9"),
         ("1 2 --from galactic:B1950", "no equinox"),
+        ("Crab 05 31 30 +21 58 00 12.5", "not an RA and a Dec"),
+        ("FK5 123 62.5 15.5", "may be a star's name"),
         ("Vega", "not an RA and a Dec"),
     ],
 )
 def test_what_is_unclear_gets_advice(words, cause, run):
     assert run("point", words).fails_with(cause)
+
+
+@pytest.mark.parametrize(
+    ("typed", "frame"),
+    [
+        ("J2000 62.5 15.5", "fk5"), ("Crab (B1900) 62.5 15.5", "B1900"), ("fk5 62.5 15.5", "fk5"),
+        ("ICRS coord. (ep=J2000) : 04 10 00 +15 30 00", "icrs"), ("l=62.5 b=15.5", "galactic"),
+        ("Gal coord. (ep=J2000) : 62.5 +15.5", "galactic"), ("galactic 62.5 15.5", "galactic"),
+        ("62.5 15.5 B1950 --from ecliptic", "ecliptic:B1950"), ("λ=62.5 β=15.5", "ecliptic"),
+    ],
+)  # fmt: skip
+def test_a_frame_counts_wherever_it_stands(typed, frame, run):
+    found = json.loads(run("point", typed, "--json").out)
+    assert found["ra_deg"] == pytest.approx(convert(Stars(62.5, 15.5, frame)).ra_deg, abs=1e-12)
 
 
 def test_galactic_places(run):

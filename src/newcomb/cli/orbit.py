@@ -43,7 +43,7 @@ def command(source: str, to: str, json: bool, **elements: str) -> None:
 
 def _degrees(name: str, text: str) -> float:
     try:
-        return parse_angle(text, "ra", of_longitude(AngleUnit()))[0]
+        return parse_angle(text.removesuffix(","), "ra", of_longitude(AngleUnit()))[0]
     except InputError:
         raise InputError(
             f"The {name} is {quoted(text.strip())}.", "Give it in degrees, up to 360."

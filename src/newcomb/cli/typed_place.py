@@ -1,23 +1,43 @@
-"""A position as people type it: `[name] RA Dec [equinox]`, however the shell has split it."""
+"""A position as people type or paste it, however the shell has split it.
+
+Labels such as `RA=` and words for a frame are taken out wherever they stand. What is left is
+`[name] RA Dec`.
+"""
 
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from newcomb.core.frames import Frame
+from newcomb.core.frames import SYSTEMS, Frame, is_equatorial
 from newcomb.errors import InputError, quoted
+from newcomb.vocabulary.phrases import YEAR, Hint, year_as_epoch
 
 _SIGNS = "+-−–"
 _MARKS = r"(?i)(?<=[0-9.])(?:rad|deg|min|sec|[hdmsnºʰᵈᵐˢ]|e(?=[+-]?[0-9]))(?![a-z])"
-_FRAME = re.compile(r"(?i)\(?([BJ][12][0-9.]{3,}|(?:1[6-9]|2[01])\d\d(?:\.\d*)?|[a-z][\w:.-]+)\)?")
+# The labels of the two angles, and the system that they imply.
+_LABELS = {
+    ("r\\.?a\\.?|α|alpha", "decl?\\.?|de|δ|delta"): None,
+    ("l|glon", "b|glat"): "galactic",
+    ("λ|lambda|elon", "β|beta|elat"): "ecliptic",
+    ("sgl", "sgb"): "supergalactic",
+}
+_SHORT = {"gal": "galactic", "sgal": "supergalactic", "ecl": "ecliptic"}
+_FRAME = re.compile(
+    rf"(?i)(?<![^\s(\[,])(?:ep(?:och)?=(?P<epoch>[BJ]?{YEAR})|(?:eq(?:uinox)?=|(?<=\())"
+    rf"(?P<stated>{YEAR})|(?:eq(?:uinox)?=)?(?P<lettered>[BJ]{YEAR})"
+    rf"|(?P<system>(?:{'|'.join(sorted(SYSTEMS, reverse=True))})(?::\S+)?"
+    rf"|(?:{'|'.join(_SHORT)})(?= coord)))(?![^\s)\],:])"
+)
+# A name has at most so many words that are numbers, as "BD +12 345" has.
+_NUMBERS_IN_A_NAME = 2
 
 
 class Typed(NamedTuple):
     ra: str
     dec: str
     name: str = ""
-    frame: str | None = None
+    hint: Hint = Hint()
 
     @property
     def even(self) -> bool:
@@ -28,28 +48,48 @@ class Typed(NamedTuple):
 def split_place(words: Sequence[str], check: Callable[[Typed], object]) -> Typed:
     """`check` raises an InputError for two angles that cannot be read."""
     parts = [word.strip() for word in words]
-    text = re.sub(r"(?i)(?<=[0-9.]) (rad|deg)\b", r"\1", " ".join(parts))
-    tokens = re.sub(r"(?<=[0-9]),(?=\S)", ", ", text).split() if _one_comma(text) else text.split()
-    frame = _frame_at_end(tokens)
-    if len(parts) == 2 and not frame:  # quotes say best where one angle ends
+    if len(parts) == 2:  # quotes say best where one angle ends
         with suppress(InputError):
             check(quoted_pair := Typed(parts[0].removesuffix(","), parts[1]))
             return quoted_pair
-    tokens = tokens[: -1 if frame else None]
+    text, hint = _take_frame(" ".join(parts))
+    text = re.sub(r"(?i)(?<=[0-9.]) (rad|deg)\b", r"\1", text)
+    for (first, second), system in _LABELS.items():
+        label = r"(?<!\S)(?:{})(?![^\W\d])[\s=:]*"
+        pattern = rf"(?i)(.*?){label.format(first)}(\S.*?)[\s,;]+{label.format(second)}(\S.*)"
+        if (match := re.fullmatch(pattern, text)) and re.search(r"\d", match[2]):
+            hint = _both(hint, Hint(system))
+            typed = Typed(match[2], match[3].strip(), match[1].strip(" ,:"), hint)
+            with suppress(InputError):  # "Alpha Cen 14 35 Del..." is a name after all
+                check(typed)
+                return typed
+    tokens = re.sub(r"(?<=[0-9]),(?=\S)", ", ", text).split() if _one_comma(text) else text.split()
     named = bool(tokens) and bool(re.search(r"^[^\W\d]|[A-Za-z]", re.sub(_MARKS, "", tokens[0])))
     starts = range(1, len(tokens)) if named else [0]
     if named and " " in parts[0] and len(parts) > 2:  # the shell has kept the name whole
         starts = [len(parts[0].split())]
+    return _one_split(tokens, starts, hint, check)
+
+
+def _one_split(
+    tokens: list[str], starts: Sequence[int], hint: Hint, check: Callable[[Typed], object]
+) -> Typed:
     fitting, faults = [], []
     for start in starts:
+        name = tokens[:start]
+        if (
+            sum(bool(re.match(rf"[{re.escape(_SIGNS)}]?[0-9.:]+$", w)) for w in name)
+            > _NUMBERS_IN_A_NAME
+        ):
+            break
         try:
-            typed = Typed(*_halves(tokens[start:]), " ".join(tokens[:start]).rstrip(",:"), frame)
+            typed = Typed(*_halves(tokens[start:]), " ".join(name).rstrip(",: "), hint)
             check(typed)
-            fitting.append(typed)
+            fitting += [typed] * (not (name and " " in typed.ra and ":" in typed.ra))
         except InputError as error:
             faults.append(error)
     if not fitting:
-        raise faults[0] if faults and not named else _no_position(tokens)
+        raise faults[0] if len(faults) == len(starts) == 1 else _no_position(tokens)
     # In "M 13 16 39.9 +36 33" the 13 may belong to the name, or be the hours.
     rival = next((typed for typed in fitting if typed.even), fitting[0])
     if rival != fitting[0]:
@@ -60,6 +100,43 @@ def split_place(words: Sequence[str], check: Callable[[Typed], object]) -> Typed
     return rival
 
 
+def _both(hint: Hint, other: Hint) -> Hint:
+    if not hint.fits(other):
+        raise InputError(
+            f"The position is said to be in both {hint.frame()} and {other.frame()}.",
+            "Give the frame once.",
+        )
+    return hint.completed(other)
+
+
+def _take_frame(text: str) -> tuple[str, Hint]:
+    hint = Hint()
+    if re.match(r"(?i)fk[45] \d+ \S+ \S+(?: \S+ \S+)*$", text):
+        raise InputError(
+            f"{quoted(' '.join(text.split()[:2]))} may be a star's name, or begin with its frame.",
+            "Leave the name out, and give the frame with --from.",
+        )
+    for match in _FRAME.finditer(text):
+        if year := match["stated"] or match["lettered"]:
+            hint = _both(hint, Hint(None, year_as_epoch(year.upper())))
+        elif word := (match["system"] or "").lower():
+            whole = Hint.of(Frame.parse(word)) if ":" in word else Hint(_SHORT.get(word, word))
+            hint = _both(hint, whole)
+    text = " ".join(re.sub(r"[()\[\]]", " ", _FRAME.sub("", text)).split()).lstrip(": ")
+    if match_year := re.fullmatch(rf"(\S+[ ,]\S.*?),? ({YEAR})", text):
+        return match_year[1], _both(hint, Hint(None, year_as_epoch(match_year[2])))
+    return text, hint
+
+
+def frame_of(typed: Typed, source: str | None) -> Frame:
+    """From the position's own words and --from. With neither, it is FK4."""
+    if source is None:
+        return typed.hint.frame() or Frame("fk4")
+    frame = Frame.parse(source)
+    bare = source.strip().lower() == frame.system and not is_equatorial(frame)
+    return _both(Hint(frame.system) if bare else Hint.of(frame), typed.hint).frame() or frame
+
+
 def _one_comma(text: str) -> bool:
     """Between the two angles, that is, and not for a decimal point."""
     words = text.split()
@@ -67,13 +144,6 @@ def _one_comma(text: str) -> bool:
         re.search(rf"\.[^\s,]*,|,[{re.escape(_SIGNS)}]|,\S*\.", text)
         or sum(word[:1].isdecimal() or word[:1] in _SIGNS for word in words) == 1
     )
-
-
-def _frame_at_end(tokens: list[str]) -> str | None:
-    match = _FRAME.fullmatch(tokens[-1]) if len(tokens) > 2 else None
-    with suppress(InputError):
-        return match[1] if match and Frame.parse(match[1]) else None
-    return None
 
 
 def _no_position(tokens: Sequence[str]) -> InputError:

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from newcomb.cli import flags
-from newcomb.cli.typed_place import Typed, split_place
+from newcomb.cli.typed_place import Typed, frame_of, split_place
 from newcomb.core.angles import DECIMAL, SIXTY_NOTICE, Axis, of_longitude, parse_angle
-from newcomb.core.frames import Frame, is_equatorial
+from newcomb.core.frames import SYSTEMS, is_equatorial
 from newcomb.core.stars import Stars
 from newcomb.errors import InputError, quoted
+from newcomb.vocabulary.phrases import Hint
 from newcomb.vocabulary.units import Kind, require_angle_unit, require_unit
 
 STAR = [
@@ -29,18 +30,14 @@ class TypedStar(NamedTuple):
     notices: list[str]
 
 
-def _frame(typed: Typed, options: dict[str, Any]) -> Frame:
-    frames = {Frame.parse(text) for text in (options["source"], typed.frame) if text}
-    if len(frames) > 1:
-        raise InputError(
-            f"The position ends in {typed.frame}, but --from is {options['source']}.",
-            "Give the frame once.",
-        )
-    return frames.pop() if frames else Frame("fk4")
+def _axes(typed: Typed) -> Hint:
+    """Enough of its frame to read the angles by. The rest is set against --from afterwards."""
+    system = typed.hint.system
+    return Hint(system) if system and SYSTEMS[system].on else Hint()
 
 
 def _angles(typed: Typed, options: dict[str, Any]) -> tuple[float, float, list[str]]:
-    longitude = not is_equatorial(Frame.parse(options["source"] or typed.frame or "fk4"))
+    longitude = not is_equatorial(frame_of(typed, options["source"]))
     texts: dict[Axis, str] = {"ra": typed.ra, "dec": typed.dec}
     radians = [text.lower().endswith("rad") for text in texts.values()]
     degrees, notices = [], []
@@ -92,7 +89,7 @@ def _amount(
 
 def take_star(words: Sequence[str], options: dict[str, Any]) -> TypedStar:
     """From the position and the options of FRAME, UNITS and STAR."""
-    typed = split_place(words, lambda typed: _angles(typed, options))
+    typed = split_place(words, lambda typed: _angles(typed._replace(hint=_axes(typed)), options))
     ra_deg, dec_deg, notices = _angles(typed, options)
     if (options["pm_ra"] is None) != (options["pm_dec"] is None):
         raise InputError(
@@ -103,7 +100,7 @@ def take_star(words: Sequence[str], options: dict[str, Any]) -> TypedStar:
     star = Stars(
         ra_deg,
         dec_deg,
-        _frame(typed, options),
+        frame_of(typed, options["source"]),
         options["epoch"],
         pm_ra if pm_ra is None or has_cosdec else pm_ra * math.cos(math.radians(dec_deg)),
         _amount(options, "pm_dec", "rate", "mas/yr")[0],
