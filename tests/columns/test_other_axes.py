@@ -54,6 +54,9 @@ def test_headers_need_no_option(header, frame, convert_text):
     [
         ("ELON,ELAT\n", "", "ecliptic", "J2000 is assumed"),
         ("# On the Lund pole\nl,b\n", "", "galactic", "--from galactic-lund"),
+        ("# Supergalactic coordinates\nL,B\n", "", "galactic", "--from supergalactic"),
+        ("# Galactic H II regions\nl(II),b(II)\n", "", "galactic", ""),
+        ("L,B\n", "--from supergalactic", "supergalactic", "as asked"),
         ("l,b\n", "--from galactic-lund", "galactic-lund", "as asked"),
         ("ra,dec\n", "--from galactic", "galactic", "--to instead"),
         ("", "--from galactic", "galactic", ""),
@@ -83,6 +86,21 @@ def test_a_sexagesimal_longitude_is_in_degrees(convert_text, run):
         ("3", "0", "+", "4", "0"),
     ]
     assert same_places(run("convert", described(columns, rows)).stars(), expected("ecliptic:B1950"))
+
+
+@pytest.mark.parametrize(
+    ("description", "said"),
+    [("Sun-centred ecliptic longitude", "no columns"), ("Ecliptic longitude of date", "--from"),
+     ("Ecliptic longitude (1950)", "zodiac")],
+)  # fmt: skip
+def test_a_longitude_that_is_counted_otherwise(description, said, run):
+    columns = [("z", "", "Sign"), ("x", "deg", description), ("y", "deg", "Ecliptic latitude")]
+    assert said in run("convert", described(columns, [("3", "12.5", "4.0")])).notices
+
+
+def test_a_galactic_skycoord_in_a_file(run):
+    Table({"c": SkyCoord(LON, LAT, unit="deg", frame="galactic")}).write("in.ecsv")
+    assert same_places(run("convert in.ecsv").stars(), expected("galactic"))
 
 
 def test_ra_and_dec_go_first_and_their_motion_stays_theirs(convert_text):

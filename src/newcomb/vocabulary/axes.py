@@ -33,7 +33,19 @@ AXES = (
         "galactic-lund",
         (("gllund", "gblund"), ("l i", "b i"), ("l 1", "b 1"), ("glon i", "glat i")),
         ("lund", "old"),
-        ("lund", "ohlsson", "old galactic", "old system", "system i", "li", "bi"),
+        (
+            "lund",
+            "ohlsson",
+            "old galactic",
+            "old system",
+            "system i",
+            "li",
+            "bi",
+            "pre iau",
+            "pre 1958",
+            "pre minus 1958",
+            "before 1958",
+        ),
     ),
     Axes(
         "supergalactic",
@@ -86,7 +98,7 @@ def _words() -> tuple[re.Pattern[str], dict[str, tuple[str, str]]]:
         for pair in axes.names
         for word, axis in zip(pair, ("ra", "dec"), strict=True)
     }
-    choices = any_of(words).replace(" ", "[ _.^-]*")
+    choices = any_of(words).replace(" ", "[ _.^(-]*")
     pattern = re.compile(rf"(?:(?<![a-z])|(?<=^pm)|(?<=^mu))({choices})(?:(?![a-z])|(?<=lon|lat))")
     return pattern, {word.replace(" ", ""): meaning for word, meaning in words.items()}
 
@@ -129,6 +141,13 @@ def system_in_words(description: str) -> str:
     if not re.search(r"(?i)\b(?:long?|lat)(?:itudes?)?\b", description):
         return ""
     return next((a.system for a in AXES if a.phrases and says(description, *a.phrases)), UNSTATED)
+
+
+def systems_in_remark(text: str) -> set[str]:
+    """Those that a title, a comment or a note speaks of outright."""
+    return {
+        a.system for a in AXES if a.phrases and says(text, *(p for p in a.phrases if len(p) > 3))
+    }
 
 
 def translate_ucd(ucd: str) -> str:

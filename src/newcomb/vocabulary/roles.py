@@ -320,7 +320,7 @@ OTHER_PHRASES = (
     "covariance", "weight", "flag", "code", "note", "remark", "reference", "source of", "number",
     "quality", "indication", "tracer", "size", "diameter", "extent", "width", "range", "limit",
     "separation", "reduced", "galactic", "ecliptic", "longitude", "latitude", "change", "zone",
-    "position angle", "orbital",
+    "position angle", "orbital", "sun centred", "sun centered",
 )  # fmt: skip
 # In the name or the description of a second position, they say that it is not the row's own.
 OTHER_OBJECTS = (

@@ -1,6 +1,6 @@
 """Account for every column: it is used, or is about something else, or is a doubt."""
 
-from newcomb.columns.doubts import dates, frames, motions, position
+from newcomb.columns.doubts import axes, dates, frames, motions, position
 from newcomb.columns.roles.search import Search
 from newcomb.errors import printable, quoted
 from newcomb.vocabulary.roles import ROLE
@@ -14,7 +14,7 @@ _CHECKS = (
     ),
     *(position.unused_signs, motions.unused_motions, motions.unused_signs, motions.vague_angle),
     *(dates.unused_dates, dates.unused_words, frames.frames_of_rows, frames.contradictions),
-    frames.other_axes,
+    *(axes.named_as_equatorial, axes.assumed_system, axes.unused_motion, axes.zodiac),
 )
 
 

@@ -7,9 +7,7 @@ from newcomb.columns.roles.frames import NOTE, frames_in, mixed_frames, one_cust
 from newcomb.columns.roles.search import Search
 from newcomb.core.frames import is_equatorial
 from newcomb.errors import quoted
-from newcomb.vocabulary.names import parse_name
 from newcomb.vocabulary.phrases import Hint
-from newcomb.vocabulary.spellings import says
 
 
 def frames_of_rows(search: Search, unused: list[Candidate]) -> Iterator[str]:
@@ -40,36 +38,6 @@ def _may_give_another(search: Search, column: Candidate, epoch: Candidate | None
     exposures = "frame" in column.label.lower() and search.columns.numbers(column) is not None
     filled = len(search.columns.cells(column)) > 0
     return filled and not (column.nameless or exposures or search.reading.frame_in_columns)
-
-
-def other_axes(search: Search, _unused: list[Candidate]) -> Iterator[str]:
-    frame, pair, columns = search.reading.frame, search.pair, search.columns
-    if is_equatorial(frame) or pair.own:
-        return
-    if not columns.systems and not pair.hint and not search.options.ra:
-        yield (
-            f"{quoted(pair.ra.whole.label)} and {quoted(pair.dec.whole.label)} are read as a "
-            f"longitude and a latitude, as asked. To convert RA and Dec into {frame}, pass that to "
-            "--to instead; otherwise name the columns with --ra and --dec."
-        )
-    if search.options.source is None and frame.equinox and not pair.hint.equinox:
-        yield (
-            f"The file does not say for which equinox {quoted(pair.ra.whole.label)} is; J2000 is "
-            "assumed. For another, pass --from ecliptic:B1950 or the like."
-        )
-    said = (text for text in columns.info.remarks if says(text, "lund", "ohlsson", "old galactic"))
-    if search.options.source is None and frame == "galactic" and (text := next(said, None)):
-        yield (
-            f"The coordinates are read in the galactic system of 1958, but the file remarks "
-            f"{quoted(text, 100)}. For the older one, pass --from galactic-lund."
-        )
-    motions = [c.label for c in columns.all if parse_name(c.label).quantity in ("pm_dec", "pm")]
-    motions = [name for name in motions if name not in (*search.reading.columns, *search.ignored)]
-    if motions and columns.systems and not search.reading.has_motion:
-        yield (
-            f"The proper motion in {quoted(motions[0])} is not used, since it is not said to be "
-            f"along the axes of {frame}. If it is, name it with --pm-ra and --pm-dec."
-        )
 
 
 def contradictions(search: Search, _unused: list[Candidate]) -> Iterator[str]:

@@ -51,7 +51,7 @@ def _may_be_motion(column: Candidate) -> bool:
         return column.name.quantity in ("pm_ra", "pm_dec") and not column.name.tag
     if column.quantity in ("pm_ra", "pm_dec"):
         return True
-    if column.quantity == "pm":
+    if column.quantity == "pm" and not re.fullmatch("mu_?[BVRIK]", column.label):  # a brightness
         return bool(column.unit or column.subject.role or len(column.tag) < 2)
     rate = parse_unit(column.unit, "rate") is not None
     return rate and not says(column.label, *PRECESSION_PHRASES) and not column.subject.precession

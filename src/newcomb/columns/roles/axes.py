@@ -30,7 +30,9 @@ def is_vague(column: Column) -> bool:
 
 
 def as_equatorial(column: Column) -> Column:
-    name = axes.translate_name(column.name)
+    # A SkyCoord's columns are called c.l and c.b.
+    name = axes.translate_name(column.name.rpartition(".")[2] if column.frame else column.name)
+    name = name or axes.translate_name(column.name)
     return replace(
         column,
         name=name.name if name else column.name,

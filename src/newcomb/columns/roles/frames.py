@@ -8,6 +8,7 @@ from newcomb.columns.roles.evidence import Candidate, Candidates
 from newcomb.core.frames import Frame, is_equatorial, settle
 from newcomb.errors import InputError, Remark, quoted
 from newcomb.vocabulary.phrases import Hint, frame_in_cell, frame_in_remarks, hint_in_words
+from newcomb.vocabulary.spellings import says
 
 NOTE = "note in the ReadMe"
 
@@ -54,6 +55,10 @@ def _of_other_axes(pair: Pair, columns: Candidates, *, last: bool) -> Hint:
     if table and not is_equatorial(table):
         hint = hint.completed(Hint.of(table))
     said = Hint.of(table) if table and table.equinox else frame_in_remarks(columns.info.remarks)
+    if hint.system == "ecliptic" and says(
+        pair.ra.whole.column.description, "of date", "of the date"
+    ):
+        return Hint()
     if hint.system == "ecliptic":
         return Hint(hint.system, hint.equinox or said.equinox)
     return hint if hint.system else Hint()

@@ -1,0 +1,72 @@
+"""Doubts about longitudes and latitudes."""
+
+from collections.abc import Iterator
+
+from newcomb.columns.roles.evidence import Candidate
+from newcomb.columns.roles.search import Search
+from newcomb.core.frames import is_equatorial
+from newcomb.errors import quoted
+from newcomb.vocabulary.axes import systems_in_remark
+from newcomb.vocabulary.names import parse_name
+
+
+def named_as_equatorial(search: Search, _unused: list[Candidate]) -> Iterator[str]:
+    frame, pair = search.reading.frame, search.pair
+    if not (is_equatorial(frame) or search.columns.systems or pair.hint or search.options.ra):
+        yield (
+            f"{quoted(pair.ra.whole.label)} and {quoted(pair.dec.whole.label)} are read as a "
+            f"longitude and a latitude, as asked. To convert RA and Dec into {frame}, pass that to "
+            "--to instead; otherwise name the columns with --ra and --dec."
+        )
+
+
+def assumed_system(search: Search, _unused: list[Candidate]) -> Iterator[str]:
+    frame, pair = search.reading.frame, search.pair
+    if is_equatorial(frame) or pair.own or search.options.source or search.reading.confirmed:
+        return
+    if frame.equinox and not pair.hint.equinox:
+        yield (
+            f"The file does not say for which equinox {quoted(pair.ra.whole.label)} is; J2000 is "
+            "assumed. For another, pass --from ecliptic:B1950 or the like."
+        )
+    for text in (pair.ra.whole.column.note, *search.columns.info.remarks):
+        said = systems_in_remark(text)
+        # "Galactic" is also said of the objects, and of Lund's coordinates.
+        other = said - {frame.system, "galactic"}
+        if other and (frame.system not in said or "galactic-lund" in other):
+            yield (
+                f"The coordinates are read as {frame}, but the file remarks {quoted(text, 100)}. "
+                f"If that is their system, pass --from {min(other)}; if not, --from {frame}."
+            )
+            return
+
+
+def unused_motion(search: Search, _unused: list[Candidate]) -> Iterator[str]:
+    reading = search.reading
+    if not search.columns.systems or reading.has_motion or search.pair.own:
+        return
+    flags = {"pm_dec": "--pm-ra and --pm-dec", "pm": "--pm and --pm-angle"}
+    for c in search.columns.all:
+        quantity = parse_name(c.label).quantity
+        if quantity in flags and c.label not in (*reading.columns, *search.ignored):
+            yield (
+                f"The proper motion in {quoted(c.label)} is not used, since it is not said to be "
+                f"along the axes of {reading.frame}. If it is, name it with {flags[quantity]}."
+            )
+            return
+
+
+def zodiac(search: Search, unused: list[Candidate]) -> Iterator[str]:
+    """The oldest catalogues count the longitude within each sign."""
+    columns, whole = search.columns, search.pair.ra.whole
+    before = columns.beside(whole, -1)
+    if search.reading.frame.system != "ecliptic" or before is None or before not in unused:
+        return
+    degrees, signs = columns.numbers(whole), columns.numbers(before)
+    named = "sign" in f"{before.label} {before.column.description}".lower()
+    counted = signs is not None and len(signs) > 2 and ((signs >= 0) & (signs <= 12)).all()
+    if degrees is not None and (degrees <= 30).all() and (named or counted):
+        yield (
+            f"{quoted(whole.label)} is never over 30, and {quoted(before.label)} may give its sign "
+            "of the zodiac, which is not used. If it does, add 30 degrees for each sign before it."
+        )
