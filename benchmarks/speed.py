@@ -185,6 +185,26 @@ def files():
     row("a million rows of sexagesimal CSV", ours, "astropy script", theirs, "30×")
 
 
+def witnesses():
+    stars = sky(100_000)
+    new, galactic = (newcomb.convert(stars, frame) for frame in ("fk5", "galactic"))
+    angles = {
+        f"{name}{year}": pl.Series(sexagesimal(values, axis)).cast(pl.String)
+        for year, s in ((1950, stars), (2000, new))
+        for name, values, axis in (("RA", s.ra_deg, "ra"), ("DE", s.dec_deg, "dec"))
+    }
+    table = pl.DataFrame({**angles, "l": galactic.lon_deg.round(2), "b": galactic.lat_deg.round(2)})
+    digits = (pl.col(name).str.replace_all(" ", "") for name in ("RA1950", "DE1950"))
+    name = "PKS " + next(digits).str.head(4) + next(digits).str.head(3)
+    table.with_columns(name=name).write_csv("twice.csv")
+    words = (*NEWCOMB, "convert", "twice.csv", "-o", "ours.csv")
+    (theirs, _), (ours, _) = process(*words, "--no-check", repeats=7), process(*words, repeats=7)
+    if Path("stderr").read_text().count("checked: agrees") != 3:
+        sys.exit("A witness was missed.")
+    work = "100,000 rows, checked against a second position, l and b, and names"
+    row(work, ours, "our own `--no-check`", theirs, "0.15 s more")
+
+
 def large():
     for suffix, name in (("csv", "CSV"), ("parquet", "Parquet")):
         small, _ = convert(catalogue(f"small.{suffix}", MILLION))
@@ -234,5 +254,5 @@ if __name__ == "__main__":
     print("| Work | newcomb | Peer | Its time | Ratio | Target |\n|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        for group in sys.argv[1:] or ("arrays", "single", "files", "large", "compare"):
+        for group in sys.argv[1:] or ("arrays", "single", "files", "witnesses", "large", "compare"):
             globals()[group]()

@@ -17,6 +17,7 @@ from newcomb.witnesses.witness import EQUINOXES
 # Chance would do as well once in a thousand files.
 SURE = float(np.log(1000))
 _FITTED_FROM_ROWS = 3
+_NEARBY_ARCSEC = 5 * 3600
 
 
 class Cause(NamedTuple):
@@ -93,6 +94,8 @@ def _readings(trial: Trial, theirs: Testimony, panel: Panel) -> Iterator[tuple[C
             name = str(frame.equinox if is_equatorial(frame) else frame)
             what = "equinox" if is_equatorial(frame) else "frame"
             yield Cause(f"the {what} is {name}", {"source": name}), ours.changed(frame)
+    if not theirs.witness.firm and theirs.agreement.median_arcsec < _NEARBY_ARCSEC:
+        return  # a neighbour or a plate centre, and not a slip of notation
     for cause in (*_NOTATIONS, _swapped(trial)):
         with suppress(InputError):
             yield cause, trial.with_options(**cause.options).places(panel.rows)

@@ -183,7 +183,7 @@ def _finest(trial: Trial, error: SeveralPositions) -> Verdict:
     for pick in range(len(error.labels) * (len(error.labels) <= _MOST_POSITIONS)):
         with suppress(InputError):
             verdicts.append(_examine(replace(trial, pick=pick)))
-    steps = [np.nan_to_num(verdict.trial.places().written_mas, nan=1e9) for verdict in verdicts]
+    steps = [verdict.trial.places().written_deg for verdict in verdicts]
     # Of those that are about as fine, the first in the file is usually the original.
     fine = [v for v, step in zip(verdicts, steps, strict=True) if step <= 1.5 * min(steps)]
     best = fine[0] if fine else None

@@ -47,7 +47,7 @@ class Panel:
 
     def hear(self, ours: Places) -> list[Testimony]:
         """`ours` are for the same rows."""
-        some = self.some()
+        some = self.some() if len(self.rows) > _SOME_ROWS else self
         first = ours.take(np.searchsorted(self.rows, some.rows))
         speed, testimonies = self.speed_mas_yr, []
         for witness, sampled in zip(self.witnesses, some.witnesses, strict=True):
@@ -69,7 +69,10 @@ def _versions(witness: Witness, ours: Places) -> list[Version]:
 def _best(ours: Places, versions: list[Version], speed: Array) -> int:
     if len(versions) == 1:
         return 0
-    found = [agreement(ours, version.places, speed) for version in versions]
+    found = [agreement(ours, versions[0].places, speed)]
+    if found[0].grade == 2 and found[0].median_arcsec < 1:
+        return 0
+    found += [agreement(ours, version.places, speed) for version in versions[1:]]
     fitting = [k for k, one in enumerate(found) if one.holds]
     # The likeliest is given up only for one that fits far better.
     return min(fitting, key=lambda k: found[k].median_arcsec * (2 if k else 1), default=0)

@@ -1,14 +1,13 @@
 """One way to read a table, and the places that it gives for the first rows."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from newcomb.columns.options import ColumnOptions
-from newcomb.columns.precision import coarsest_mas, rounding_mas
+from newcomb.columns.precision import coarsest_mas, usual_steps_deg
 from newcomb.columns.reading_plan import Reading
 from newcomb.columns.recognise import search_table
 from newcomb.columns.roles.search import Search
@@ -29,7 +28,7 @@ class Places(NamedTuple):
 
     stars: Stars
     step_mas: Array
-    written_mas: float = np.nan  # the usual step of the last digits, which may be padding
+    written_deg: float = 0.0  # the usual step of the last digits, which may be padding
 
     def take(self, rows: Rows) -> "Places":
         return Places(self.stars[rows], self.step_mas[rows])
@@ -51,11 +50,8 @@ def read_places(info: TableInfo, reading: Reading, sample: Sample, rows: Rows | 
     if rows is not None:
         batch = Batch(batch.data[rows], np.asarray(batch.numbers)[rows])
     stars = parse_batch(replace(info, lines=None), reading, batch).stars
-    with np.errstate(invalid="ignore"):
-        step_mas = rounding_mas(batch.data, reading, stars)
-        sizes = np.hypot(*step_mas[~np.isnan(stars.ra_deg + stars.dec_deg)].T)
-        written_mas = float(np.median(sizes)) if len(sizes) else np.nan
-        return Places(stars, coarsest_mas(stars, step_mas), written_mas)
+    steps_deg = usual_steps_deg(batch.data, reading, stars)
+    return Places(stars, coarsest_mas(stars, steps_deg), float(np.hypot(*steps_deg)))
 
 
 @dataclass(frozen=True)
@@ -68,13 +64,19 @@ class Trial:
     wants_magnitude: bool = False
     pick: int | None = None
     unstated: Frame | None = None
+    # Not a cached_property: in Python 3.11 all instances share its lock, and a search may wait
+    # for a Dask partition that is being checked on another thread.
+    _done: list[Search] = field(default_factory=list, init=False, compare=False)
 
-    @cached_property
+    @property
     def search(self) -> Search:
-        return search_table(
-            self.info, self.options, self.sample,
-            wants_magnitude=self.wants_magnitude, pick=self.pick, unstated=self.unstated,
-        )  # fmt: skip
+        self._done[:] = self._done or [
+            search_table(
+                self.info, self.options, self.sample,
+                wants_magnitude=self.wants_magnitude, pick=self.pick, unstated=self.unstated,
+            )
+        ]  # fmt: skip
+        return self._done[0]
 
     def with_options(self, **changes: Any) -> "Trial":
         return replace(self, options=replace(self.options, **changes)) if changes else self

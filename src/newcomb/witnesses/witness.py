@@ -62,14 +62,15 @@ def find_witnesses(search: Search) -> list[Witness]:
     taken = {part.label for part in search.pair.parts}
     found: list[Witness] = []
     for columns in (plain, *other_axes(plain)):
-        pairs = original_pairs(columns)
-        if not columns.systems and not search.columns.systems:  # these know the table's frame too
-            pairs = [pair for pair in search.others if not pair.own]
+        equatorial = not columns.systems and not search.columns.systems
+        # Those of the search know the table's frame too.
+        pairs = [p for p in search.others if not p.own] if equatorial else original_pairs(columns)
         for pair in [p for p in pairs if taken.isdisjoint(c.label for c in p.parts)][:_MOST]:
-            with suppress(InputError):
+            with suppress(InputError):  # a witness that cannot be read is none
                 found.append(_position(search, columns, pair, [*pairs, search.pair]))
-    with suppress(InputError):
-        found += _names(search)
+    for label, own in _named(search).items():
+        with suppress(InputError):
+            found += _names(search, label, own)
     return found
 
 
@@ -136,30 +137,34 @@ def _position(search: Search, columns: Candidates, pair: Pair, pairs: list[Pair]
     )
 
 
-def _names(search: Search) -> Iterator[Witness]:
+def _named(search: Search) -> dict[str, bool]:
+    """The columns that may hold names made of coordinates; and whether each is the rows' own."""
     columns, used = search.columns, {*search.reading.columns, *search.ignored}
-    sample, identifier = columns.sample, find_identifier(columns, used)
-    assert sample.head
-    named = [
-        c.label
+    found = {
+        c.label: False
         for c in columns.all
         if c.label not in used
         and not c.quantity
-        and (
-            any(map(may_be_designation, sample.cells(c.label).head(100)))
-            if c.label == identifier
-            else may_be_designation(sample.first_text(c.label))
+        and may_be_designation(columns.sample.first_text(c.label))
+    }
+    own = find_identifier(columns, used)
+    if own and own not in used and any(map(may_be_designation, columns.sample.cells(own)[:100])):
+        found = {own: True} | {label: False for label in found if label != own}
+    return dict(list(found.items())[:_MOST])
+
+
+def _names(search: Search, label: str, own: bool) -> Iterator[Witness]:
+    head = search.columns.sample.head
+    assert head
+    for frame, names in designations(as_text(head([label]).data[label])).items():
+        sides = names.lon_step_deg * np.cos(np.radians(names.lat_deg)), names.lat_step_deg
+        step_mas = np.stack(sides, axis=-1) * MAS_PER_DEG
+        values = {"ra_deg": names.lon_deg, "dec_deg": names.lat_deg}
+        versions = tuple(
+            Version(Places(assemble(Frame.parse(f), values), step_mas), f * (not frame))
+            for f in ((frame,) if frame else EQUINOXES[:2])
         )
-    ]
-    for label in sorted(named, key=lambda label: label != identifier)[:_MOST]:
-        for frame, names in designations(as_text(sample.head([label]).data[label])).items():
-            sides = names.lon_step_deg * np.cos(np.radians(names.lat_deg)), names.lat_step_deg
-            step_mas = np.stack(sides, axis=-1) * MAS_PER_DEG
-            values = {"ra_deg": names.lon_deg, "dec_deg": names.lat_deg}
-            versions = (
-                Version(Places(assemble(Frame.parse(f), values), step_mas), f * (not frame))
-                for f in ((frame,) if frame else EQUINOXES[:2])
+        if frame or own:
+            yield Witness(
+                (label,), (label,), versions, bool(frame) and own, bool(frame), is_name=True
             )
-            # A lone B or G also stands before running numbers, but hardly before two with a sign.
-            firm = bool(frame) and label == identifier
-            yield Witness((label,), (label,), tuple(versions), firm, bool(frame), is_name=True)

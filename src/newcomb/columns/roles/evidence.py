@@ -242,6 +242,7 @@ class Candidates:
             for index, column in enumerate(info.columns)
         ]
         self._equatorial = self.all
+        self._cells: dict[str, pl.Series] = {}
         self.systems: tuple[str, ...] = ()  # whose axes are read; none for the equator's
         self._index()
 
@@ -277,8 +278,10 @@ class Candidates:
 
     def cells(self, column: Candidate) -> pl.Series:
         """Its cells in the sample that are not missing, as text."""
-        text = cells.without_nulls(self.sample.cells(column.label), self._nulls)
-        return text.filter(~cells.is_null_text(text))
+        if column.label not in self._cells:
+            text = cells.without_nulls(self.sample.cells(column.label), self._nulls)
+            self._cells[column.label] = text.filter(~cells.is_null_text(text))
+        return self._cells[column.label]
 
     def numbers(self, column: Candidate) -> Array | None:
         """Its numbers in the sample; None if most of its cells are not numbers."""
