@@ -391,7 +391,7 @@ def test_inspect_shows_each_choice_with_its_evidence(run):
     words = " ".join(out.split())
     assert "frame FK4, equinox B1950 column name" in words
     assert "motion in RA pmRA [s/yr] s/yr without cos Dec name" in words
-    assert words.endswith("2 10 60 150 -200")
+    assert "2 10 60 150 -200 checked: nothing" in words
 
 
 def test_inspect_needs_no_frame(run):

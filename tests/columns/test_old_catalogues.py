@@ -151,7 +151,7 @@ def test_one_error_for_both_coordinates(convert_text):
 
 
 def test_a_second_position_is_named_unless_the_user_chose(convert_text):
-    text = f"{PLACE},RA_opt,Dec_opt\n100,5,100.1,5\n"
+    text = f"{PLACE},RA_opt,Dec_opt\n100,5,103.1,5\n"
     assert '"RA_opt", "Dec_opt"' in convert_text(text).notices
     assert not convert_text(text, "--ra RAB1950").notices
 
