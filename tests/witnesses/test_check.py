@@ -138,9 +138,11 @@ def test_an_equinox_that_is_not_a_customary_one():
 def test_each_prefix_settles_its_frame(frame):
     for prefix in PREFIXES[frame]:
         if frame == "galactic":
-            names = [f"PN G{x:06.2f}{y:+06.2f}" for x, y in zip(*t.galactic(SKY), strict=True)]
+            names = [
+                f"PN {prefix}{x:06.2f}{y:+06.2f}" for x, y in zip(*t.galactic(SKY), strict=True)
+            ]
         else:
-            names = t.names(SKY, f"{prefix} ", (2, 1, 2, 0))
+            names = t.names(SKY, f"{prefix} ", (2, 1, 1, 1))
         report = convert_frame(t.table(name=names, ra__dec=SKY)[:4])
         assert report.source == frame.replace("galactic", "fk4"), prefix
 
@@ -256,3 +258,34 @@ def test_real_catalogues_are_confirmed_and_caught_when_spoiled(name):
             except InputError as error:
                 said.append(warnings.WarningMessage(error, InputError, "", 0))
         assert words in "".join(str(warning.message) for warning in said), words
+
+
+def test_a_slip_in_many_rows_is_named_though_each_is_near_its_name():
+    sky, names = t.places(90), t.names(t.places(90), "PKS ", (2, 0, 1, 1))
+    mixed = np.where(np.arange(90) % 3, sky, t.j2000(sky))
+    [notice] = doubts(convert_frame(t.table(name=names, RA1950__DE1950=mixed)))
+    assert "would agree with the equinox J2000" in notice
+    south = t.places(20, dec_range=(-0.017, -0.003))
+    names = t.names(np.hstack([sky, south]), "PSR B", (2, 0, 1, 0))
+    data = t.table(name=names, RA1950__DE1950=np.hstack([sky, abs(south)]))
+    assert doubts(convert_frame(data))[0].startswith("20 rows disagree")
+
+
+@pytest.mark.parametrize("label", ["IRAS", "B1950 name"])
+def test_a_heading_gives_its_prefix_to_the_names(label):
+    data = t.table(**{label: t.names(SKY, "", (2, 1, 2, 0))}, RA1950__DE1950=t.j2000(SKY))
+    with pytest.raises(InputError, match="--from J2000"):
+        convert_frame(data)
+
+
+def test_a_coarse_witness_settles_no_equinox_that_it_cannot_tell():
+    sky = t.places(80)
+    old = convert(Stars(*sky, epoch=1950), "B1960")
+    for witness in ({"GLON__GLAT": t.written(t.galactic(sky), 1)}, {"name": ["G 177-31"] * 80}):
+        with pytest.raises(InputError, match="does not say in which frame"):
+            convert_frame(t.table(ra__dec=(old.ra_deg, old.dec_deg), **witness))
+
+
+def test_two_positions_with_each_other_s_labels():
+    with pytest.raises(InputError, match=r"(?s)each other's labels.*--from fk5 --ra RA1950"):
+        convert_frame(t.table(RA1950__DE1950=t.j2000(SKY), RA2000__DE2000=SKY))

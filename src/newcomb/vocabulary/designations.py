@@ -12,6 +12,7 @@ import polars as pl
 
 from newcomb.theory.constants import Array
 from newcomb.vocabulary.cells import flags, floats
+from newcomb.vocabulary.phrases import hint_in_words
 
 # What may stand before the digits, by the frame that it fixes.
 PREFIXES = {
@@ -21,11 +22,13 @@ PREFIXES = {
         "KPD", "SBS", "FBS", "LBQS", "WD",
     ),
     "fk5": ("J", "2MASS", "2MASX", "SDSS", "NVSS", "WISE"),
-    "galactic": ("G",),
+    "galactic": ("G", "OH"),
 }  # fmt: skip
-_DIGITS = r"([0-9]{3,8})(?:\.([0-9]+))? ?([+−–-]) ?([0-9]{1,7})(?:\.([0-9]+))?"
+# These give Dec in three digits at most. With four, they are J2000 names without their J.
+_SHORT = r"(?i)(?:PKS|WD)[\s_]*$"
+_DIGITS = r"([0-9]{1,8})(?:\.([0-9]+))? ?([+−–-]) ?([0-9]{1,7})(?:\.([0-9]+))?"
 _NAME = rf"^(|.*?[^0-9.+−–-]){_DIGITS}(?:[^0-9.:+/-].*)?$"
-_SOME = re.compile(r"[0-9]{3}(?:\.[0-9]+)? ?[+−–-] ?[0-9]")
+_SOME = re.compile(r"(?:[0-9]{3}|[0-9]\.[0-9]+) ?[+−–-] ?[0-9]")
 
 
 class Designations(NamedTuple):
@@ -49,15 +52,35 @@ def _ending(prefixes: tuple[str, ...]) -> str:
     return rf"(?i)(?:^|[\s_\]])(?:(?:{joined})?{letter}{'|' * bool(words)}{words})[\s_]*$"
 
 
-def designations(text: pl.Series) -> dict[str, Designations]:
-    """By the frame that their prefix fixes; under an empty key, those whose prefix fixes none."""
+def prefix_in_label(label: str, description: str) -> str:
+    """What a column's heading puts before all its names, as VizieR's IRAS does."""
+    word = re.sub(r"(?i)[\s_-]*(?:name|id|designation)s?\b", "", label).strip(" _")
+    hint = hint_in_words(f"{word.replace('_', ' ')}, {description}")
+    if hint.equinox and hint.equinox.year in (1950, 2000):
+        return "B" if hint.equinox.year == 1950 else "J"
+    known = any(re.search(_ending(prefixes), word) for prefixes in PREFIXES.values())
+    return word if known else ""
+
+
+def designations(text: pl.Series, implied: str = "") -> dict[str, Designations]:
+    """By the frame that their prefix fixes; under an empty key, those whose prefix fixes none.
+
+    `implied` is the prefix of those that have none.
+    """
     groups = text.str.strip_chars().str.extract_groups(_NAME).struct.unnest()
     prefix, lon, lon_decimals, sign, lat, lat_decimals = groups
+    prefix = prefix.replace("", implied)
     left, found = flags(lon.is_not_null()), {}
+    long = flags(prefix.str.contains(_SHORT) & (lat.str.len_bytes() > 3))
     known = prefix.unique().drop_nulls()
     for frame in (*PREFIXES, ""):
         fitting = known.filter(known.str.contains(_ending(PREFIXES[frame]))) if frame else known
         rows = left & flags(prefix.is_in(fitting.implode()))
+        # G 177-31 is a star of Giclas.
+        rows &= flags(
+            lon_decimals.is_not_null() if frame == "galactic" else lon.str.len_bytes() > 2
+        )
+        rows &= ~long | (not frame)
         left = left & ~rows
         if not rows.any():
             continue

@@ -56,14 +56,22 @@ def rival_frames(ours: Places, theirs: Testimony, panel: Panel) -> Iterator[Fram
     if not (frame.equinox or is_equatorial(frame)):
         return
 
-    def at(equinox: str | float) -> Frame:
-        return frame_of_equinox(equinox) if is_equatorial(frame) else Frame("ecliptic", equinox)
+    yield from (_at(frame, equinox) for equinox in EQUINOXES)
+    if fit := fitted_equinox(ours, theirs, panel):
+        yield from (_at(frame, round(round(fit[0] / step) * step, 1)) for step in (25, 5, 1, 0.1))
 
-    yield from map(at, EQUINOXES)
+
+def _at(frame: Frame, equinox: str | float) -> Frame:
+    return frame_of_equinox(equinox) if is_equatorial(frame) else Frame("ecliptic", equinox)
+
+
+def fitted_equinox(ours: Places, theirs: Testimony, panel: Panel) -> tuple[float, float] | None:
+    """The year that brings the two closest, and its standard error."""
+    frame = ours.stars.frame
     year, speed = frame.default_epoch.year, panel.speed_mas_yr
     for _ in range(2):
         here, later = (
-            agreement(ours.changed(at(y)), theirs.version.places, speed).offset_mas
+            agreement(ours.changed(_at(frame, y)), theirs.version.places, speed).offset_mas
             for y in (year, year + 10)
         )
         rate = (here - later) / 10
@@ -71,9 +79,10 @@ def rival_frames(ours: Places, theirs: Testimony, panel: Panel) -> Iterator[Fram
             years = np.vecdot(here, rate) / np.vecdot(rate, rate)
         years = years[np.isfinite(years)]
         if len(years) < _FITTED_FROM_ROWS or not 1600 < year + np.median(years) < 2100:
-            return
+            return None
         year += float(np.median(years))
-    yield from (at(round(round(year / step) * step, 1)) for step in (25, 5, 1, 0.1))
+    # That of a median is 1.253 sigma over the root of n, and sigma is 1.483 median deviations.
+    return year, 1.86 * float(np.median(abs(years - np.median(years)))) / len(years) ** 0.5
 
 
 def _swapped(trial: Trial) -> Cause:
@@ -136,6 +145,16 @@ def fault_of_witness(ours: Places, theirs: Testimony, panel: Panel) -> str:
     if not (places.stars.dec_deg < 0).any():
         tried["it has lost its signs"] = flipped(places, ours.stars.dec_deg < 0)
     return next((words for words, p in tried.items() if agreement(ours, p, speed).grade), "")
+
+
+def are_exchanged(ours: Places, theirs: Testimony, panel: Panel) -> bool:
+    """Whether two positions have each other's labels. A fitted equinox would explain that too."""
+    places = theirs.version.places
+    frames = places.stars.frame, ours.stars.frame
+    if theirs.witness.is_name or frames[0] == frames[1] or not all(map(is_equatorial, frames)):
+        return False
+    speed = panel.speed_mas_yr
+    return agreement(ours.changed(frames[0]), places.changed(frames[1]), speed).grade > 0
 
 
 def shared_cause(ours: Places, panel: Panel, theirs: Testimony) -> tuple[str, Mask]:

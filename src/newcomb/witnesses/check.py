@@ -13,12 +13,19 @@ from newcomb.columns.roles.positions import SeveralPositions
 from newcomb.columns.roles.search import flag
 from newcomb.core.frames import Frame
 from newcomb.errors import InputError, Remark, counted, printable, quoted
-from newcomb.witnesses.causes import SURE, Explanation, explain, fault_of_witness
+from newcomb.witnesses.causes import (
+    SURE,
+    Cause,
+    Explanation,
+    are_exchanged,
+    explain,
+    fault_of_witness,
+)
 from newcomb.witnesses.findings import Check, angle_in_words
 from newcomb.witnesses.hearing import Panel, Testimony
 from newcomb.witnesses.outliers import outlier_notices, outliers
 from newcomb.witnesses.settling import Settled, open_units, settle_frame
-from newcomb.witnesses.trial import Trial
+from newcomb.witnesses.trial import Rows, Trial
 from newcomb.witnesses.witness import find_witnesses
 
 _MOST_POSITIONS = 4
@@ -97,9 +104,10 @@ def _examine(trial: Trial, settled: Settled | None = None, *, settles: bool = Tr
             _disagree(verdict, some, index, found)
             if found:
                 break
+    odd = outliers(ours, panel, heard)
     if not verdict.error:
-        verdict.notices += outlier_notices(trial, ours, panel, heard)
-    verdict.checks = _checks(trial, heard, settled)
+        verdict.notices += outlier_notices(trial, ours, panel, heard, odd)
+    verdict.checks = _checks(trial, heard, odd, settled)
     return verdict
 
 
@@ -125,7 +133,11 @@ def _disagree(verdict: Verdict, some: Panel, index: int, found: Explanation | No
             f"{angle_in_words(differences.median_arcsec)}."
         )
     ours = trial.places(some.rows)
-    other = fault_of_witness(ours, some.hear(ours)[index], some)
+    sampled = some.hear(ours)[index]
+    other = fault_of_witness(ours, sampled, some)
+    if found and are_exchanged(ours, sampled, some):
+        source = {"source": str(sampled.version.places.stars.frame)}
+        found, other = found._replace(cause=Cause("they have each other's labels", source)), ""
     if found is None:
         why = (
             f"They would agree if, in {theirs}, {other}."
@@ -159,7 +171,9 @@ def _remedy(trial: Trial, found: Explanation) -> str:
     return "pass " + printable(" ".join(words)).replace("--source", "--from")
 
 
-def _checks(trial: Trial, heard: list[Testimony], settled: Settled | None) -> list[Check]:
+def _checks(
+    trial: Trial, heard: list[Testimony], odd: list[Rows], settled: Settled | None
+) -> list[Check]:
     assert trial.sample.head
     numbers = np.asarray(trial.sample.head([]).numbers)
     return [
@@ -168,7 +182,7 @@ def _checks(trial: Trial, heard: list[Testimony], settled: Settled | None) -> li
             t.agreement.holds,
             t.agreement.median_arcsec,
             t.agreement.rows,
-            tuple(numbers[outliers(t, heard)].tolist()),
+            tuple(numbers[odd[k]].tolist()),
             t.version.words,
             settled.words if settled and settled.witness == k else "",
         )

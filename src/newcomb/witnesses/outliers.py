@@ -4,7 +4,7 @@ import numpy as np
 
 from newcomb.columns.roles.identifiers import find_identifier
 from newcomb.errors import counted, printable, quoted
-from newcomb.witnesses.causes import shared_cause
+from newcomb.witnesses.causes import SURE, shared_cause
 from newcomb.witnesses.findings import angle_in_words
 from newcomb.witnesses.hearing import Panel, Testimony
 from newcomb.witnesses.trial import Places, Rows, Trial
@@ -15,10 +15,39 @@ _NAMED = 5
 _TIMES_THE_MEDIAN = 10
 # A name keeps the first position that was measured, however poor.
 _NAME_STEPS = 5
+_NEAR_DEG = 0.1  # of the equator, which a better position may have crossed
 
 
-def outliers(testimony: Testimony, all_heard: list[Testimony]) -> Rows:
-    """Worst first."""
+def outliers(ours: Places, panel: Panel, heard: list[Testimony]) -> list[Rows]:
+    """For each witness, worst first."""
+    found = []
+    for testimony in heard:
+        rows = np.union1d(_far(testimony, heard), _slipped(ours, panel, testimony, heard))
+        found.append(rows[np.argsort(-testimony.agreement.separation_mas[rows], kind="stable")])
+    return found
+
+
+def _slipped(ours: Places, panel: Panel, testimony: Testimony, heard: list[Testimony]) -> Rows:
+    """Rows that need not be far off, since one slip explains them, as chance would not."""
+    found = testimony.agreement
+    differ = found.known & ~found.plausible
+    named = testimony.version.places.stars
+    if testimony.witness.is_name and named.frame == ours.stars.frame:
+        # A name that ends in -00 is within its last digit of +00, but has a sign all the same.
+        differ |= (named.dec_deg * ours.stars.dec_deg < 0) & (abs(ours.stars.dec_deg) > _NEAR_DEG)
+    for other in (t for t in heard if testimony.witness.is_name and not t.witness.is_name):
+        differ &= ~other.agreement.close
+    rows = np.flatnonzero(differ)
+    if not len(rows) or len(rows) > 0.8 * found.rows or (testimony.witness.firm > found.holds):
+        return rows[:0]
+    theirs = testimony._replace(version=Version(testimony.version.places.take(rows)))
+    explained = rows[shared_cause(ours.take(rows), panel.take(rows), theirs)[1]]
+    odds = np.log(np.maximum(found.separation_mas[explained] ** 2 / found.area_mas2[explained], 1))
+    sure = odds.sum() >= SURE or found.plausible[explained].any()
+    return explained if len(explained) * 2 > len(rows) and sure else rows[:0]
+
+
+def _far(testimony: Testimony, all_heard: list[Testimony]) -> Rows:
     witness, found = testimony.witness, testimony.agreement
     if not found.holds or not (witness.firm or found.grade == 2):
         return np.empty(0, np.intp)
@@ -29,13 +58,14 @@ def outliers(testimony: Testimony, all_heard: list[Testimony]) -> Rows:
         far &= (abs(found.offset_mas) > _NAME_STEPS * testimony.version.places.step_mas).any(axis=1)
         for other in (t for t in all_heard if not t.witness.is_name):
             far &= ~other.agreement.close
-    rows = np.flatnonzero(far)
-    return rows[np.argsort(-found.separation_mas[rows], kind="stable")]
+    return np.flatnonzero(far)
 
 
-def outlier_notices(trial: Trial, ours: Places, panel: Panel, heard: list[Testimony]) -> list[str]:
+def outlier_notices(
+    trial: Trial, ours: Places, panel: Panel, heard: list[Testimony], odd: list[Rows]
+) -> list[str]:
     """One notice, by the witness that finds the most of them."""
-    found = [(testimony, rows) for testimony in heard if len(rows := outliers(testimony, heard))]
+    found = [(testimony, rows) for testimony, rows in zip(heard, odd, strict=True) if len(rows)]
     if not found:
         return []
     worst: dict[int, tuple[float, str]] = {}

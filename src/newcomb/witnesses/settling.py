@@ -4,12 +4,16 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from newcomb.core.frames import Frame, is_equatorial
 from newcomb.errors import InputError
-from newcomb.witnesses.causes import SURE, UNITS, Cause, rival_frames
+from newcomb.witnesses.causes import SURE, UNITS, Cause, fitted_equinox, rival_frames
 from newcomb.witnesses.hearing import Panel
 from newcomb.witnesses.trial import Places, Trial
+from newcomb.witnesses.witness import EQUINOXES
 
+_PRECESSION_MAS_YR = 50_000
 _OTHER_AXES = ("supergalactic", "ecliptic", "ecliptic:B1950")
 
 
@@ -47,10 +51,25 @@ def _frame_by(index: int, ours: Places, panel: Panel) -> Frame | None:
     frames += [] if is_equatorial(ours.stars.frame) else map(Frame.parse, _OTHER_AXES)
     found = {frame: alone.hear(ours.changed(frame))[0].agreement for frame in frames}
     best = max(frames, key=lambda frame: found[frame].grade)
-    rivals = (found[frame] for frame in frames[:3] if frame != best)
+    rivals = (found[frame] for frame in frames[: len(EQUINOXES)] if frame != best)
     if not found[best].grade or any(found[best].odds_over(rival) < SURE for rival in rivals):
+        return None
+    if best.equinox and not _is_pinned(best.equinox.year, ours.changed(best), alone):
         return None
     heard = panel.hear(ours.changed(best))
     against = any(t.witness.firm and t.agreement.rows and not t.agreement.holds for t in heard)
     # Half of a list may be in another frame, and would then be converted wrongly.
     return None if against or found[best].plausible.sum() < 0.9 * found[best].rows else best
+
+
+def _is_pinned(year: float, ours: Places, alone: Panel) -> bool:
+    """A coarse witness agrees row by row with many equinoxes, but all its rows together do not."""
+    theirs = alone.hear(ours)[0]
+    fit = fitted_equinox(ours, theirs, alone)
+    if fit is None:
+        return True
+    customary = year % 25 == 0 or year == 1855
+    # Digits that are cut off, and not rounded, shift the fit; names are centred already.
+    step_mas = 0 if theirs.witness.is_name else np.median(theirs.version.places.step_mas[:, 1])
+    allowed = 1 + 3 * fit[1] + step_mas / 4 / _PRECESSION_MAS_YR
+    return bool(abs(fit[0] - year) <= allowed and (customary or allowed < 1.2))
