@@ -1,6 +1,6 @@
 """Time newcomb beside its peers, check that the answers agree, and print the ratios.
 
-`speed.py [GROUP ...]`, where the groups are arrays, single, files, large and compare.
+`speed.py [GROUP ...]`, with some of GROUPS.
 """
 
 import compileall
@@ -27,6 +27,7 @@ from newcomb.core.stars import arrays_of
 NEWCOMB = [str(Path(sys.executable).with_name("newcomb"))]
 PEERS = [sys.executable, str(Path(__file__).with_name("peers.py").resolve())]
 MILLION = 1_000_000
+GROUPS = ("arrays", "single", "files", "witnesses", "mixed", "large", "compare")
 # A child starts with its parent's peak memory on record, so a small process stands between.
 LAUNCHER = """
 import os, subprocess, sys, time
@@ -205,6 +206,18 @@ def witnesses():
     row(work, ours, "our own `--no-check`", theirs, "0.15 s more")
 
 
+def mixed():
+    table = pl.read_csv(catalogue("plain.csv", MILLION)).rename({"RA1950": "ra", "DE1950": "dec"})
+    frames = np.random.default_rng(2).choice(["B1950", "J2000", "galactic"], MILLION)
+    table.with_columns(frame=frames).write_csv("mixed.csv")
+    one, _ = process(*NEWCOMB, "convert", "plain.csv", "-o", "theirs.csv", "--to", "fk5", repeats=5)
+    ours, _ = process(*NEWCOMB, "convert", "mixed.csv", "-o", "ours.csv", "--to", "fk5", repeats=5)
+    a, b = (pl.read_csv(f"{n}.csv").filter(frames == "B1950") for n in ("ours", "theirs"))
+    agree(*(np.radians(t.select("ra_fk5", "dec_fk5").to_numpy().T) for t in (a, b)), 1e-6)
+    work = "a million rows of CSV in three frames, mixed at random"
+    row(work, ours, "our own, in one frame", one, "2× the time")
+
+
 def large():
     for suffix, name in (("csv", "CSV"), ("parquet", "Parquet")):
         small, _ = convert(catalogue(f"small.{suffix}", MILLION))
@@ -254,5 +267,5 @@ if __name__ == "__main__":
     print("| Work | newcomb | Peer | Its time | Ratio | Target |\n|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        for group in sys.argv[1:] or ("arrays", "single", "files", "witnesses", "large", "compare"):
+        for group in sys.argv[1:] or GROUPS:
             globals()[group]()

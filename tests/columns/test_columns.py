@@ -108,7 +108,7 @@ def test_several_pairs(convert_text):
 def test_a_column_of_equinoxes(convert_text):
     text = "ra,dec,Equinox\n1,2,1950.0\n3,4,B1950\n"
     assert same_places(convert_text(text).stars(), convert(Stars([1, 3], [2, 4])))
-    assert convert_text(text + "5,6,2000\n").fails_with("line 4", "frame of the first row")
+    assert convert_text(text + "5,6,2000\n", "--to fk5")["ra_fk5"][2] == pytest.approx(5)
 
 
 @pytest.mark.parametrize(

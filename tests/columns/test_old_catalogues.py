@@ -136,11 +136,10 @@ def test_a_comment_may_state_the_frame_and_the_epoch(convert_text):
     assert "J2000 from here" in later.notices
 
 
-@pytest.mark.parametrize("header", ["Epoch", "Eq", "sys"])
-def test_from_over_rows_with_their_own_equinox_is_not_silent(header, convert_text):
-    text = f"ra,dec,{header}\n100,5,1950\n100,6,2000\n"
-    assert convert_text(text).fails_with(f'"{header}" looks like an equinox')
-    assert f'"{header}" may give the equinox' in convert_text(text, "--from fk4").notices
+def test_from_over_epochs_that_may_be_equinoxes_is_not_silent(convert_text):
+    text = "ra,dec,Epoch\n100,5,1950\n100,6,2000\n"
+    assert convert_text(text).fails_with('"Epoch" is probably the equinox')
+    assert "--frame-column Epoch" in convert_text(text, "--from fk4").notices
 
 
 def test_one_error_for_both_coordinates(convert_text):
@@ -263,7 +262,7 @@ def test_a_point_after_the_hours(convert_text):
 
 def test_an_epoch_that_may_be_the_equinox(convert_text):
     text = "ra,dec,epoch\n100,5,1900.0\n101,5,1900.0\n"
-    assert convert_text(text).fails_with('"epoch" is 1900.0 in every row')
+    assert convert_text(text).fails_with('"epoch" is 1900.0 in the first rows')
     assert "may give the equinox" in convert_text(text, "--from fk4").notices
     assert not convert_text(text, "--from B1900").notices
 

@@ -190,11 +190,11 @@ class _Loaded:
     def __init__(self, reading: Reading) -> None:
         self.reading, self._parts, self._seen = reading, list[_Part](), Observations()
 
-    def gather(self, results: Iterable[tuple[Rows, _Part]]) -> Iterator[Batch]:
-        for rows, part in results:
+    def gather(self, results: Iterable[tuple[Batch, list[tuple[Rows, _Part]]]]) -> Iterator[Batch]:
+        for batch, [(rows, part)] in results:
             self._parts.append(part)
             self._seen += rows.seen
-            yield rows.batch
+            yield batch
 
     def catalogue(self, info: TableInfo) -> Catalogue:
         reading, parts = self.reading, self._parts

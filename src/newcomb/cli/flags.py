@@ -152,6 +152,11 @@ READING = [
     ),
     *grouped(
         COLUMNS,
+        text(
+            "--frame-column",
+            "COL",
+            "The column that gives each row's frame or equinox; or two, system,equinox.",
+        ),
         text("--ra", "COL", "The column of RA, or its parts: hours,minutes,seconds."),
         text("--dec", "COL", "The column of Dec, or its parts: [sign,]degrees,minutes,seconds."),
         text(
@@ -200,7 +205,11 @@ WRITING = [
     STRICT,
     *grouped(
         OUTPUT,
-        text("--format", "NAME", "csv, tsv, ecsv, fits, votable or parquet.  [default: from -o]"),
+        text(
+            "--format",
+            "NAME",
+            "csv, tsv, ecsv, fits, votable, parquet or starlist.  [default: from -o]",
+        ),
         switch("--for-spreadsheet", "In CSV and TSV, escape text that would run as a formula."),
     ),
 ]

@@ -4,7 +4,7 @@ import numpy as np
 
 from newcomb.cli import flags
 from newcomb.cli.console import aligned, tell_notices
-from newcomb.core.stars import named_arrays
+from newcomb.core.stars import Stars, named_arrays
 from newcomb.errors import InputError, printable
 from newcomb.formats.model import TableInfo
 from newcomb.formats.safe_output import claimed
@@ -41,14 +41,7 @@ def command(path: str, **options: Any) -> None:
         )
     _print_columns(info, found.reading.verdicts)
     print(aligned([("role", "taken from", "read as", "evidence"), *found.reading.choices]) + "\n")
-    values = {
-        name: v for name, v in named_arrays(found.first_stars).items() if name != "covariance"
-    }
-    rows = [
-        (str(number), *("" if np.isnan(v[k]) else f"{v[k]:.10g}" for v in values.values()))
-        for k, number in enumerate(found.first_numbers)
-    ]
-    print(aligned([(info.place, *values), *rows]))
+    _print_rows(info, found.first_rows)
     if settings.run.check:
         lines_of_checks = [f"checked: {check}" for check in found.checks]
         print("\n" + ("\n".join(lines_of_checks) or _NO_WITNESS))
@@ -60,3 +53,14 @@ def _print_columns(info: TableInfo, verdicts: dict[str, str]) -> None:
         (c.name, verdicts.get(c.name, ""), c.unit, c.ucd, c.description[:60]) for c in info.columns
     ]
     print("\n" + aligned([("column", "verdict", "unit", "UCD", "description"), *rows]) + "\n")
+
+
+def _print_rows(info: TableInfo, first: list[tuple[int, Stars]]) -> None:
+    mixed = len({stars.frame for _, stars in first}) > 1
+    rows: list[tuple[str, ...]] = []
+    for number, stars in first:
+        values = {name: v[0] for name, v in named_arrays(stars).items() if name != "covariance"}
+        rows = rows or [(info.place, *["frame"] * mixed, *values)]
+        cells = ("" if np.isnan(value) else f"{value:.10g}" for value in values.values())
+        rows.append((str(number), *[str(stars.frame)] * mixed, *cells))
+    print(aligned(rows) if rows else "no rows")

@@ -6,6 +6,7 @@ import polars as pl
 from newcomb.columns.bad_rows import Faults
 from newcomb.columns.observations import MISSING, Observations, impossible_dates, is_nines
 from newcomb.columns.reading_plan import Angle, DateSource, Number, Reading
+from newcomb.columns.row_frames import Index
 from newcomb.core import angles
 from newcomb.core.angles import Axis, Fault, Parsed
 from newcomb.errors import InputError, counted
@@ -21,8 +22,12 @@ _SENSES = {"southward": (-1, 0), "npd": (-1, 90), "spd": (1, -90)}
 
 
 class CellReader:
-    def __init__(self, info: TableInfo, reading: Reading, batch: Batch) -> None:
+    def __init__(
+        self, info: TableInfo, reading: Reading, batch: Batch, part: tuple[Index, int] | None = None
+    ) -> None:
+        """`part` says which rows these are of a whole batch, and how many that has."""
         self.reading, self.batch = reading, batch
+        self.among, self._height = part or (None, batch.data.height)
         self.faults, self.seen = Faults(info, batch), Observations()
         self.cos_dec: Array | None = None
 
@@ -63,12 +68,12 @@ class CellReader:
         if isinstance(epoch, Dates):
             return self._date_column(epoch, scale, measured)
         given = None if epoch is None else to_years(epoch, scale)
-        if given is not None and given.ndim and given.shape != (self.batch.data.height,):
+        if given is not None and given.ndim and given.shape != (self._height,):
             raise InputError(
                 f"{counted(given.size, 'epoch')} do not fit the table's rows.",
                 "Give one date, or put the dates in a column and give its name.",
             )
-        return given
+        return given if given is None or not given.ndim or self.among is None else given[self.among]
 
     def _date_column(self, column: Dates, scale: Scale, measured: bool) -> Array:
         series, names = self.cells(column.column), column.columns

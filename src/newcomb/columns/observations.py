@@ -61,6 +61,8 @@ class Observations:
                     f"{name} has decimal numbers in {counted(counts[f'decimal {axis}'])} among its "
                     "sexagesimal cells. They are read as they stand, but a spreadsheet may have "
                     "turned times into fractions of a day. If so, export the column as text."
+                    + " If they are hours, pass --ra-unit hours."
+                    * (axis == "ra")
                 )
             if (
                 counts[f"clock {axis}"]

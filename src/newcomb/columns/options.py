@@ -9,6 +9,7 @@ from newcomb.theory.epochs import EpochLike
 @dataclass(frozen=True, kw_only=True)
 class ColumnOptions:
     source: Frame | str | None = None
+    frame_column: str | None = None
     epoch: EpochLike | None = None  # or the name of a column
     epoch_unit: str | None = None
     default_epoch: EpochLike | None = None

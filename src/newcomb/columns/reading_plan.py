@@ -1,10 +1,11 @@
 """How a table is read into Stars: decided once, then applied to every batch alike."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeAlias
 
+from newcomb.columns.row_frames import RowFrames
 from newcomb.core.angles import AngleUnit
-from newcomb.core.frames import Frame
+from newcomb.core.frames import Frame, is_equatorial
 from newcomb.theory.epochs import Epoch, EpochLike, Scale
 from newcomb.vocabulary.dates import Dates
 
@@ -71,8 +72,7 @@ class Reading:
     # The date that the step takes the stars to, and the kind of year that it is counted in.
     target_date: DateSource | None = None
     target_scale: Scale = "J"
-    frame_column: str | None = None  # must say the same in every row
-    stated_frame: Frame | None = None
+    rows: RowFrames = field(default_factory=RowFrames)  # `frame` is then the oldest of the first
     nulls: tuple[str, ...] = ()
     decimal_marks: str = "."
     thousands: dict[str, str] = field(default_factory=dict)  # the mark between them, by column
@@ -80,6 +80,8 @@ class Reading:
     watched: list[str] = field(default_factory=list)
     frame_in_columns: bool = False  # the position's own name or description states it
     confirmed: bool = False  # by something else that the file says
+    identifier: str | None = None  # the column that says which object a row is
+    replaced: frozenset[str] = frozenset()  # the columns of positions, frames and motions
     verdicts: dict[str, str] = field(default_factory=dict)  # for every column, for people
     choices: list[Choice] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
@@ -98,6 +100,23 @@ class Reading:
         names = [
             n for item in items if isinstance(item, Angle | Number | Dates) for n in item.columns
         ]
-        names += [self.frame_column] if self.frame_column else []
+        names += self.rows.columns
         names += self.target_date.columns if isinstance(self.target_date, Dates) else []
         return list(dict.fromkeys(names))
+
+    def in_frame(self, frame: Frame) -> "Reading":
+        """For the rows of a mixed list that are in another frame."""
+        if frame == self.frame:
+            return self
+        default = frame.default_epoch if self.default_is_assumed else self.default_epoch
+        reading = replace(self, frame=frame, default_epoch=default)
+        unit, longitude = self.ra.unit, not is_equatorial(frame)
+        if longitude == is_equatorial(self.frame):
+            if self.ra.minutes:
+                unit = AngleUnit("sexagesimal", 1.0 if longitude else 15.0, True)
+            elif not longitude:
+                unit = AngleUnit()
+            elif unit.form != "decimal" or unit.degrees == 15:
+                unit = AngleUnit("decimal", firm=True)
+            reading.ra = replace(self.ra, unit=replace(unit, firm=longitude, longitude=longitude))
+        return reading

@@ -8,7 +8,7 @@ from newcomb.columns.reading_plan import Angle, Choice, Number, Reading
 from newcomb.columns.roles.coordinates import Coordinate, Pair, Size, size_of
 from newcomb.columns.roles.epochs import find_epoch
 from newcomb.columns.roles.evidence import Candidate, Candidates, in_a_row
-from newcomb.columns.roles.frames import frame_of
+from newcomb.columns.roles.frames import frame_of, with_frame_columns
 from newcomb.columns.roles.line_of_sight import find_line_of_sight, find_magnitude
 from newcomb.columns.roles.motions import find_motion, find_position_angle
 from newcomb.columns.roles.positions import find_pairs, in_chosen_axes
@@ -42,9 +42,13 @@ def find_reading(
     modern: bool = False,
     wants_magnitude: bool = False,
 ) -> Reading:
-    """Of several positions the one in FK4 is taken or, if `modern`, one that is not."""
+    """For a step that takes one frame.
+
+    Of several positions the one in FK4 is taken or, if `modern`, one that is not.
+    """
     search = search_table(info, options, sample, modern=modern, wants_magnitude=wants_magnitude)
     account(search)
+    search.reading.rows = replace(search.reading.rows, single=True)
     return search.reading
 
 
@@ -70,6 +74,10 @@ def search_table(
     ignored = set(columns.set_aside)
     columns = in_chosen_axes(columns, options)
     pair, others = find_pairs(columns, options, modern, pick)
+    if options.frame_column:
+        named = columns.several(options.frame_column, "--frame-column")
+        pair = with_frame_columns(pair, columns, named)
+    columns.set_aside |= {c.label for c in pair.frame_columns}
     if unstated and not pair.hint:
         pair = replace(pair, hint=Hint.of(unstated), evidence="witness")
     search = Search(columns, options, pair, others, read_position(columns, options, pair), ignored)
@@ -89,15 +97,14 @@ def search_table(
 
 def read_position(columns: Candidates, options: ColumnOptions, pair: Pair) -> Reading:
     """The frame and the two angles."""
-    frame, evidence, notices = frame_of(pair, columns, options.source)
+    frame, rows, evidence, notices = frame_of(pair, columns, options)
     joint, longitude = pair.ra == pair.dec, not is_equatorial(frame)
     dec = _angle(columns, pair.dec, "dec", options.dec_unit, joint=joint)
     reading = Reading(
         frame,
         _angle(columns, pair.ra, "ra", options.ra_unit, joint=joint, longitude=longitude),
         _with_sense(columns, dec, pair.dec, options.dec_as, notices),
-        frame_column=pair.frame_column.label if pair.frame_column else None,
-        stated_frame=pair.hint.frame(),
+        rows=rows,
         frame_in_columns=bool(
             pair.ra.hint.equinox or pair.dec.hint.equinox or pair.ra.hint.system == "icrs"
         ),

@@ -1,12 +1,12 @@
 """Some of a table's rows, as evidence of what its columns hold."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from newcomb.formats.model import Batch
+from newcomb.formats.model import Batch, Section
 from newcomb.vocabulary.cells import as_text
 
 HEAD_ROWS = 20_000
@@ -38,7 +38,8 @@ def head_of(batches: Sequence[Batch], names: Sequence[str]) -> Batch:
 class Sample:
     """`first_cell` is for a lazy table, which has no rows to show unless it must.
 
-    `head` gives the named columns of the first HEAD_ROWS rows.
+    `head` gives the named columns of the first HEAD_ROWS rows. `whole` gives at least those
+    columns of every batch, each with the sections so far; it costs a second reading.
     """
 
     def __init__(
@@ -46,8 +47,9 @@ class Sample:
         column: Callable[[str], pl.Series] | None = None,
         first_cell: Callable[[str], pl.Series] | None = None,
         head: Callable[[Sequence[str]], Batch] | None = None,
+        whole: Callable[[Sequence[str]], Iterator[tuple[Batch, list[Section]]]] | None = None,
     ) -> None:
-        self.head = head
+        self.head, self.whole = head, whole
         self._column, self._first_cell = column, first_cell or column
         self._cells: dict[str, pl.Series] = {}
 
@@ -60,6 +62,14 @@ class Sample:
     def first(self, name: str) -> str | None:
         cells = self.cells(name)
         return next(iter(cells if len(cells) else _filled(self._first_cell, name)), None)
+
+    def glimpse(self, name: str) -> list[str]:
+        """The first few cells that are filled."""
+        series = self._column(name) if self._column else None
+        if series is None or series.dtype.is_nested():
+            return []
+        cells = series.alias("").drop_nulls().head(5).to_list()
+        return [(c.decode("latin-1") if isinstance(c, bytes) else str(c)).strip() for c in cells]
 
     def first_text(self, name: str) -> str | None:
         """A quick look, for every column of a wide table. None for a column of numbers."""

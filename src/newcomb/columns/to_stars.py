@@ -9,20 +9,31 @@ from newcomb.columns.cell_reader import CellReader
 from newcomb.columns.new_columns import VALUES
 from newcomb.columns.observations import MISSING, Observations, impossible
 from newcomb.columns.reading_plan import Reading
-from newcomb.core.stars import Stars, assemble
-from newcomb.errors import InputError
-from newcomb.formats.model import Batch, TableInfo
+from newcomb.columns.row_frames import Index, gathered, taken
+from newcomb.core.conversion import Conversion
+from newcomb.core.frames import Frame
+from newcomb.core.stars import Stars, altered, arrays_of, assemble, epoch_or_default
+from newcomb.formats.model import Batch, TableInfo, another_header
 from newcomb.theory.constants import MAS_PER_DEG, Array
+from newcomb.theory.epochs import rescale
+from newcomb.theory.methods import METHODS
 from newcomb.vocabulary import cells
 from newcomb.vocabulary.axes import names_a_position
-from newcomb.vocabulary.phrases import frame_in_cell
 from newcomb.vocabulary.roles import ROLE
+from newcomb.vocabulary.row_frames import NoFrame
 
 _BESIDE = ("magnitude", "position_angle")  # read, but no part of Stars
+_REMEDIES = {
+    NoFrame.UNSTATED: "Give the frame of such rows with --from",
+    NoFrame.APPARENT: "Give its mean place",
+}
 
 
 class Rows(NamedTuple):
-    """One batch as a step gets it. A bad row has no position, so that it is not converted."""
+    """The rows of one batch that are in one frame, as a step gets them.
+
+    A bad row has no position, so that it is not converted.
+    """
 
     batch: Batch
     stars: Stars
@@ -30,10 +41,49 @@ class Rows(NamedTuple):
     position_angle_deg: Array | None
     target_date: Array | None
     seen: Observations
+    among: Index = None  # the rows of the whole batch
 
 
-def parse_batch(info: TableInfo, reading: Reading, batch: Batch) -> Rows:
-    reader = CellReader(info, reading, batch)
+def parse_batch(info: TableInfo, reading: Reading, batch: Batch) -> list[Rows]:
+    rule = reading.rows
+    groups = rule.stated(batch, info.sections)
+    if rule.single:
+        reader = CellReader(info, reading, batch)
+        return [_parse(reader, groups, batch, info)]
+    parts = []
+    for stated, index in groups.items():
+        frame = rule.used(stated)
+        own = reading.in_frame(frame) if isinstance(frame, Frame) else reading
+        part = taken(batch, index, [*reading.columns, *reading.watched])
+        reader = CellReader(info, own, part, (index, batch.data.height))
+        parts.append(_parse(reader, {stated: None}, batch, info)._replace(among=index))
+    return parts
+
+
+def in_one_frame(parts: list[Rows], frame: Frame) -> Stars:
+    """The stars of a batch in its own order, each at its own epoch."""
+    if len(parts) == 1 and parts[0].stars.frame == frame:
+        return parts[0].stars
+    found = []
+    for stars in (rows.stars for rows in parts):
+        epoch = epoch_or_default(stars)
+        conversion = Conversion(stars.frame, frame, METHODS["almanac"])
+        dated = altered(stars, epoch=epoch)
+        found.append(conversion.apply(dated, rescale(epoch, stars.frame.scale, frame.scale))[0])
+    height = sum(map(len, found))
+    values = {
+        name: gathered(
+            [(p.among, getattr(s, name)) for p, s in zip(parts, found, strict=True)], height
+        )
+        for name in arrays_of(found[0])
+    }
+    return assemble(frame, values)
+
+
+def _parse(
+    reader: CellReader, frames: dict[Frame | NoFrame, Index], whole: Batch, info: TableInfo
+) -> Rows:
+    reading, batch = reader.reading, reader.batch
     faults, position = reader.faults, {*reading.ra.columns, *reading.dec.columns}
     for fault in batch.faults:
         needed = position if fault.for_position else set(reading.columns)
@@ -41,6 +91,7 @@ def parse_batch(info: TableInfo, reading: Reading, batch: Batch) -> Rows:
             faults.words[fault.rows] = True
         elif not fault.columns or needed & set(fault.columns):
             faults.add(fault.rows, [], fault.cause)
+    _check_frames(reader, frames)
     stars = _stars(reader)
     magnitude, angle = (reader.number(n) if n else None for n in map(reading.numbers.get, _BESIDE))
     if angle is not None:
@@ -48,25 +99,22 @@ def parse_batch(info: TableInfo, reading: Reading, batch: Batch) -> Rows:
         reader.reject(abs(angle) > 360, angle, number, "is no position angle")
     target_date = reader.dates(reading.target_date, reading.target_scale, measured=False)
     reader.watch_for_signs()
-    _refuse_another_header(reader, info)
+    _refuse_another_header(reader, whole, info)
     stars.ra_deg[faults.bad | faults.words] = np.nan
     reader.seen.bad, reader.seen.suspect = faults.summary(), faults.suspects
     return Rows(batch, stars, magnitude, angle, target_date, reader.seen)
 
 
-def _refuse_another_header(reader: CellReader, info: TableInfo) -> None:
+def _refuse_another_header(reader: CellReader, whole: Batch, info: TableInfo) -> None:
     """Even --on-error blank must not pass over it: the rows below would be read by the old one."""
     names = [column.name.strip().lower() for column in info.columns]
     for row in np.flatnonzero(reader.faults.bad)[:200].tolist() if info.lines else ():
-        texts = [str(cell).strip() for cell in reader.batch.data.row(row) if cell is not None]
+        place = row if reader.among is None else int(reader.among[row])
+        texts = [str(cell).strip() for cell in whole.data.row(place) if cell is not None]
         words = texts[0].split() if len(texts) == 1 else texts
         numbers = sum(word.lstrip("+-")[:1].isdecimal() for word in words)
         if numbers < 2 and names_a_position(words) and [w.lower() for w in words] != names:
-            raise InputError(
-                f"{reader.faults.place(row)} is a header that differs from the first, so another "
-                "table begins there.",
-                "Put each table in a file of its own.",
-            )
+            raise another_header(reader.faults.place(row))
 
 
 def _stars(reader: CellReader) -> Stars:
@@ -76,7 +124,6 @@ def _stars(reader: CellReader) -> Stars:
         ra_cells, dec_cells = cells.split_position(ra_cells)
     ra_deg = reader.angle(reading.ra, ra_cells, "ra")
     dec_deg = reader.angle(reading.dec, dec_cells, "dec")
-    _check_frames(reader)
     if (ra_deg == 0).any():
         reader.faults.suspect(
             (ra_deg == 0) & (dec_deg == 0), [reading.ra.column, reading.dec.column],
@@ -127,19 +174,32 @@ def _numbers(reader: CellReader) -> dict[str, Array]:
     return numbers
 
 
-def _check_frames(reader: CellReader) -> None:
-    column, stated = reader.reading.frame_column, reader.reading.stated_frame
-    if column is None:
-        return
-    text = cells.as_text(reader.batch.data[column])
-    others = [v for v in text.unique().drop_nulls() if v.strip() and frame_in_cell(v) != stated]
-    if others:
-        reader.faults.add(
-            cells.flags(text.is_in(others)),
-            [column],
-            f"is not {stated}, the frame of the first row",
-            "Split the table by frame",
-        )
+def _check_frames(reader: CellReader, groups: dict[Frame | NoFrame, Index]) -> None:
+    """A row that has a position is bad, unless its frame is known and the step can take it."""
+    reading, faults = reader.reading, reader.faults
+    rule, columns = reading.rows, list(reading.rows.columns)
+    for stated, index in groups.items():
+        frame, cause, remedy = rule.used(stated), "", "Correct it"
+        guessed = stated is NoFrame.UNSTATED and rule.guessed
+        if isinstance(frame, NoFrame):
+            cause, remedy = frame.value, _REMEDIES.get(frame, remedy)
+        elif rule.overruled and stated not in (rule.overruled, NoFrame.UNSTATED):
+            cause = f"is not {rule.overruled}, so the list is mixed, and --from cannot overrule it"
+            remedy = "Leave --from out"
+        elif frame != reading.frame:
+            cause = f"is not {reading.frame}, the frame of the other rows"
+            remedy = "Convert the list to one frame first"
+        elif not guessed:
+            continue
+        text = cells.as_text(reader.cells(reading.dec.column)).str.strip_chars()
+        rows = ~cells.is_null_text(text)
+        if index is not None:
+            rows &= np.isin(np.arange(len(rows)), index)
+        if cause:
+            faults.add(rows, columns * (frame is not NoFrame.UNSTATED), cause, remedy)
+        else:
+            cause = f"states no frame, and is taken to be in {frame}, as the first rows are"
+            faults.suspect(rows, [], cause, "If it is not, give its frame with --from")
 
 
 def _covariance(reader: CellReader, epoch: Array | None) -> Array:

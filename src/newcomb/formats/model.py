@@ -1,6 +1,7 @@
 """What every reader yields: a description of the table, and batches of rows."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
@@ -35,6 +36,7 @@ class Column:
     # For a column that arrives as text: the NumPy name of the type that the file declares for
     # it, or "infer". Empty where the batches hold typed values.
     text_type: str = ""
+    optional: bool = False  # a key=value field, which a row may leave to its default
 
 
 @dataclass
@@ -45,6 +47,15 @@ class LineCount:
     header: int = 0  # names, units, rules and descriptions
     comments: int = 0  # and titles
     blank: int = 0
+
+
+class Section(NamedTuple):
+    """A line among the rows that states the frame of those below it."""
+
+    line: int
+    frame: str  # as a cell would
+    text: str
+    firm: bool  # a keyword or a header, and not a mere heading
 
 
 @dataclass
@@ -60,6 +71,8 @@ class TableInfo:
     remarks: list[str] = field(default_factory=list)  # titles, comments, a ReadMe's prose; likewise
     advice: str = ""  # for the user, if no position is found
     lines: LineCount | None = None  # of a text file, complete once all the batches are taken
+    sections: list[Section] = field(default_factory=list)  # they grow ahead of the batches
+    comments: list[tuple[int, str]] = field(default_factory=list)  # of a source list; likewise
 
     def __post_init__(self) -> None:
         check_width(len(self.columns), self.name)
@@ -92,6 +105,8 @@ class Source:
     info: TableInfo
     # Yields at least one batch, which may be empty.
     batches: Callable[[], Iterator[Batch]]
+    # Reads the whole table once more, with its own description, while these batches wait.
+    again: "Callable[[], AbstractContextManager[Source]] | None" = None
 
 
 def check_width(columns: int, name: str) -> None:
@@ -100,6 +115,13 @@ def check_width(columns: int, name: str) -> None:
             f"{name} has {columns:,} columns; the limit is {MAX_COLUMNS:,}.",
             "Extract the columns you need into a file of their own.",
         )
+
+
+def another_header(place: str) -> InputError:
+    return InputError(
+        f"{place} is a header that differs from the first, so another table begins there.",
+        "Put each table in a file of its own.",
+    )
 
 
 def unique_names(names: Sequence[str], notices: list[str]) -> list[str]:

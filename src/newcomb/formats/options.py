@@ -15,6 +15,7 @@ class ReadOptions:
     delimiter: str | None = None
     # The columns that --ra and --dec name. They show which line of a text file is the header.
     position_names: tuple[str, ...] = ()
+    has_frame: bool = False  # --from is given
     longitudes: bool = False  # --from is not equatorial, which names the angles of a bare list
 
 

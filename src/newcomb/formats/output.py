@@ -3,10 +3,10 @@
 import tempfile
 import threading
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from typing import Any, TypedDict
+from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 import polars as pl
@@ -40,6 +40,16 @@ class Provenance(TypedDict):
     notices: list[str]
 
 
+class Meanings(NamedTuple):
+    """For a format that holds only the new position, in places of its own."""
+
+    new: Mapping[str, str]  # the names of the new columns, by stem
+    name: str | None  # the column that says which object a row is
+    replaced: Collection[str]  # the columns for which the new ones stand
+    comments: Sequence[tuple[int, str]]  # lines of the input, with their numbers
+    lick_motions: bool  # the input is a starlist with its motions in mas a year
+
+
 @dataclass
 class Settled:
     """A table whose types, widths and length are known."""
@@ -64,6 +74,7 @@ class Output:
     scratch: str | None = None  # the folder for temporary files
     format: str = "csv"
     for_spreadsheet: bool = False
+    meanings: Meanings | None = None
     notices: list[str] = field(default_factory=list)
 
     @property

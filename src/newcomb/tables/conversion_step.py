@@ -1,6 +1,6 @@
 """The step of `convert`: which columns it appends, and their values for one batch."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -25,8 +25,9 @@ from newcomb.core.frames import Frame, is_equatorial, label
 from newcomb.core.rotations import turned_angle_deg
 from newcomb.core.stars import Stars
 from newcomb.formats.model import TableInfo
-from newcomb.tables.job import Computed, Job, Outcome, Summary, moving_assumption
+from newcomb.tables.job import Computed, Job, Outcome, Summary, moving_assumption, placed_by_frame
 from newcomb.tables.options import Options
+from newcomb.tables.report import FRAMES_NAMED, frames_in_words
 from newcomb.tables.zone_tables import read_zone_corrections
 from newcomb.theory.constants import Array
 from newcomb.theory.methods import Method
@@ -90,11 +91,13 @@ class ConversionStep:
     to_epoch: DateSource | None
 
     def __call__(self, rows: Rows) -> Computed:
-        stars, beyond, tables = rows.stars, 0, self.zone_tables
-        if tables and not self.conversion.backward:
+        stars, beyond = rows.stars, 0
+        conversion = replace(self.conversion, source=stars.frame)
+        tables = self.zone_tables if self._is_corrected(stars.frame) else None
+        if tables and not conversion.backward:
             stars, beyond = zones.corrected(tables, stars, rows.magnitude)
-        result, tally = self.conversion.apply(stars, rows.target_date)
-        if tables and self.conversion.backward:
+        result, tally = conversion.apply(stars, rows.target_date)
+        if tables and conversion.backward:
             result, beyond = zones.uncorrected(tables, result, rows.magnitude)
         values = self._values(result)
         if rows.position_angle_deg is not None:
@@ -102,6 +105,12 @@ class ConversionStep:
                 rows.position_angle_deg, stars, result, self.conversion.method
             )
         return values, Outcome(tally, beyond_zones=beyond)
+
+    def _is_corrected(self, frame: Frame) -> bool:
+        """A table of zone corrections is for one catalogue, and so for one system."""
+        if self.conversion.backward:
+            return replace(self.conversion, source=frame).backward
+        return frame.family == self.conversion.source.family
 
     def _values(self, stars: Stars) -> dict[str, NDArray[Any] | None]:
         values = {value.stem: getattr(stars, value.attribute) for value in VALUES.values()}
@@ -118,25 +127,35 @@ class ConversionStep:
         return values
 
     def summary(self, outcome: Outcome) -> Summary:
-        conversion, tally = self.conversion, outcome.tally
-        source, target = conversion.source, conversion.target
-        epochs, assumed = [], []
-        if tally.rows - tally.without_position - tally.without_epoch - tally.without_motion:
-            start = in_words(self.epoch, f"{source.default_epoch} (assumed)")
-            assumed += [moving_assumption(source)] * (self.epoch is None)
-            epochs.append(f"{start} -> {in_words(self.to_epoch, target.default_epoch)} with motion")
-        if tally.without_motion:
-            dated = conversion.backward and self.to_epoch is not None
-            default = f"{conversion.default_date} (assumed)"
-            date = in_words(self.to_epoch if dated else self.epoch, default)
-            date += f" -> {in_words(self.to_epoch, '')}" * bool(tally.redated)
-            epochs.append(f"{date} without motion")
+        target, counts = self.conversion.target, placed_by_frame(outcome)
+        sources = sorted(counts, key=lambda frame: -counts[frame]) or [self.conversion.source]
+        tallies = {frame: outcome.by_frame.get(frame, outcome.tally) for frame in sources}
+        for frame in sources[FRAMES_NAMED:]:  # their rows count with those of the last one named
+            tallies[sources[FRAMES_NAMED - 1]] += tallies.pop(frame)
+        epochs, assumed, notices = [], [], zones.beyond_notices(outcome.beyond_zones)
+        for source, tally in tallies.items():
+            conversion = replace(self.conversion, source=source)
+            if tally.rows - tally.without_position - tally.without_epoch - tally.without_motion:
+                start = in_words(self.epoch, f"{source.default_epoch} (assumed)")
+                assumed += [moving_assumption(source)] * (self.epoch is None)
+                end = in_words(self.to_epoch, target.default_epoch)
+                epochs.append(f"{start} -> {end} with motion")
+            if tally.without_motion:
+                dated = conversion.backward and self.to_epoch is not None
+                default = f"{conversion.default_date} (assumed)"
+                date = in_words(self.to_epoch if dated else self.epoch, default)
+                date += f" -> {in_words(self.to_epoch, '')}" * bool(tally.redated)
+                epochs.append(f"{date} without motion")
+            notices += conversion.notices(tally, command=True)
+            if self.zone_tables and not self._is_corrected(source):
+                notices.append(f"The zone corrections are not applied to the rows in {source}.")
+        frames = frames_in_words(counts) if len(counts) > 1 else label(sources[0])
         return Summary(
             target,
-            conversion.method,
-            f"{label(source)} -> {label(target)}",
-            "; ".join(epochs) or "none",
-            conversion.notices(tally, command=True) + zones.beyond_notices(outcome.beyond_zones),
+            self.conversion.method,
+            f"{frames} -> {label(target)}",
+            "; ".join(dict.fromkeys(epochs)) or "none",
+            notices,
             tuple(assumed),
         )
 

@@ -1,5 +1,6 @@
 """`inspect`: the way that `convert` would read a table, without converting it."""
 
+from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,9 +9,11 @@ from newcomb.columns.observations import Observations
 from newcomb.columns.reading_plan import Choice, Reading
 from newcomb.columns.recognise import find_reading
 from newcomb.columns.roles.frames import FrameNotStated
+from newcomb.core.frames import Frame
 from newcomb.core.stars import Stars
 from newcomb.tables.options import Options, RunOptions
 from newcomb.tables.pipeline import OpenTable, Pipeline
+from newcomb.tables.report import frames_in_words
 from newcomb.witnesses.check import checked_reading
 from newcomb.witnesses.findings import Check
 from newcomb.witnesses.trial import Trial
@@ -20,8 +23,7 @@ _FIRST_ROWS = 5
 
 class Inspection(NamedTuple):
     reading: Reading
-    first_stars: Stars
-    first_numbers: list[int]  # their lines or rows
+    first_rows: list[tuple[int, Stars]]  # each with its line or row
     notices: list[str]
     checks: tuple[Check, ...]
 
@@ -36,17 +38,21 @@ def inspect(table: OpenTable, options: Options) -> Inspection:
         reading = find_reading(info, replace(options.columns, source=error.example), sample)
         reading.choices[0] = Choice("frame", "not stated", "", "")
         reading.notices.insert(0, str(error))
-    pipeline = Pipeline(
-        info, reading, lambda rows: rows.stars[:_FIRST_ROWS], RunOptions(on_error="blank")
-    )
-    results = pipeline.over(batches)
-    first, stars = next(results)
-    numbers = list(first.batch.numbers[: len(stars)])
-    seen: Observations = sum((rows.seen for rows, _ in results), first.seen)
+    pipeline = Pipeline(info, reading, lambda rows: len(rows.stars), RunOptions(on_error="blank"))
+    first, seen, counts = list[tuple[int, Stars]](), Observations(), Counter[Frame]()
+    for _, parts in pipeline.over(batches):
+        for rows, count in parts:
+            seen += rows.seen
+            counts[rows.stars.frame] += count
+            numbers = enumerate(rows.batch.numbers[:_FIRST_ROWS])
+            first += [(int(number), rows.stars[k : k + 1]) for k, number in numbers]
+        first = sorted(first, key=lambda row: row[0])[:_FIRST_ROWS]
+    if len(counts) > 1:
+        reading.choices[0] = reading.choices[0]._replace(what=frames_in_words(counts))
     notices = [
         *info.notices,
         *reading.notices,
         *remark_notices(info, reading),
         *seen.notices(reading),
     ]
-    return Inspection(reading, stars, numbers, list(dict.fromkeys(notices)), checks)
+    return Inspection(reading, first, list(dict.fromkeys(notices)), checks)

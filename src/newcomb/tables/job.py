@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
+import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
@@ -11,6 +12,7 @@ from newcomb._version import __version__
 from newcomb.columns.doubts.remarks import remark_notices
 from newcomb.columns.observations import Observations
 from newcomb.columns.reading_plan import Reading
+from newcomb.columns.row_frames import gathered
 from newcomb.columns.to_stars import Rows
 from newcomb.core.conversion import Tally
 from newcomb.core.frames import Frame
@@ -33,6 +35,7 @@ class Outcome:
     beyond_zones: int = 0
     without_date: int = 0  # left as they were, since the date to take them to is missing
     notices: tuple[str, ...] = ()  # those that count nothing
+    by_frame: Mapping[Frame, Tally] = field(default_factory=dict)
 
     def __add__(self, other: "Outcome") -> "Outcome":
         return Outcome(
@@ -41,6 +44,10 @@ class Outcome:
             self.beyond_zones + other.beyond_zones,
             self.without_date + other.without_date,
             tuple(dict.fromkeys(self.notices + other.notices)),
+            {
+                frame: self.by_frame.get(frame, Tally()) + other.by_frame.get(frame, Tally())
+                for frame in {**self.by_frame, **other.by_frame}
+            },
         )
 
 
@@ -75,13 +82,11 @@ class Job:
     frame: Frame | None  # of the result as a whole
     checks: tuple[Check, ...] = ()
 
-    @property
-    def columns(self) -> list[Column]:
-        """Those of the result. The old position is marked with the frame it was read in."""
+    def columns(self, outcome: Outcome) -> list[Column]:
+        """Those of the result. The old position is marked with its frame, if it has just one."""
         old = {*self.reading.ra.columns, *self.reading.dec.columns}
-        kept = [
-            replace(c, frame=self.reading.frame) if c.name in old else c for c in self.info.columns
-        ]
+        frame = self.reading.frame if outcome.by_frame.keys() <= {self.reading.frame} else None
+        kept = [replace(c, frame=frame) if c.name in old else c for c in self.info.columns]
         return kept + list(self.added.values())
 
     def over(self, batches: Iterable[Batch]) -> Iterator[tuple[Batch, pl.DataFrame, Outcome]]:
@@ -89,12 +94,20 @@ class Job:
         if self.options.strict:  # before any work is done
             refuse_doubts([*self.info.notices, *self.reading.notices])
         pipeline = Pipeline(self.info, self.reading, self.step, self.options)
-        for rows, (values, outcome) in pipeline.over(batches):
-            new = (pl.Series(c.name, values[k], nan_to_null=True) for k, c in self.added.items())
+        for batch, parts in pipeline.over(batches):
+            total, new = Outcome(), []
+            for rows, (_, outcome) in parts:
+                by_frame = {rows.stars.frame: outcome.tally}
+                total += replace(outcome, seen=rows.seen, by_frame=by_frame)
+            for key, column in self.added.items():
+                found = [(rows.among, np.asarray(values[key])) for rows, (values, _) in parts]
+                new.append(
+                    pl.Series(column.name, gathered(found, batch.data.height), nan_to_null=True)
+                )
             added = pl.DataFrame(
                 [s.cast(pl.String).replace("", None) if s.dtype == pl.Binary else s for s in new]
             )
-            yield rows.batch, added, replace(outcome, seen=rows.seen)
+            yield batch, added, total
 
     def report(self, outcome: Outcome, more_notices: Iterable[str] = ()) -> Report:
         reading, summary = self.reading, self.step.summary(outcome)
@@ -136,7 +149,14 @@ class Job:
             columns_added=tuple(column.name for column in self.added.values()),
             notices=tuple(dict.fromkeys(map(str, notices))),
             checks=self.checks,
+            rows_by_frame=tuple(placed_by_frame(outcome).items()),
         )
+
+
+def placed_by_frame(outcome: Outcome) -> dict[Frame, int]:
+    """How many rows of each frame have a position."""
+    counts = {f: tally.rows - tally.without_position for f, tally in outcome.by_frame.items()}
+    return {frame: count for frame, count in counts.items() if count}
 
 
 def moving_assumption(frame: Frame) -> str:

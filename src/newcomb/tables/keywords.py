@@ -28,6 +28,7 @@ class ColumnKeywords(TypedDict, total=False):
     default_epoch: EpochLike | None
     null: Cell | Sequence[Cell] | None
     ignore: ColumnName | Sequence[ColumnName] | None
+    frame_column: ColumnName | None
     ra: ColumnName | None
     dec: ColumnName | None
     pm_ra: ColumnName | None
@@ -88,6 +89,7 @@ class CompareKeywords(ColumnKeywords, FileKeywords, RunKeywords, total=False):
     new_default_epoch: EpochLike | None
     new_null: Cell | Sequence[Cell] | None
     new_ignore: ColumnName | Sequence[ColumnName] | None
+    new_frame_column: ColumnName | None
     new_ra: ColumnName | None
     new_dec: ColumnName | None
     new_pm_ra: ColumnName | None

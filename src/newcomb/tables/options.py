@@ -34,7 +34,7 @@ class RunOptions:
 
 
 _STAGES = (ReadOptions, ColumnOptions, ConversionOptions, RunOptions, WriteOptions)
-_DERIVED = ("position_names", "longitudes")
+_DERIVED = ("position_names", "has_frame", "longitudes")
 KEYWORDS = [f.name for stage in _STAGES for f in fields(stage) if f.name not in _DERIVED]
 
 
@@ -56,6 +56,7 @@ class Options:
             raise InputError(f"There is no option {quoted(name)}.", remedy)
         given = {name: _plain(name, value) for name, value in keywords.items() if value is not None}
         given["position_names"] = tuple(str(given[a]) for a in ("ra", "dec") if given.get(a))
+        given["has_frame"] = "source" in given
         given["longitudes"] = not is_equatorial(Frame.parse(given.get("source", "fk4")))
         stages: list[Any] = [
             stage(**{f.name: given[f.name] for f in fields(stage) if f.name in given})

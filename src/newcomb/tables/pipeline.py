@@ -4,7 +4,7 @@
 """
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -15,7 +15,7 @@ from newcomb.columns.reading_plan import Reading
 from newcomb.columns.sample import HEAD_ROWS, Sample, head_of, sample_rows
 from newcomb.columns.to_stars import Rows, parse_batch
 from newcomb.errors import NewcombError
-from newcomb.formats.model import Batch, TableInfo
+from newcomb.formats.model import Batch, Section, TableInfo
 from newcomb.formats.options import PathLike, ReadOptions
 from newcomb.formats.registry import open_table
 from newcomb.tables.options import RunOptions
@@ -61,9 +61,13 @@ def opened(path: PathLike | IO[Any], options: ReadOptions) -> Iterator[OpenTable
                 yield first.pop(0)
             yield from batches
 
-        yield OpenTable(
-            source.info, in_turn(), Sample(some.get_column, head=partial(head_of, first))
-        )
+        def whole(_names: Sequence[str]) -> Iterator[tuple[Batch, list[Section]]]:
+            assert source.again
+            with source.again() as again:
+                yield from ((batch, again.info.sections) for batch in again.batches())
+
+        sample = Sample(some.get_column, head=partial(head_of, first), whole=whole)
+        yield OpenTable(source.info, in_turn(), sample)
 
 
 @dataclass(frozen=True)
@@ -75,15 +79,18 @@ class Pipeline(Generic[Result]):
     step: Callable[[Rows], Result]
     options: RunOptions
 
-    def over(self, batches: Iterable[Batch]) -> Iterator[tuple[Rows, Result]]:
-        """Each batch with the step's result. Unless bad rows are to be kept, they stop the run."""
+    def over(self, batches: Iterable[Batch]) -> Iterator[tuple[Batch, list[tuple[Rows, Result]]]]:
+        """Each batch with the step's result for the rows of each frame in it.
+
+        Unless bad rows are to be kept, they stop the run.
+        """
         bad = BadRows()
         for batch in batches:
-            rows = parse_batch(self.info, self.reading, batch)
+            parts = parse_batch(self.info, self.reading, batch)
             if self.options.on_error == "stop":
-                bad += rows.seen.bad
+                bad = sum((rows.seen.bad for rows in parts), bad)
             # After a bad row the rest is only checked, so that the message can give the count.
             if not bad.count:
-                yield rows, self.step(rows)
+                yield batch, [(rows, self.step(rows)) for rows in parts]
         if bad.count:
             raise bad.error()

@@ -1,11 +1,14 @@
 """What a conversion did, for the caller and for people."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-from newcomb.core.frames import Frame
+from newcomb.core.frames import Frame, label
 from newcomb.errors import counted
 from newcomb.theory.methods import Method
 from newcomb.witnesses.findings import Check
+
+FRAMES_NAMED = 6
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Report:
     columns_added: tuple[str, ...]
     notices: tuple[str, ...]
     checks: tuple[Check, ...] = ()  # one for each thing that the file says twice
+    rows_by_frame: tuple[tuple[Frame, int], ...] = ()  # `source` is the oldest of the first rows'
 
     def __str__(self) -> str:
         counts = f"{counted(self.rows)} read, {self.converted:,} converted"
@@ -51,3 +55,12 @@ class Report:
 
 def notice_text(notice: str) -> str:
     return "notice:  " + notice.replace("\n", "\n         ")
+
+
+def frames_in_words(counts: Mapping[Frame, int]) -> str:
+    """Those of a mixed list, the commonest first."""
+    order = sorted(counts, key=lambda frame: -counts[frame])
+    words = [f"{label(frame)} ({counted(counts[frame])})" for frame in order[:FRAMES_NAMED]]
+    if rest := order[FRAMES_NAMED:]:
+        words.append(f"{len(rest):,} more ({counted(sum(counts[frame] for frame in rest))})")
+    return "; ".join(words)

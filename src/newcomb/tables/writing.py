@@ -12,9 +12,9 @@ import polars as pl
 
 from newcomb._version import __version__
 from newcomb.columns.sample import HEAD_ROWS, Sample, sample_rows
-from newcomb.formats.model import Batch
+from newcomb.formats.model import Batch, Section
 from newcomb.formats.options import PathLike, WriteOptions
-from newcomb.formats.output import Output, renamed
+from newcomb.formats.output import Meanings, Output, renamed
 from newcomb.formats.registry import output_format, write_table
 from newcomb.formats.safe_output import safe_output, scratch_folder
 from newcomb.tables.job import Job, Outcome, provenance
@@ -33,11 +33,16 @@ def write(
     progress: Progress | None = None,
 ) -> tuple[Report, Outcome]:  # fmt: skip
     total = Outcome()
+    columns = job.columns(total)
 
     def extended(batches: Iterator[Batch]) -> Iterator[Batch]:
         nonlocal total
         for batch, added, outcome in job.over(batches):
             total += outcome
+            if total.by_frame.keys() - {
+                job.reading.frame
+            }:  # writers state the frames last, when this is known
+                columns[:] = job.columns(total)
             if progress:
                 progress(batch.fraction)
             if job.options.strict:
@@ -49,7 +54,7 @@ def write(
         # Reading, converting and writing overlap, each on its own thread.
         read = resources.enter_context(closing(_ahead(batches)))
         output = Output(
-            job.columns,
+            columns,
             resources.enter_context(closing(_ahead(extended(read)))),
             job.frame,
             lambda: provenance(job.report(total, output.notices)),
@@ -58,9 +63,22 @@ def write(
             scratch_folder(path),
             output_format(path, options.format),
             options.for_spreadsheet,
+            _meanings(job),
         )
         write_table(stream, output)
         return job.report(total, output.notices), total
+
+
+def _meanings(job: Job) -> Meanings:
+    reading, fields = job.reading, {c.name for c in job.info.columns if c.optional}
+    motion = reading.numbers.get("pm_dec")
+    return Meanings(
+        {stem: column.name for stem, column in job.added.items()},
+        reading.identifier,
+        reading.replaced,
+        job.info.comments,
+        bool(motion and motion.column in fields and motion.factor == 1),
+    )
 
 
 def sample_of(table: "Adapter") -> Sample:
@@ -70,7 +88,10 @@ def sample_of(table: "Adapter") -> Sample:
         first = np.arange(min(rows, HEAD_ROWS))
         return Batch(pl.DataFrame({name: table.series(name, first) for name in names}), first + 1)
 
-    return Sample(partial(table.sample, rows=sample_rows(rows)), head=head)
+    def whole(names: Sequence[str]) -> Iterator[tuple[Batch, list[Section]]]:
+        yield Batch(table.select(names), range(1, rows + 1)), []
+
+    return Sample(partial(table.sample, rows=sample_rows(rows)), head=head, whole=whole)
 
 
 def append_columns(job: Job, table: "Adapter", origin: str = "") -> tuple[Any, Report]:
@@ -79,7 +100,7 @@ def append_columns(job: Job, table: "Adapter", origin: str = "") -> tuple[Any, R
     [(_, added, outcome)] = job.over([Batch(data, range(1, data.height + 1), origin=origin)])
     report = job.report(outcome)
     record = f"{__version__}: {report.frames}; epochs {report.epochs}; method {report.method}"
-    return table.appended(added, job.columns, record), report
+    return table.appended(added, job.columns(outcome), record), report
 
 
 def _ahead(items: Iterator[Item]) -> Generator[Item]:

@@ -247,7 +247,7 @@ ROLES = (
     Role(
         "epoch",
         "epoch",
-        names=("{of?}{epoch}{obs?}{year?}", "{of?}{epoch}{day}", "obstime"),
+        names=("{of?}{epoch}{obs?}{year?}", "{of?}{epoch}{day}", "obstime", "pm epoch"),
         phrases=(
             "{epoch} ... {place}",
             "{epoch} ... {observed}",
@@ -281,7 +281,7 @@ ROLES = (
     Role(
         "frame",
         "equinox or frame",
-        names=("equinox", "equin", "eqx", "frame", "radesys", "radecsys"),
+        names=("equinox", "equin", "eqx", "frame", "radesys", "radecsys", "coordmode"),
         ucds=("time.equinox",),
         phrases=("equinox",),
         unit="span",
@@ -326,7 +326,7 @@ OTHER_PHRASES = (
 OTHER_OBJECTS = (
     "plate", "field", "pointing", "beam", "tile", "map", "guide", "reference", "comparison",
     "companion", "secondary", "counterpart", "nearest", "neighbour", "neighbor", "host", "parent",
-    "associated", "identification", "offset", "calibrator", "centre of", "center of",
+    "associated", "identification", "offset", "calibrator", "centre", "center",
 )  # fmt: skip
 # Anywhere in the name or the description of a date. Each is the start of a word.
 OTHER_DATES = (

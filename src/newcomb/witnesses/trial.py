@@ -12,7 +12,7 @@ from newcomb.columns.reading_plan import Reading
 from newcomb.columns.recognise import search_table
 from newcomb.columns.roles.search import Search
 from newcomb.columns.sample import Sample
-from newcomb.columns.to_stars import parse_batch
+from newcomb.columns.to_stars import in_one_frame, parse_batch
 from newcomb.core.frames import Frame
 from newcomb.core.stars import Stars, altered
 from newcomb.formats.model import Batch, TableInfo
@@ -49,7 +49,7 @@ def read_places(info: TableInfo, reading: Reading, sample: Sample, rows: Rows | 
     batch = sample.head(reading.columns)
     if rows is not None:
         batch = Batch(batch.data[rows], np.asarray(batch.numbers)[rows])
-    stars = parse_batch(replace(info, lines=None), reading, batch).stars
+    stars = in_one_frame(parse_batch(replace(info, lines=None), reading, batch), reading.frame)
     steps_deg = usual_steps_deg(batch.data, reading, stars)
     return Places(stars, coarsest_mas(stars, steps_deg), float(np.hypot(*steps_deg)))
 

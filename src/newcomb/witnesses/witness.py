@@ -23,7 +23,7 @@ from newcomb.core.stars import assemble
 from newcomb.errors import InputError
 from newcomb.theory.constants import MAS_PER_DEG
 from newcomb.vocabulary.cells import as_text
-from newcomb.vocabulary.designations import designations, may_be_designation
+from newcomb.vocabulary.designations import designations, may_be_designation, prefix_in_label
 from newcomb.vocabulary.phrases import Hint
 from newcomb.vocabulary.roles import OTHER_OBJECTS
 from newcomb.vocabulary.spellings import says
@@ -105,7 +105,9 @@ def _reading(search: Search, columns: Candidates, pair: Pair, pairs: list[Pair])
 
 def _position(search: Search, columns: Candidates, pair: Pair, pairs: list[Pair]) -> Witness:
     frames = _frames(pair, columns)
-    framed = replace(pair, hint=Hint.of(Frame.parse(frames[0])), frame_column=None)
+    framed = replace(
+        pair, hint=Hint.of(Frame.parse(frames[0])), frame_columns=(), by_sections=False
+    )
     reading = _reading(search, columns, framed, [p for p in pairs if p is not pair])
     places = read_places(columns.info, reading, columns.sample, None)
     open_words = len(frames) > 1 and frames != _GALACTICS
@@ -156,7 +158,8 @@ def _named(search: Search) -> dict[str, bool]:
 def _names(search: Search, label: str, own: bool) -> Iterator[Witness]:
     head = search.columns.sample.head
     assert head
-    for frame, names in designations(as_text(head([label]).data[label])).items():
+    implied = prefix_in_label(label, search.columns.named(label, "").column.description)
+    for frame, names in designations(as_text(head([label]).data[label]), implied).items():
         sides = names.lon_step_deg * np.cos(np.radians(names.lat_deg)), names.lat_step_deg
         step_mas = np.stack(sides, axis=-1) * MAS_PER_DEG
         values = {"ra_deg": names.lon_deg, "dec_deg": names.lat_deg}

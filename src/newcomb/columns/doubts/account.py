@@ -1,6 +1,7 @@
 """Account for every column: it is used, or is about something else, or is a doubt."""
 
 from newcomb.columns.doubts import axes, dates, frames, motions, position
+from newcomb.columns.roles.identifiers import find_identifier
 from newcomb.columns.roles.search import Search
 from newcomb.errors import printable, quoted
 from newcomb.vocabulary.roles import ROLE
@@ -27,6 +28,11 @@ def account(search: Search) -> None:
     for check in _CHECKS:
         reading.notices += check(search, unused)
 
+    reading.identifier = find_identifier(columns, used)
+    motions = (n.columns for q, n in reading.numbers.items() if q.startswith("pm"))
+    reading.replaced = frozenset(columns.set_aside - search.ignored).union(
+        reading.ra.columns, reading.dec.columns, *motions
+    )
     said = "\n".join(reading.notices)
     for c in columns.all:
         if c.label in used:

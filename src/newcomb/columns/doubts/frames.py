@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from newcomb.columns.roles.evidence import Candidate
-from newcomb.columns.roles.frames import NOTE, frames_in, mixed_frames, one_customary_epoch
-from newcomb.columns.roles.search import Search
+from newcomb.columns.roles.frame_columns import frames_in, mixed_frames, one_customary_epoch
+from newcomb.columns.roles.frames import NOTE
+from newcomb.columns.roles.search import Search, as_argument
 from newcomb.core.frames import is_equatorial
 from newcomb.errors import quoted
 from newcomb.vocabulary.phrases import Hint
@@ -12,11 +13,15 @@ from newcomb.vocabulary.phrases import Hint
 
 def frames_of_rows(search: Search, unused: list[Candidate]) -> Iterator[str]:
     reading, columns = search.reading, search.columns
-    if search.pair.own or (not reading.frame.equinox and not is_equatorial(reading.frame)):
+    if (
+        search.pair.own
+        or reading.rows.columns
+        or (not reading.frame.equinox and not is_equatorial(reading.frame))
+    ):
         return
     # Under names that state the equinox, a column of epochs is what it says.
     settled = {c.label for c in columns.all if reading.frame_in_columns and c.quantity != "frame"}
-    mixed = mixed_frames(columns, settled | {str(reading.frame_column)})
+    mixed = mixed_frames(columns, settled)
     told = search.pair.hint or search.options.epoch is not None
     epoch = None if told else one_customary_epoch(columns)
     suspects = [*unused, *filter(None, [epoch])]
@@ -24,8 +29,7 @@ def frames_of_rows(search: Search, unused: list[Candidate]) -> Iterator[str]:
         values = ", ".join(quoted(v, 12) for v in columns.cells(c).unique(maintain_order=True)[:3])
         yield (
             f"{quoted(c.label)} may give the equinox of each row ({values}), but every row is "
-            f"read as {reading.frame}. If it does, pass that to --from, for one part of the "
-            "table at a time."
+            f"read as {reading.frame}. If it does, pass --frame-column {as_argument([c])}."
         )
 
 

@@ -22,12 +22,19 @@ _SCALE = re.compile(
 def remark_notices(info: TableInfo, reading: Reading) -> list[str]:
     """For the first remark of each kind: one that states another frame, epoch or unit."""
     notices = []
+    followed = info.sections if reading.rows.by_sections else []
+    remarks = [text for text in info.remarks if all(text != s.text for s in followed)]
+    if headings := [section for section in followed if not section.firm]:
+        notices.append(
+            f"{info.name}, line {headings[0].line}: {quoted(headings[0].text)} is taken to give "
+            "the frame of the rows below it. If it does not, reword it."
+        )
     for doubts, remedy in (
         (_states_another_frame, "the frame of some rows, convert those separately, with --from"),
         (_states_another_epoch, "the date of the positions, give it with --epoch"),
         (_states_a_scale, "a unit that is not applied, put it in the column's name, as in [0.1s]"),
     ):
-        if text := next((text for text in info.remarks if doubts(text, reading)), None):
+        if text := next((text for text in remarks if doubts(text, reading)), None):
             notices.append(
                 f"{info.name} remarks {quoted(text, 200)}, which is not used. If that is {remedy}."
             )
@@ -47,7 +54,7 @@ def remark_notices(info: TableInfo, reading: Reading) -> list[str]:
 
 def _states_another_frame(text: str, reading: Reading) -> bool:
     hint = hint_in_words(text)
-    if not is_equatorial(reading.frame) and not reading.frame.equinox:
+    if reading.rows.columns or not (is_equatorial(reading.frame) or reading.frame.equinox):
         return False
     return bool(hint.equinox) and not (
         reading.frame_in_columns or hint.fits(Hint.of(reading.frame))

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from newcomb.columns.roles.evidence import Candidate, Candidates
@@ -241,7 +241,9 @@ class Pair:
     hint: Hint
     evidence: str
     own: str = ""  # the suffix, if an earlier conversion appended this pair
-    frame_column: Candidate | None = None
+    frame_columns: tuple[Candidate, ...] = ()  # they state the frame of each row
+    otherwise: Hint = field(default_factory=Hint)  # for the rows that state none
+    by_sections: bool = False  # and so may lines among the rows
     inferred: bool = False  # from descriptions and neighbours, with no help from the names
 
     @property

@@ -163,7 +163,9 @@ def find_epoch(search: Search) -> None:
         reading.epoch, evidence = reading.default_epoch, "--default-epoch"
     elif remark := _remark(search):
         reading.epoch, evidence = epoch_in_words(remark), "comment"
-        if reading.epoch != reading.frame.default_epoch and not re.match(r"(?i)epoch ?=", remark):
+        if reading.epoch != reading.frame.default_epoch and not re.match(
+            r"(?i)epoch\s*[=:\t]", remark
+        ):
             reading.notices.append(
                 f"The epoch {reading.epoch} is taken from the remark {quoted(remark, 100)}. If "
                 "that is not the date of the positions, give it with --epoch."
@@ -197,7 +199,7 @@ def _remark(search: Search) -> str | None:
             t
             for t in remarks
             if says(t, "equinox", "{place} refer", "{place} are for")
-            or re.match(r"(?i)epoch ?=", t)
+            or re.match(r"(?i)epoch\s*[=:\t]", t)
         )
         return next(
             (t for t in stating if says(t, "{place} refer") or not says(t, "mean epoch")), None
@@ -236,8 +238,9 @@ def _by_columns(search: Search, found: list[Candidate]) -> str:
             f"{quoted(column.label)} is taken as the date of each position; if it is not, "
             "pass --ignore with its name."
         )
-    if (each_axis or column.inferred) and not reading.has_motion and not reading.default_epoch:
-        # It is worth 5 mas a year, which is no reason to leave a row unconverted.
+    # Without motion it is worth 5 mas a year, which is no reason to leave a row unconverted.
+    minor = (each_axis or column.inferred) and not reading.has_motion
+    if (minor or column.column.optional) and not reading.default_epoch:
         reading.default_epoch, reading.default_is_assumed = reading.frame.default_epoch, True
     return column.evidence
 

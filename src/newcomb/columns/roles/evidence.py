@@ -31,6 +31,8 @@ from newcomb.vocabulary.units import period_in_words, unit_kinds
 # RA_offset, weighs less than a description. One that says "precession" outweighs the name pmRA.
 _UCD, _PRECESSION, _NAME, _DESCRIPTION, _PART_OF_NAME, _VALUES = 4, 3.5, 3, 2.5, 2, 1
 _OTHER = ""  # the role of a column that is about something else
+# Any other key=value field of a source list is for the telescope, and in its units.
+_FIELD_ROLES = ("pm_ra", "pm_dec", "epoch", "frame", "magnitude")
 _SIGNS = (*cells.MINUS_SIGNS, *cells.PLUS_SIGNS)
 _SIGN_WORDS = {"|", "sign", "of", "the", "following", "next", "value", "degrees", "column"}
 # Before this, a year that follows "RA" is the equinox. Later it may as well be an epoch.
@@ -200,6 +202,8 @@ def _votes(
         votes.append((_OTHER, "description", _PRECESSION if rate else _DESCRIPTION))
     if column.unit.startswith("mag") and not any(role == "magnitude" for role, _, _ in votes):
         votes = [(_OTHER, "unit", _UCD)]
+    if column.optional and name.quantity not in _FIELD_ROLES:
+        return [(_OTHER, "name", _NAME)]
     if values == "frames" and any(role == "frame" for role, _, _ in votes):
         votes.append(("frame", "values", _VALUES))
     return votes

@@ -1,13 +1,20 @@
-"""Find the frame of a position: in its own columns, a column of frames, the table or a comment."""
+"""Find the frame of a position: in its own columns, its rows, the table or a comment."""
 
-import re
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
+from newcomb.columns.options import ColumnOptions
 from newcomb.columns.roles.coordinates import Pair
 from newcomb.columns.roles.evidence import Candidate, Candidates
-from newcomb.core.frames import Frame, is_equatorial, settle
+from newcomb.columns.roles.frame_columns import frame_columns, mixed_frames, one_customary_epoch
+from newcomb.columns.roles.search import as_argument, listed
+from newcomb.columns.row_frames import RowFrames
+from newcomb.columns.sample import HEAD_ROWS
+from newcomb.core.frames import Frame, generation, is_equatorial, settle
 from newcomb.errors import InputError, Remark, quoted
-from newcomb.vocabulary.phrases import Hint, frame_in_cell, frame_in_remarks, hint_in_words
+from newcomb.vocabulary.phrases import Hint, frame_in_remarks, hint_in_words
+from newcomb.vocabulary.row_frames import NoFrame, frame_in_heading, frame_of_row, is_unmistakable
 from newcomb.vocabulary.spellings import says
 
 NOTE = "note in the ReadMe"
@@ -19,6 +26,13 @@ class FrameNotStated(InputError):
     example = "fk4"  # a frame in which the same columns can be read
 
 
+class Framing(NamedTuple):
+    frame: Frame
+    rows: RowFrames
+    evidence: str
+    notices: list[str]
+
+
 def with_frame(
     pair: Pair, columns: Candidates, source: Frame | str | None, *, last: bool, alone: bool
 ) -> Pair:
@@ -26,15 +40,27 @@ def with_frame(
 
     The table's keywords describe it if it is the `last` appended, and comments if it is `alone`.
     """
-    column = pair.frame_column
+    found = pair.frame_columns if pair.own else frame_columns(pair, columns)
     if columns.systems and not pair.own:
-        return replace(pair, hint=_of_other_axes(pair, columns, last=last))
-    if not pair.own and not pair.hint.equinox and pair.hint.system != "icrs":
-        column = _frame_column(columns)
-    if column and (frame := frame_in_cell(columns.sample.first(column.label))):
-        evidence = f"column {quoted(column.label)}"
-        return replace(pair, hint=Hint.of(frame), evidence=evidence, frame_column=column)
-    pair = replace(pair, frame_column=None)
+        pair = replace(pair, hint=_of_other_axes(pair, columns, last=last))
+        found = found * (pair.hint.system == "ecliptic" or (alone and not pair.hint.system))
+    else:
+        pair = _with_table_s_frame(pair, columns, source, last=last, alone=alone)
+    pair = replace(pair, frame_columns=(), by_sections=alone and not pair.own)
+    return with_frame_columns(pair, columns, found) if found else pair
+
+
+def with_frame_columns(pair: Pair, columns: Candidates, found: Sequence[Candidate]) -> Pair:
+    otherwise = pair.otherwise if pair.frame_columns else pair.hint
+    pair = replace(pair, frame_columns=tuple(found), otherwise=otherwise)
+    if frame := _oldest(_stated(_rule(pair, columns, ()), columns)):
+        return replace(pair, hint=Hint.of(frame), evidence=f"column {listed(list(found))}")
+    return pair
+
+
+def _with_table_s_frame(
+    pair: Pair, columns: Candidates, source: Frame | str | None, *, last: bool, alone: bool
+) -> Pair:
     table = columns.info.frame
     fitting = last and table and is_equatorial(table) != bool(columns.systems)
     if fitting and (hint := pair.hint.completed(Hint.of(table))) != pair.hint:
@@ -44,9 +70,19 @@ def with_frame(
         return pair
     if source is None and (noted := hint_in_words(pair.ra.whole.column.note)):
         return replace(pair, hint=noted, evidence=NOTE)
-    if alone and (said := frame_in_remarks(columns.info.remarks)):
+    if alone and (said := _in_remarks(columns)):
         return replace(pair, hint=said, evidence="comment")
     return pair
+
+
+def _in_remarks(columns: Candidates) -> Hint:
+    """A line with rows below it is about those, and not about the rows above."""
+    head, info = columns.sample.head, columns.info
+    last = max(head([]).numbers, default=0) if head and info.sections else 0
+    heading = {section.text for section in info.sections if section.line < last}
+    remarks = [text for text in info.remarks if text not in heading]
+    terse = [f"equinox {words}" for words in map(frame_in_heading, remarks) if words]
+    return frame_in_remarks(remarks + terse)
 
 
 def _of_other_axes(pair: Pair, columns: Candidates, *, last: bool) -> Hint:
@@ -64,90 +100,116 @@ def _of_other_axes(pair: Pair, columns: Candidates, *, last: bool) -> Hint:
     return hint if hint.system else Hint()
 
 
-def _frame_column(columns: Candidates) -> Candidate | None:
-    """By its name or description; or else one that holds nothing but the likes of B1950."""
-    named = (
-        c for c in columns.of("frame") if not c.tag and (not c.inferred or "values" in c.sources)
-    )
-    marked = (
-        c
-        for c in columns.of("")
-        if not c.other
-        and re.match(r"(?i)[BJ][12]|fk[45]|icrs", columns.sample.first_text(c.label) or "")
-        and all(map(frame_in_cell, columns.cells(c).unique()))
-    )
-    return next(named, None) or next(marked, None)
+def _rule(pair: Pair, columns: Candidates, nulls: Sequence[str]) -> RowFrames:
+    system = (pair.otherwise if pair.frame_columns else pair.hint).system
+    special = system == "fk4-no-e" or (system and columns.systems)
+    labels = tuple(column.label for column in pair.frame_columns)
+    return RowFrames(labels, pair.by_sections, system if special else None, tuple(map(str, nulls)))
 
 
-def frames_in(columns: Candidates, column: Candidate) -> set[Frame]:
-    """The frames that its cells begin with, if all of them do."""
-    first = columns.sample.first_text(column.label)
-    if not first and column.quantity:  # it may hold numbers. A lazy table is not computed for this
-        first = next(iter(columns.sample.cells(column.label)), None)
-    if not first or not frame_in_cell(first.split()[0]):
-        return set()
-    words = columns.cells(column).str.extract(r"^(\S+)").unique()
-    frames = [frame_in_cell(word) for word in words]
-    # A bare year is an equinox only if it is a customary one: 1965 and 1970 are dates.
-    dates = any(
-        word[0].isdecimal() and float(word) % 25 and float(word) != 1855
-        for word, frame in zip(words, frames, strict=True)
-        if frame
-    )
-    return {frame for frame in frames if frame} if all(frames) and not dates else set()
+def _stated(rule: RowFrames, columns: Candidates) -> list[Frame | NoFrame]:
+    """What the first rows say of themselves."""
+    sample, info = columns.sample, columns.info
+    if not (rule.columns or info.sections):
+        return [NoFrame.UNSTATED]
+    if sample.head:
+        return list(rule.stated(sample.head(rule.columns), info.sections))
+    return [frame_of_row(" ".join(sample.first(c) or "" for c in rule.columns), rule.system)]
 
 
-def one_customary_epoch(columns: Candidates) -> Candidate | None:
-    """Observers often write "epoch" for the equinox."""
-    return next((c for c in columns.of("epoch") if len(frames_in(columns, c)) == 1), None)
+def _stated_in_all(rule: RowFrames, columns: Candidates) -> list[Frame | NoFrame]:
+    """Or enough to show that the list is mixed."""
+    sample, found = columns.sample, dict.fromkeys(_stated(rule, columns))
+    may_differ = rule.columns or (rule.by_sections and columns.info.lines)
+    if may_differ and sample.head and sample.whole and len(sample.head([]).numbers) >= HEAD_ROWS:
+        for batch, sections in sample.whole(rule.columns) if len(found) == 1 else ():
+            found |= dict.fromkeys(rule.stated(batch, sections))
+    return list(found)
 
 
-def mixed_frames(columns: Candidates, used: set[str]) -> Candidate | None:
-    """A column that seems to give the rows different equinoxes."""
-    found = (
-        c for c in columns.of("", "frame", "epoch", "date") if c.label not in used and not c.other
-    )
-    return next((c for c in found if len(frames_in(columns, c)) > 1), None)
+def _oldest(stated: Sequence[Frame | NoFrame]) -> Frame | None:
+    frames = (frame for frame in stated if isinstance(frame, Frame))
+    return min(frames, key=lambda f: (not is_equatorial(f), generation(f)), default=None)
 
 
-def frame_of(
-    pair: Pair, columns: Candidates, source: Frame | str | None
-) -> tuple[Frame, str, list[str]]:
-    """The frame of the chosen pair, the evidence for it, and notices."""
-    stated = pair.hint.frame()
-    frame = settle(source, stated)
-    remedy = "State it with --from (source= in Python): fk4 for B1950, fk4:B1900, fk5 or icrs."
-    if columns.systems:
-        remedy = "State it with --from (source= in Python): galactic, ecliptic or ecliptic:B1950."
+def frame_of(pair: Pair, columns: Candidates, options: ColumnOptions) -> Framing:
+    """--from is for the rows that state no frame. It replaces one only if all rows state that."""
+    source, rule = options.source, _rule(pair, columns, options.null)
+    general = (pair.otherwise if pair.frame_columns else pair.hint).frame()
+    seen = _stated(rule, columns)
+    first = _oldest(seen) or general
+    if first and settle(source, first) != first:
+        seen = _stated_in_all(rule, columns)
+    # The line above the first section is a statement like the later ones.
+    lines = [general] if general and not rule.columns and NoFrame.UNSTATED in seen else []
+    frames = {frame for frame in (*seen, *lines) if isinstance(frame, Frame)}
+    silent = NoFrame.UNSTATED in seen and not lines
+    mixed = len(frames) + silent > 1
+    default = general if mixed and lines else settle(source, general)
+    rule = replace(rule, asked=source, default=default)
+    if default is None and rule.columns and len(frames) == 1 and first and is_equatorial(first):
+        rule = replace(rule, default=first, guessed=True)
+    if not mixed and first and settle(source, first) != first:
+        rule = replace(rule, overruled=first)
+    frame = _oldest([*map(rule.used, seen), *[default or NoFrame.UNSTATED] * (not frames)])
     if frame is None:
-        if found := mixed_frames(columns, set()):
-            remedy = (
-                f"{quoted(found.label)} looks like an equinox for each row. If it is, split the "
-                "table by it, since --from would apply one frame to every row. Otherwise s"
-            ) + remedy[1:]
-        elif found := one_customary_epoch(columns):
-            year = columns.cells(found)[0]
-            remedy += f" {quoted(found.label)} is {year} in every row, and may be the equinox."
-        elif said := next((text for text in columns.info.remarks if hint_in_words(text)), None):
-            remedy += f" The file remarks: {quoted(said, 100)}."
-        error = FrameNotStated(
-            f"{columns.info.name} does not say in which frame {quoted(pair.ra.whole.label)} and "
-            f"{quoted(pair.dec.whole.label)} are."
-            + "".join(f"\n{notice}" for notice in columns.info.notices),
-            remedy,
-        )
-        error.example = "galactic" if columns.systems else "fk4"
-        raise error
+        raise _not_stated(pair, columns)
+    evidence = pair.evidence or "lines among the rows"
+    notices = list(_guesses(pair, columns, frames)) if not options.frame_column else []
     if source is None:
         for part in (part for part in pair.parts if part.conflict):
-            raise InputError(f"{columns.place(part)}: {part.conflict}.", remedy)
-        return frame, pair.evidence, []
-    if stated is None:
-        return frame, "--from", []
-    if stated == frame:
-        return frame, f"--from and {pair.evidence}", []
-    return (
-        frame,
-        "--from",
-        [Remark(f"The file says {stated} ({pair.evidence}); {frame} is used, as asked.")],
+            raise InputError(f"{columns.place(part)}: {part.conflict}.", _remedy(columns))
+    elif rule.overruled or (silent and general and default != general):
+        said, used = (rule.overruled, frame) if rule.overruled else (general, default)
+        notices.append(Remark(f"The file says {said} ({evidence}); {used} is used, as asked."))
+        evidence = "--from"
+    else:
+        evidence = f"--from and {evidence}" if first else "--from"
+        if mixed and not silent:
+            notices.append(Remark("Every row states its own frame, so --from is not used."))
+    return Framing(frame, rule, evidence, notices)
+
+
+def _guesses(pair: Pair, columns: Candidates, frames: set[Frame]) -> list[str]:
+    """For a column that neither its name nor its cells mark beyond doubt."""
+    last = max(part.index for part in pair.parts)
+    return [
+        f"{quoted(c.label)} is taken as the frame of each row "
+        f"({', '.join(sorted(map(str, frames))[:3])}). If it is not, pass --ignore with its name."
+        for c in pair.frame_columns[:1]
+        if not c.quantity
+        and not (c.nameless and c.index == last + 1)
+        and not says(c.label, "system", "sys", "eq")
+        and not any(map(is_unmistakable, columns.cells(c).unique().head(50)))
+        and not pair.own
+    ]
+
+
+def _remedy(columns: Candidates) -> str:
+    if columns.systems:
+        return "State it with --from (source= in Python): galactic, ecliptic or ecliptic:B1950."
+    return "State it with --from (source= in Python): fk4 for B1950, fk4:B1900, fk5 or icrs."
+
+
+def _not_stated(pair: Pair, columns: Candidates) -> FrameNotStated:
+    remedy = _remedy(columns)
+    if found := mixed_frames(columns, set()):
+        remedy = (
+            f"{quoted(found.label)} is probably the equinox of each row. If it is, pass "
+            f"--frame-column {as_argument([found])}. Otherwise s{remedy[1:]}"
+        )
+    elif found := one_customary_epoch(columns):
+        remedy += (
+            f" {quoted(found.label)} is {columns.cells(found)[0]} in the first rows; if that is "
+            f"the equinox, pass --frame-column {as_argument([found])}."
+        )
+    elif said := next((text for text in columns.info.remarks if hint_in_words(text)), None):
+        remedy += f" The file remarks: {quoted(said, 100)}."
+    error = FrameNotStated(
+        f"{columns.info.name} does not say in which frame {quoted(pair.ra.whole.label)} and "
+        f"{quoted(pair.dec.whole.label)} are."
+        + "".join(f"\n{notice}" for notice in columns.info.notices),
+        remedy,
     )
+    error.example = "galactic" if columns.systems else "fk4"
+    return error

@@ -80,7 +80,8 @@ def _own_pair(columns: Candidates, suffix: str) -> Pair | None:
     pair = _pair(ra, dec)
     if columns.systems and not ra.whole.column.frame:
         pair = replace(pair, hint=Hint.of(frame), evidence="column name")
-    return replace(pair, own=suffix, frame_column=columns.get(f"frame{suffix}"))
+    column = columns.get(f"frame{suffix}")
+    return replace(pair, own=suffix, frame_columns=(column,) if column else ())
 
 
 def original_pairs(columns: Candidates) -> list[Pair]:
