@@ -1,11 +1,23 @@
 """The account of a text file's lines. A line that could be a row is never skipped in silence."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
+from newcomb.core.frames import Frame
 from newcomb.errors import counted, quoted
-from newcomb.formats.model import LineCount
+from newcomb.formats.model import LineCount, Section, another_header
 from newcomb.formats.text.misfits import POSITION
+from newcomb.vocabulary.phrases import YEAR
+from newcomb.vocabulary.row_frames import (
+    NoFrame,
+    frame_in_heading,
+    frame_in_settings,
+    frame_of_row,
+    setting,
+    states_frame,
+)
 
 # What a spreadsheet puts in a cell that it could not work out. It is no comment.
 CELL_ERROR = r"^\s*#(?:N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)"
@@ -16,7 +28,7 @@ _WORTH_KEEPING = re.compile(
     r"(?i)\b[BJ]?(?:1[6-9]|2[01])[0-9][0-9]\b|south|s(?:ü|ue?)d|austral|polar|negative|minus"
     r"|\s[−-][0-9]|deci|centi|tenths|hundredths|units? of|motion|galactic|ecliptic|lund|ohlsson"
 )
-_MAX_REMARKS = 200
+_MAX_REMARKS, _MAX_COMMENTS = 200, 20_000
 
 # What can be odd about a line, and the notice for it. The first such line is named.
 SKIPPED = (
@@ -44,15 +56,28 @@ OUT_OF_STEP = (
     "has its position out of step with the other rows, so a blank may have been misread. Fill in "
     "every part, or separate the columns with commas"
 )
+UNUSED_FRAME = (
+    "seems to state a frame, which is not used. If it is one, put it straight after the position, "
+    "in every row"
+)
+IN_PART = "has fewer parts in its position than the other rows. Check that none is missing"
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip(" ").startswith("#") and not re.match(CELL_ERROR, line)
+    """A line such as `equinox = 1950` counts as one, and so does the end of a Starlink table."""
+    if line.lstrip(" ").startswith("#"):
+        return not re.match(CELL_ERROR, line)
+    return line.strip() == "[EOD]" or setting(line) is not None
 
 
 def is_marked(line: str) -> bool:
     """As Fortran and MATLAB mark a comment. Unlike #, this counts only if the line is no row."""
     return line.lstrip(" ").startswith(("!", "%"))
+
+
+def is_starred(line: str) -> bool:
+    """JCMT's comment. With numbers in it, it may be a row for SIMBAD's "* alf Cen"."""
+    return line.startswith("*") and not has_position(line) and not has_numbers(line.split())
 
 
 def has_position(line: str) -> bool:
@@ -90,18 +115,58 @@ class Ledger:
     notices: list[str]
     lines: LineCount = field(default_factory=LineCount)
     remarks: list[str] = field(default_factory=list)
+    settings: dict[str, str] = field(default_factory=dict)  # the latest last
+    sections: list[Section] = field(default_factory=list)
+    comments: list[tuple[int, str]] = field(default_factory=list)
+    among_rows: bool = False  # the header is past
     _odd: dict[str, tuple[int, str, int]] = field(default_factory=dict)
 
     def comment(self, number: int, line: str, *, like_a_row: bool = False) -> None:
         self.lines.comments += 1
-        if like_a_row:
+        if like_a_row and not setting(line):
             self.note(SKIPPED, number, line)
         else:
-            self.remark(line)
+            self.remark(line, number)
+        if len(self.comments) < _MAX_COMMENTS:
+            self.comments.append((number, line[:1000]))
 
-    def remark(self, line: str) -> None:
-        if len(self.remarks) < _MAX_REMARKS and _WORTH_KEEPING.search(line[:1000]):
-            self.remarks.append(line[:1000].strip(" \t#!%,;"))
+    def remark(self, line: str, number: int = 0) -> None:
+        text = line[:1000].strip(" \t#!%,;")
+        if len(self.remarks) < _MAX_REMARKS and _WORTH_KEEPING.search(text):
+            self.remarks.append(text)
+        if number and (found := setting(line)):
+            self._set(*found, number, text)
+        elif number and self.among_rows and (frame := frame_in_heading(text)):
+            self.sections.append(Section(number, frame, text, firm=False))
+
+    def _set(self, key: str, value: str, number: int, text: str) -> None:
+        if (
+            key == "head"
+            and self.among_rows
+            and _roles(value) != _roles(self.settings.get(key, ""))
+        ):
+            raise another_header(f"{self.name}, line {number}")
+        if key == "frame" and value.isdecimal():  # an exposure
+            return
+        self.settings.pop(key, None)
+        self.settings[key] = value
+        words = frame_in_settings(self.settings) if states_frame(key) else ""
+        frame = frame_of_row(words)
+        # Above the header it is the table's frame; unless it is none that could be converted.
+        refused = frame is NoFrame.APPARENT or (key == "coordmode" and frame is NoFrame.UNKNOWN)
+        if refused or (self.among_rows and isinstance(frame, Frame)):
+            self.sections.append(Section(number, words, text, firm=True))
+
+    def header_again(self, number: int, line: str, headers: Sequence[str]) -> bool:
+        """Whether the line repeats one of the header's, perhaps with another equinox."""
+        for header in headers:
+            if match := re.match(header_pattern(header), line):
+                if len(set(match.groups())) > 1:
+                    return False
+                self.lines.header += 1
+                self.sections += [Section(number, year, line, True) for year in match.groups()[:1]]
+                return True
+        return False
 
     def note(self, oddity: str, number: int, line: str) -> None:
         first, text, count = self._odd.get(oddity, (number, line.strip(), 0))
@@ -115,3 +180,19 @@ class Ledger:
             more = f" There are {counted(count, 'such line')}." * (count > 1)
             self.notices.append(f"{self.name}, line {number}: {quoted(line)} {oddity}.{more}")
         self._odd.clear()
+
+
+@lru_cache(maxsize=16)
+def header_pattern(header: str) -> str:
+    """The same line, with a group in place of its equinox if it has just one."""
+    parts = re.split(rf"([BJ]?{YEAR})", header)
+    if len(set(parts[1::2])) != 1 or len(parts) > 20:
+        parts = [header]
+    # Polars takes no backslash before a letter or a space.
+    escaped = (re.sub(r"[\\.+*?()|\[\]{}^$]", r"\\\g<0>", part) for part in parts[::2])
+    return r"^\s*" + f"([BJ]?{YEAR})".join(escaped) + r"\s*$"
+
+
+def _roles(head: str) -> list[str]:
+    """The names in GBT's head=, whatever the axes."""
+    return head.lower().replace("glon", "ra").replace("glat", "dec").split()

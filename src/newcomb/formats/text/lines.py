@@ -120,7 +120,8 @@ class TextFile:
         ledger = self.ledger
         return TableInfo(
             self.name, format, columns, frame, place="line", notices=self.notices,
-            remarks=ledger.remarks, lines=ledger.lines,
+            remarks=ledger.remarks, lines=ledger.lines, sections=ledger.sections,
+            comments=ledger.comments,
         )  # fmt: skip
 
     def chunks(self, skip: int = 0, stop: int | None = None) -> Iterator[Chunk]:
@@ -226,14 +227,14 @@ def small_file_lines(path: PathLike, what: str) -> list[str]:
         return all_lines(file, what)
 
 
-def all_lines(file: SourceFile, what: str) -> list[str]:
+def all_lines(file: SourceFile, what: str, encoding: str | None = None) -> list[str]:
     """For the small files that describe others."""
     if len(file.head(MAX_HEADER_BYTES + 1)) > MAX_HEADER_BYTES:
         raise InputError(
             f"{file.name} is over the limit of {MAX_HEADER_BYTES >> 20} MiB for {what}.",
             "Check the name.",
         )
-    return b"".join(chunk.data for chunk in TextFile(file, None).chunks()).decode().split("\n")
+    return b"".join(chunk.data for chunk in TextFile(file, encoding).chunks()).decode().split("\n")
 
 
 def too_long(name: str, line: int) -> InputError:

@@ -26,16 +26,21 @@ from newcomb.formats.text.ledger import (
     WORDS,
     Ledger,
     has_numbers,
+    header_pattern,
     is_comment,
     is_marked,
     is_words,
 )
 from newcomb.formats.text.lines import Chunk, TextFile, chunk_of, count, too_long
 from newcomb.formats.text.misfits import ends_early, is_angle, out_of_step
+from newcomb.vocabulary.cells import flags
 from newcomb.vocabulary.names import parse_name
+from newcomb.vocabulary.phrases import YEAR
+from newcomb.vocabulary.row_frames import setting
 
 csv.field_size_limit(max(csv.field_size_limit(), 16 * MAX_LINE_BYTES))
 _OPEN_QUOTE = "has a quote that is not closed"
+_HEADING = r"(?i)equinox|coord|\b[BJ][12][0-9]{3}\b|fk[45]|icrs"
 _Fault = tuple[str, tuple[str, ...], bool]  # a RowFault without its rows
 
 
@@ -95,7 +100,7 @@ class Separated:
         )
         if surplus < 0 or (surplus and not quoted) or (self.padded and b' "' in data):
             return None
-        if any(line.encode() in data for line in self.header_lines):
+        if any(_may_repeat(header, data) for header in self.header_lines):
             return None
         if any(
             mark in data and re.search(rb"(?:^|\n) *" + mark, data) for mark in (b"#", b"!", b"%")
@@ -177,9 +182,9 @@ class Separated:
         """Whether the line is anything but a row. If so it is counted as what it is."""
         if not line.strip():
             ledger.lines.blank += 1
-        elif line.strip() in self.header_lines:
-            ledger.lines.header += 1
-        elif is_comment(line):
+        elif ledger.header_again(number, line, self.header_lines):
+            pass
+        elif is_comment(line) and (not self.exact or line.lstrip().startswith("#")):
             ledger.comment(number, line, like_a_row=self.is_like_a_row(line))
         elif self.exact or not is_marked(line):
             return False
@@ -247,7 +252,7 @@ class Separated:
         ):
             fault = "", (), False
             text.ledger.note(WORDS, number, line)
-            text.ledger.remark(line)
+            text.ledger.remark(line, number)
         elif text.is_unfinished(number) and self.delimiter != "\t":
             fault = f"{cause}, and no line end: the file is cut short", (), False
         else:
@@ -267,10 +272,35 @@ class Separated:
     def _tidy(self, batch: Batch, ledger: Ledger) -> Batch:
         if self.padded:
             batch.data = batch.data.select(pl.all().str.strip_chars().replace("", None))
+        if not self.exact:
+            self._note_headings(batch, ledger)
         kept = batch if self.exact else without_empty_rows(batch)
         ledger.lines.rows -= batch.data.height - kept.data.height
         ledger.lines.blank += batch.data.height - kept.data.height
         return kept
+
+    def _note_headings(self, batch: Batch, ledger: Ledger) -> None:
+        """A spreadsheet pads "J2000 sources" with empty cells, so that it passes for a row."""
+        data = batch.data
+        if data.width < 2 or not data.to_series(-1).has_nulls():
+            return
+        filled = data.select(pl.sum_horizontal(pl.all().is_not_null())).to_series().to_numpy()
+        faulty = {int(row) for fault in batch.faults for row in fault.rows if not fault.cause}
+        rows = np.flatnonzero(filled <= min(2, data.width - 1))
+        words = data[rows].select(pl.concat_str(pl.all(), separator=" ", ignore_nulls=True))
+        for k in np.flatnonzero(flags(words.to_series().str.contains(_HEADING))).tolist():
+            row, line = int(rows[k]), words.item(k, 0)
+            if setting(line):
+                batch.data = batch.data.select(
+                    pl.when(pl.int_range(pl.len()) != row).then(pl.all())
+                )
+            if row not in faulty:
+                ledger.remark(line, int(batch.numbers[row]))
+
+
+def _may_repeat(header: str, data: bytes) -> bool:
+    pattern = header_pattern(header).removeprefix(r"^\s*").removesuffix(r"\s*$").encode()
+    return bool(re.search(pattern, data)) if YEAR.encode() in pattern else header.encode() in data
 
 
 def without_empty_rows(batch: Batch) -> Batch:

@@ -22,11 +22,12 @@ from newcomb.formats.text.delimited.line_kinds import (
     sample_of,
     split,
 )
-from newcomb.formats.text.delimited.plain_list import plain_list
+from newcomb.formats.text.delimited.plain_list import has_fields, plain_list
 from newcomb.formats.text.delimited.spaced import WORD, Spaced
 from newcomb.formats.text.ledger import NUMBER, has_numbers
 from newcomb.formats.text.separated import Separated
 from newcomb.vocabulary.axes import names_a_position
+from newcomb.vocabulary.names import parse_name
 
 # In order of trial: a comma is the likeliest to turn up inside a cell.
 DELIMITERS = {"\t": "tab", "|": "bar", ";": "semicolon", ",": "comma", " ": "space"}
@@ -76,7 +77,7 @@ class Detector:
         """`known` are names that the header is expected to have."""
         self.lines, self.name = _with_whole_names(lines), name
         named = (names.lower().split(",") for names in options.position_names)
-        self.numbered = bool(options.position_names)
+        self.options = options
         self.in_parts = any("," in names for names in options.position_names)
         self.wanted = {name.strip() for names in named for name in names if not name.isdecimal()}
         self.wanted |= {name.lower() for name in known}
@@ -88,9 +89,8 @@ class Detector:
         if not any(line.strip() for line in self.lines):
             raise InputError(f"{self.name} is empty.", "Check the name, or fetch it again.")
         first = self.content[0] if self.content else len(self.lines)
-        found = (
-            self._by_names(first) or self._one_column() or self._plain_list() or self._by_shape()
-        )
+        found = self._by_names(first) or self._one_column()
+        found = self._starlist(found) or found or self._plain_list() or self._by_shape()
         if found is None:
             raise InputError(
                 f"{self.name} is not in a layout that newcomb recognises. See line {first + 1}: "
@@ -110,6 +110,7 @@ class Detector:
         line = self.lines[index]
         # Between delimiters, %ID may be a name.
         mark = r"^ *#+(?![,;|\t])" + r"|^ *[!%]+(?= )" * (not re.search("[,;|\t]", line))
+        mark += r"|^\s*(?i:head)\s*="
         line = re.sub(mark, lambda found: " " * len(found[0]), line)
         # An equinox half-way between RA and Dec is no column; it moves up to the name before it.
         return re.sub(
@@ -219,13 +220,26 @@ class Detector:
         below = next(filter(is_content, self.lines[index + 1 : index + 50]), "")
         return len(cells) > 1 and is_unit_row(cells, split(below, delimiter))
 
+    def _starlist(self, named: Layout | None) -> Layout | None:
+        """Its rows vary in length, so a line of names above it is no more than a comment."""
+        if not (named and isinstance(named.rows, Spaced)):
+            return None
+        sample = sample_of(self.lines, named.start)
+        roles = {parse_name(name).quantity for name in named.rows.names}
+        unfit = named.rows.fits(sample) < 1 or sample.str.contains(r"(?i)\spm(?:ra|dec)=").any()
+        if not (
+            has_fields(sample)
+            and unfit
+            and roles <= {"", "ra", "dec", "frame", "epoch", "magnitude"}
+        ):
+            return None
+        rows = plain_list(sample, self.name, self.options)
+        return Layout(rows, named.start, named.start) if rows and rows.framed else None
+
     def _plain_list(self) -> Layout | None:
-        sample = sample_of(self.lines, 0)
-        if " " not in self.delimiters or sample.head(50).str.contains("[|;]").any():
+        if " " not in self.delimiters or not self.content or self.in_parts:
             return None
-        if not self.content or self.in_parts:
-            return None
-        if (rows := plain_list(sample, self.name, by_number=self.numbered)) is None:
+        if (rows := plain_list(sample_of(self.lines, 0), self.name, self.options)) is None:
             return None
         lines = [self.lines[i] for i in self.content]
         # A line above with numbers in it is a bad row, not a title.

@@ -9,13 +9,14 @@ import polars as pl
 from newcomb.core.frames import Frame
 from newcomb.formats.text.delimited import spaced
 from newcomb.formats.text.delimited.spaced import WORD
-from newcomb.formats.text.ledger import NUMBER, has_position, is_comment, is_marked
+from newcomb.formats.text.ledger import NUMBER, has_position, is_comment, is_marked, is_starred
 from newcomb.vocabulary.cells import NULLS
 from newcomb.vocabulary.names import parse_name
 from newcomb.vocabulary.phrases import frame_in_cell
 from newcomb.vocabulary.units import is_unit
 
 _SAMPLE_LINES = 2000
+HEAD = r"(?i)\s*head\s*="  # before the names, in GBT's catalogues
 
 
 def is_rule(line: str) -> bool:
@@ -25,7 +26,8 @@ def is_rule(line: str) -> bool:
 def is_content(line: str) -> bool:
     return (
         bool(line.strip(' \t,;|"'))
-        and not is_comment(line)
+        and (not is_comment(line) or bool(re.match(HEAD, line)))
+        and not (is_starred(line) and not re.search("[,;|\t]", line))
         and not is_rule(line)
         and not (is_marked(line) and not has_position(line))
     )

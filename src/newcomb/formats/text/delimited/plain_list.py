@@ -6,11 +6,19 @@ from dataclasses import replace
 import polars as pl
 
 from newcomb.errors import InputError
-from newcomb.formats.text.delimited.spaced import Spaced
-from newcomb.formats.text.delimited.splits import FORMS, SPLIT_LINES, Choice, Form, Split, choose
+from newcomb.formats.options import ReadOptions
+from newcomb.formats.text.delimited.source_list import GROUPS, KEY, SourceList, with_frames
+from newcomb.formats.text.delimited.splits import (
+    FORMS,
+    SPLIT_LINES,
+    Choice,
+    Form,
+    Split,
+    choose,
+    in_degrees,
+)
 from newcomb.vocabulary.phrases import frame_in_cell
 
-_COLUMNS = ("name", "ra", "dec", "more")
 _SIGN = "[+−–-]"
 _DECIMAL = rf"{_SIGN}?[0-9]*[.,][0-9]+(?:[eEdD][+-]?[0-9]+)?"
 _NUMBER = rf"{_DECIMAL}|{_SIGN}?[0-9]+\.?"
@@ -22,46 +30,59 @@ _DECIMAL_FORMS = (
 )
 # The position is the first that fits in a line; or the last; or comes after so many words.
 _NAMES = (
-    r"(?:(\S.*?)\s+)??",
-    r"(?:(.*\S)\s+)?",
-    *(rf"(\S+(?:\s+\S+){{{n}}})\s+" for n in range(3)),
+    r"(?:(?P<name>\S.*?)\s+)??",
+    r"(?:(?P<name>.*\S)\s+)?",
+    *(rf"(?P<name>\S+(?:\s+\S+){{{n}}})\s+" for n in range(3)),
 )
 
 
 def _pattern(name: str, form: Form, more: str) -> str:
-    gap = (
-        r"\s*"
-        if form.dec.startswith("[+−–NS-]") and not form.dec.startswith("[+−–NS-]?")
-        else r"\s+"
-    )
-    return rf"^\s*{name}(?P<ra>{form.ra}){gap}(?P<dec>{form.dec})(?:\s+({more}))??\s*$"
+    signed = form.dec.startswith("[+−–NS-]") and not form.dec.startswith("[+−–NS-]?")
+    gap = r"\s*" if signed else r"\s+"
+    return rf"^\s*{name}(?P<ra>{form.ra}){gap}(?P<dec>{form.dec})(?:\s+(?P<more>{more}))??\s*$"
 
 
-def plain_list(sample: pl.Series, name: str, *, by_number: bool) -> Spaced | None:
-    """`by_number` says that the user has named the columns, which settles an ambiguous list."""
+def plain_list(sample: pl.Series, name: str, options: ReadOptions) -> SourceList | None:
     lines = sample.head(SPLIT_LINES).to_list()
     # The first few lines may be a title.
     needed = (max(len(lines) - 3, (len(lines) + 1) // 2) + 1) // 2
-    patterns = [(_pattern(before, form, ".*?"), form) for form in FORMS for before in _NAMES]
+    forms = [in_degrees(form) for form in FORMS] if options.longitudes else FORMS
+    patterns = [(_pattern(before, form, ".*?"), form) for form in forms for before in _NAMES]
     choice = choose(patterns, lines, needed)
     decimal = [
-        Spaced(_COLUMNS, pattern=_pattern(rf"(?:({before})\s+)?", form, rf"{_NO_NUMBER}.*?"))
-        for before, form in _DECIMAL_FORMS
+        SourceList(
+            GROUPS, patterns=(_pattern(rf"(?:(?P<name>{a})\s+)?", form, rf"{_NO_NUMBER}.*?"),)
+        )
+        for a, form in _DECIMAL_FORMS
     ]
-    layout = max(decimal, key=lambda layout: layout.fits(sample))
-    fitting = round(layout.fits(sample.head(SPLIT_LINES)) * len(lines))
+    plain: SourceList | None = max(decimal, key=lambda layout: layout.fits(sample))
+    assert plain
+    fitting = round(plain.fits(sample.head(SPLIT_LINES)) * len(lines))
     # Tabs, or the user's own numbers, say more about the columns than a guess can.
     tabbed = sum("\t" in line for line in lines)
-    told = by_number or tabbed * 2 >= len(lines)
+    told = bool(options.position_names) or tabbed * 2 >= len(lines)
     if choice and (choice.best.form.marked or len(choice.best.matches) >= fitting):
-        if told and (choice.tied or _is_crowded(choice.best)):
-            return None
-        if choice.tied:
-            raise _ambiguous(choice, name)
-        layout = Spaced(_COLUMNS, pattern=choice.best.pattern, notice=choice.notice())
-    elif fitting < (max(tabbed, needed) if told else needed):
-        return None
-    return _without_empty_columns(layout, sample)
+        plain = SourceList(GROUPS, patterns=(choice.best.pattern,), notice=choice.notice())
+        plain = None if choice.tied or (told and _is_crowded(choice.best)) else plain
+    else:
+        plain, choice = (
+            plain if fitting >= (max(tabbed, needed) if told else needed) else None,
+            None,
+        )
+    # Bars and semicolons are delimiters, unless they are in the names of a framed list.
+    plain = None if sample.head(50).str.contains("[|;]").any() else plain
+    ragged = len({line.count("\t") for line in lines}) > 1 or has_fields(sample)
+    if plain or not told or (ragged and not options.position_names):
+        form = choice.best.form if choice and plain else None
+        plain = with_frames(plain, form, sample) or plain
+    if not (plain or told) and choice and choice.tied and not re.search("[|;]", "".join(lines)):
+        raise _ambiguous(choice, name)
+    return plain and _without_empty_columns(plain, sample)
+
+
+def has_fields(sample: pl.Series) -> bool:
+    """Whether some rows end as a starlist's do, in `key=value` or a comment."""
+    return bool(sample.str.contains(rf"[0-9]\s+(?:{KEY}=\S|#)").any())
 
 
 def _is_crowded(split: Split) -> bool:
@@ -81,24 +102,28 @@ def _is_crowded(split: Split) -> bool:
     )
 
 
-def _without_empty_columns(layout: Spaced, sample: pl.Series) -> Spaced:
-    names, _, _, more = (cells.replace("", None).drop_nulls() for cells in layout.split(sample)[0])
-    pattern, columns = layout.pattern, list(_COLUMNS)
+def _without_empty_columns(layout: SourceList, sample: pl.Series) -> SourceList:
+    found = layout.groups(sample)
+    names, more = found["name"].drop_nulls(), found["more"]
+    filled = {name: found[name].is_not_null().any() for name in GROUPS}
+    filled |= {
+        "ra": True,
+        "dec": True,
+        "more": more.ne_missing(found["frame"]).filter(more.is_not_null()).any(),
+    }
+    if (
+        filled["more"]
+        and not filled["frame"]
+        and all(map(frame_in_cell, more.drop_nulls().unique()))
+    ):
+        layout, filled = replace(layout, slot="(.+)"), filled | {"more": False, "frame": True}
     if len(names) and names.str.contains(r"\s[−–-]$").all():
         notice = (
             "A dash follows every name. If another separates RA from Dec, it is read as a minus."
         )
         layout = replace(layout, notice=f"{layout.notice} {notice}".strip())
-    if not len(more):
-        pattern, columns = (
-            pattern[: pattern.rindex(r"(?:\s+(", 0, pattern.rindex(")??"))] + r"\s*$",
-            columns[:-1],
-        )
-    elif all(map(frame_in_cell, more.unique())):
-        columns[-1] = "frame"  # as skycoor writes it
-    if not len(names):
-        pattern, columns = r"^\s*" + pattern[pattern.index("(?P<ra>") :], columns[1:]
-    return replace(layout, names=columns, pattern=pattern)
+    parts = tuple(name for name in GROUPS if filled[name])
+    return replace(layout, names=parts, parts=parts)
 
 
 def _ambiguous(choice: Choice, name: str) -> InputError:

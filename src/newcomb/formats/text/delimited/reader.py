@@ -3,10 +3,17 @@
 import re
 from dataclasses import replace
 
+from newcomb.core.frames import Frame
 from newcomb.errors import InputError, counted, quoted
 from newcomb.formats.model import Column, Source, unique_names
 from newcomb.formats.options import ReadOptions
 from newcomb.formats.text.delimited import vizier
+from newcomb.formats.text.delimited.conventions import (
+    in_hours,
+    motion_units,
+    starlink_columns,
+    with_fields,
+)
 from newcomb.formats.text.delimited.layout import DELIMITERS, Detector, Layout
 from newcomb.formats.text.delimited.line_kinds import (
     frame_under_name,
@@ -15,42 +22,52 @@ from newcomb.formats.text.delimited.line_kinds import (
     sample_of,
     split,
 )
+from newcomb.formats.text.delimited.source_list import SourceList
 from newcomb.formats.text.delimited.spaced import Spaced
 from newcomb.formats.text.lines import TextFile
 from newcomb.formats.text.separated import Separated
 from newcomb.vocabulary.axes import names_a_position
 from newcomb.vocabulary.names import parse_name
 from newcomb.vocabulary.phrases import frame_in_keywords
+from newcomb.vocabulary.row_frames import frame_in_settings, frame_of_row, setting
 
 
 def read(text: TextFile, lines: list[str], options: ReadOptions, unused_readme: str) -> Source:
     """`unused_readme` says why a ReadMe beside it is no help. That matters if it has no header."""
     export = vizier.describe(text, lines, options.table)
-    lines, skip, stop, described, frame = export or (lines, 0, None, {}, None)
+    lines, skip, stop, described, frame = export or (lines, 0, None, starlink_columns(lines), None)
     try:
         layout = Detector(lines, options, text.name, described).layout()
     except InputError as error:
         raise InputError(f"{error.cause} {unused_readme}".strip(), error.remedy) from None
-    rows = replace(layout.rows, names=unique_names(layout.rows.names, text.notices))
-    if options.longitudes and layout.header == layout.start:
+    _account_above(text, lines, layout, skip, exported=bool(export))
+    rows, units = layout.rows, {}
+    if isinstance(rows, SourceList):
+        rows, moving = with_fields(rows, text, layout.start)
+        units = motion_units(rows, moving, text)
+        fields = rows.names[len(rows.names) - len(rows.keys) :]
+        described = {name: Column(name, optional=True) for name in fields}
+    rows = replace(rows, names=unique_names(rows.names, text.notices))
+    if options.longitudes and layout.header == layout.start and "frame" not in rows.names:
         rows = replace(rows, names=[{"ra": "lon", "dec": "lat"}.get(n, n) for n in rows.names])
     if export and isinstance(rows, Separated):
         rows = replace(rows, padded=True)
-    above = lines[: layout.header]
-    _account_above(text, lines, layout, skip, exported=bool(export))
     text.notices += filter(None, [layout.notice, (isinstance(rows, Spaced) and rows.notice) or ""])
+    sample, settings = sample_of(lines, layout.start).head(300).to_list(), text.ledger.settings
+    if isinstance(rows, Spaced) and in_hours(settings, sample):
+        units |= {name: "h" for name in rows.names if name.lower() == "ra"}
     columns = [
-        _column(described.get(name, Column(name)), under)
+        _column(described.get(name, Column(name)), under or units.get(name, ""))
         for name, under in zip(rows.names, layout.units + [""] * len(rows.names), strict=False)
     ]
-    keywords = (re.fullmatch(r"#\s*(\w+)\s*[=:]\s*(\S+)\s*", line) for line in above)
     delimiter = rows.delimiter if isinstance(rows, Separated) else " "
-    sample = sample_of(lines, layout.start).head(300).to_list()
     kind = (
         f"{'VizieR export' if export else 'text'}, delimiter {DELIMITERS.get(delimiter, delimiter)}"
     )
-    stated = frame or frame_in_keywords({match[1]: match[2] for match in keywords if match})
-    info = text.info(kind, columns, stated)
+    stated = frame or frame_in_keywords(settings) or frame_of_row(frame_in_settings(settings))
+    stated = frame_of_row(frame_in_settings(settings)) if "coordmode" in settings else stated
+    info = text.info(kind, columns, stated if isinstance(stated, Frame) else None)
+    text.ledger.among_rows = True
     info.decimal_marks = _decimal_marks(sample, delimiter, list(rows.names))
     if export:  # its comments are about the query
         info.remarks = []
@@ -74,6 +91,7 @@ def _account_above(
         )
         if in_header or (index > layout.header and is_content(line)):
             ledger.lines.header += 1
+            ledger.settings |= dict(filter(None, [setting(line)]))
         elif not line.strip(' \t,;|"'):
             ledger.lines.blank += 1
         elif is_content(line):

@@ -22,7 +22,10 @@ from newcomb.formats.text.ledger import (
     WORDS,
     Ledger,
     has_numbers,
+    header_pattern,
+    is_comment,
     is_marked,
+    is_starred,
     is_words,
 )
 from newcomb.formats.text.lines import TextFile
@@ -33,6 +36,7 @@ from newcomb.vocabulary.names import parse_name
 
 WORD = r'"[^"]*"|\S+'
 _PHRASE = r"\S+(?: \S+)*"
+_MAY_BE_COMMENT = r"^\s*(?:[#!%*]|\[EOD\]|\w+\s*[=:]|(?i:equinox|radec?sys|epoch)\s)"
 _RULE = r"^[\s|+:=,;-]*(?:--|==)[\s|+:=,;-]*$"
 
 
@@ -53,11 +57,11 @@ class Spaced:
         if self.word:
             words = lines.str.extract_all(self.word)
             cells = [words.list.get(k, null_on_oob=True) for k in range(len(self.names))]
-            return [_unquoted(column) for column in cells], words.list.len() != len(self.names)
+            return [unquoted(column) for column in cells], words.list.len() != len(self.names)
         if self.pattern:
             cells = lines.str.extract_groups(self.pattern).struct.unnest().get_columns()
             swallowed = cells[0].str.contains(POSITION).fill_null(False)
-            return [_unquoted(c) for c in cells], ~lines.str.contains(self.pattern) | swallowed
+            return [unquoted(c) for c in cells], ~lines.str.contains(self.pattern) | swallowed
         cells = [lines.str.slice(a, b - a) for a, b in pairwise([0, *self.cuts, MAX_LINE_BYTES])]
         through = [lines.str.slice(cut - 1, 2).str.contains(r"\S\S") for cut in self.cuts]
         return cells, pl.select(pl.any_horizontal(through)).to_series()
@@ -78,14 +82,15 @@ class Spaced:
     def batches(self, text: TextFile, skip: int, stop: int | None = None) -> Iterator[Batch]:
         ledger = text.ledger
         for lines, numbers, fraction in text.lines(skip, len(self.names), stop):
-            header = flags(
-                lines.str.contains(_RULE) | lines.str.strip_chars().is_in(self.header_lines)
-            )
-            wanted = ~header
-            marked = lines.str.contains(r"^\s*[#!%]") & ~lines.str.contains(CELL_ERROR)
+            wanted = ~flags(lines.str.contains(_RULE))
+            ledger.lines.header += int((~wanted).sum())
+            for header in self.header_lines:
+                again = flags(lines.str.contains(header_pattern(header))) & wanted
+                for k in np.flatnonzero(again).tolist():
+                    wanted[k] = not ledger.header_again(int(numbers[k]), lines[k], [header])
+            marked = lines.str.contains(_MAY_BE_COMMENT) & ~lines.str.contains(CELL_ERROR)
             for k in np.flatnonzero(flags(marked) & wanted).tolist():
                 wanted[k] = self._sort_marked(lines[k], int(numbers[k]), ledger)
-            ledger.lines.header += int(header.sum())
             ledger.lines.rows += int(wanted.sum())
             lines, numbers = lines.filter(wanted), numbers[wanted]
             cells, unfit = self.split(lines)
@@ -126,6 +131,8 @@ class Spaced:
 
     def _sort_marked(self, line: str, number: int, ledger: Ledger) -> bool:
         """Whether a line that starts with the mark of a comment is a row."""
+        if not (is_comment(line) or is_marked(line) or is_starred(line)):
+            return True
         like_a_row = self.is_like_a_row(line)
         if like_a_row and is_marked(line) and not self.split(pl.Series([line]))[1][0]:
             ledger.note(KEPT, number, line)
@@ -144,12 +151,12 @@ class Spaced:
                 text.is_unfinished(int(numbers[k])) and not re.search(r"[a-z]{3}\W*$", lines[k])
             ):
                 text.ledger.note(WORDS, int(numbers[k]), lines[k])
-                text.ledger.remark(lines[k])
+                text.ledger.remark(lines[k], int(numbers[k]))
                 found.append(k)
         return np.array(found, np.intp)
 
 
-def _unquoted(cells: pl.Series) -> pl.Series:
+def unquoted(cells: pl.Series) -> pl.Series:
     return cells.str.replace('^"(.*)"$', "${1}")
 
 

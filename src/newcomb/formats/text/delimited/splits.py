@@ -23,6 +23,7 @@ class Form(NamedTuple):
     dec: str
     # Its signs or marks show where it starts, so it cannot be part of another run of numbers.
     marked: bool
+    turn: int = 24  # the most that the first part of the first angle can be
 
 
 FORMS = (
@@ -39,6 +40,12 @@ FORMS = (
     ),
     Form(_PACKED, rf"{_SIGN}?{_PACKED}", False),
 )
+
+
+def in_degrees(form: Form) -> Form:
+    """For a longitude."""
+    ra = form.ra.replace(_TWO, "[0-9]{1,3}", 1).replace("[:h]", "[:hd°]")
+    return form._replace(ra=ra, turn=360)
 
 
 class Split(NamedTuple):
@@ -78,8 +85,8 @@ def _numbers(angle: str) -> list[str]:
     return [words[0][:2], words[0][2:4], words[0][4:]] if packed else words
 
 
-def _in_range(match: re.Match[str]) -> bool:
-    limits = (("ra", (24, 60, 60)), ("dec", (90, 60, 60)))
+def _in_range(match: re.Match[str], form: Form) -> bool:
+    limits = (("ra", (form.turn, 60, 60)), ("dec", (90, 60, 60)))
     return all(
         float(part.replace(",", ".")) <= limit
         for axis, tops in limits
@@ -168,7 +175,7 @@ def choose(patterns: Iterable[tuple[str, Form]], lines: list[str], needed: int) 
             for k, line in enumerate(lines)
             if len(line) < 2000 and (m := re.match(pattern, line))
         }
-        good = [match for match in matches.values() if _in_range(match)]
+        good = [match for match in matches.values() if _in_range(match, form)]
         if len(matches) >= max(needed, 1) and len(good) * 2 >= len(matches):
             doubt = _doubt(good, form) + (len(good) * 10 < len(matches) * 9)
             splits.append(Split(pattern, form, matches, doubt))

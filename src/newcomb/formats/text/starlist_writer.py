@@ -1,0 +1,213 @@
+"""Starlists, as Keck takes them: a name in 15 characters, the position, its equinox, and fields."""
+
+import re
+from collections import Counter
+from typing import IO
+
+import numpy as np
+import polars as pl
+
+from newcomb.core.frames import Frame, frame_of_equinox
+from newcomb.errors import InputError, counted, quoted
+from newcomb.formats.model import Batch
+from newcomb.formats.output import Meanings, Output, renamed, to_text
+from newcomb.formats.text.delimited.source_list import KEY, MOTIONS, field_pattern
+from newcomb.vocabulary.cells import flags
+from newcomb.vocabulary.row_frames import frame_in_heading, setting
+
+_NAME_WIDTH = 15
+# Columns of these names become fields. Any other goes into the comment, where it moves nothing.
+_FIELDS = r"(?i)[a-z]?mag|b-[vr]|rotmode|rotdest|wrap|raoffset|decoffset|lgs"
+_NOTICES = {
+    "long": "the name is longer than the 15 characters that Keck reads, and is written whole",
+    "unnamed": "there is no name, so one is made of the row's number",
+    "marked": "the name would start a comment, so _ is put before it",
+    "left": "there is no new position, so the line is a comment",
+    "apparent": "the place is an apparent one, and is written as it was",
+}
+
+
+def write(stream: IO[bytes], output: Output) -> None:
+    meanings = output.meanings
+    if not (meanings and output.frame and "ra" in meanings.new):
+        raise InputError("Only convert writes a starlist.", "Choose another --format.")
+    writer = _Writer(output, meanings, output.frame)
+    for batch in output.batches:
+        stream.write(writer.text(batch))
+    stream.write(_joined(pl.Series([line for _, line in writer.comments(np.inf)], dtype=pl.String)))
+    for kind, count in writer.counts.items():
+        output.notices.append(
+            f"In {counted(count)} {_NOTICES[kind]}: {quoted(writer.examples[kind])}."
+        )
+
+
+def _joined(lines: pl.Series) -> bytes:
+    return str((lines + "\n").str.join("").item()).encode()
+
+
+def _equinox(frame: Frame, notices: list[str]) -> str:
+    """A starlist has a year, and no word for the system."""
+    if frame.system == "icrs":
+        notices.append(
+            "ICRS is written as the equinox 2000.0, which a starlist takes for FK5, up to 32 mas "
+            "away. To be exact, pass --to fk5."
+        )
+        return "2000.0"
+    if not frame.equinox or frame != frame_of_equinox(frame.equinox.year):
+        raise InputError(
+            f"A starlist cannot say that its positions are in {frame}.",
+            "Pass --to fk5 or --to fk4, or choose another --format.",
+        )
+    return repr(round(frame.equinox.year, 4))
+
+
+def _sexagesimal(size: pl.Expr, decimals: int, turn: int) -> pl.Expr:
+    """Rounded once, as a whole, so that no part shows sixty."""
+    second = 10**decimals
+    ticks = (size * 3600 * second).round().cast(pl.Int64) % (turn * 3600 * second)
+    parts = (ticks // (3600 * second), ticks // (60 * second) % 60, ticks // second % 60)
+    whole = pl.concat_str((p.cast(pl.String).str.zfill(2) for p in parts), separator=" ")
+    return pl.concat_str(whole, (ticks % second).cast(pl.String).str.zfill(decimals), separator=".")
+
+
+def _fixed(values: pl.Series, decimals: int) -> pl.Series:
+    return (values + 0.0).cast(pl.Decimal(scale=decimals), strict=False).cast(pl.String)
+
+
+class _Writer:
+    def __init__(self, output: Output, meanings: Meanings, frame: Frame) -> None:
+        self.names, self.meanings = output.names, meanings
+        self.equinox = _equinox(frame, output.notices)
+        self.counts, self.examples = Counter[str](), dict[str, str]()
+        self._comments = self._rows = 0
+        skipped = {*meanings.new.values(), *meanings.replaced, meanings.name}
+        self.listed = "more" in self.names  # it was read from a list, and has that list's tail
+        self.others = [name for name in self.names if name not in skipped]
+
+    def text(self, batch: Batch) -> bytes:
+        data = renamed(batch.data, self.names)
+        ra, dec = (data[self.meanings.new[stem]] for stem in ("ra", "dec"))
+        names = self._names(data)
+        sign = pl.when(pl.lit(dec) < 0).then(pl.lit("-")).otherwise(pl.lit("+"))
+        place = pl.select(
+            pl.concat_str(
+                _sexagesimal(pl.lit(ra) / 15, 5, 24),
+                sign + _sexagesimal(pl.lit(dec).abs(), 4, 360),
+                pl.lit(self.equinox),
+                separator=" ",
+            )
+        ).to_series()
+        lines = names + " " + place + self._tail(data, dec)
+        if lines.has_nulls():
+            lines = lines.fill_null(self._unconverted(data, names, lines.is_null()))
+        self._rows += data.height
+        numbers = np.asarray(batch.numbers, np.int64)
+        if data.height and (between := self.comments(numbers[-1])):
+            order = np.argsort([*numbers, *(number for number, _ in between)], kind="stable")
+            lines = lines.append(pl.Series([line for _, line in between])).gather(order)
+        return _joined(lines.str.strip_chars_end())
+
+    def comments(self, before: float) -> list[tuple[int, str]]:
+        """The next of the input's comment lines, but for those that state the old frame."""
+        found = [c for c in self.meanings.comments[self._comments :] if c[0] < before]
+        self._comments += len(found)
+        return [
+            (number, line.lstrip() if line.lstrip().startswith("#") else f"# {line}")
+            for number, line in found
+            if not (setting(line) or frame_in_heading(line))
+        ]
+
+    def _count(self, kind: str, rows: pl.Series, cells: pl.Series) -> None:
+        if count := int(flags(rows).sum()):
+            self.counts[kind] += count
+            self.examples.setdefault(kind, cells.filter(rows)[0].strip())
+
+    def _names(self, data: pl.DataFrame) -> pl.Series:
+        numbers = "row" + pl.int_range(
+            self._rows + 1, self._rows + data.height + 1, eager=True
+        ).cast(pl.String)
+        names = (
+            _words(data[self.meanings.name]) if self.meanings.name else numbers.clear(len(numbers))
+        )
+        self._count("unnamed", names.is_null(), numbers)
+        names = names.fill_null(numbers)
+        self._count("marked", names.str.contains("^[#!]"), names)
+        names = names.str.replace("^[#!]", "_${0}")
+        placed = data[self.meanings.new["ra"]].is_not_null()
+        self._count("long", (names.str.len_chars() > _NAME_WIDTH) & placed, names)
+        return names.str.pad_end(_NAME_WIDTH)
+
+    def _motions(self, data: pl.DataFrame, dec_deg: pl.Series) -> dict[str, pl.Series]:
+        """In seconds of time without cos Dec, and in arcseconds, a year; and at what date."""
+        new = self.meanings.new
+        if "pm_dec" not in new:
+            return {}
+        east, north = data[new["pm_ra_cosdec"]], data[new["pm_dec"]]
+        if (north.is_not_null() & ((data[new["epoch"]] - float(self.equinox)).abs() > 0.01)).any():
+            raise InputError(
+                "A telescope applies a starlist's motions from the date of its equinox, and these "
+                "positions are for another date.",
+                "Leave --to-epoch out.",
+            )
+        seconds = east / (15_000 * dec_deg.radians().cos())
+        found = {"pmra": _fixed(seconds, 7), "pmdec": _fixed(north / 1000, 6)}
+        if self.meanings.lick_motions:
+            found = {"pmra": _fixed(east, 3), "pmdec": _fixed(north, 3)}
+        for key in {"epoch", "pmepoch"}.intersection(self.names) if self.listed else ():
+            dates = _words(data[key])
+            found[key] = dates.zip_with(north.is_null(), dates.str.replace(".+", self.equinox))
+        return found
+
+    def _tail(self, data: pl.DataFrame, dec_deg: pl.Series) -> pl.Series:
+        """The fields, and then the comment. A list's own stay in their order."""
+        empty = pl.repeat("", data.height, eager=True)
+        tail = " " + to_text(data["more"]).fill_null("") if self.listed else empty
+        if self.listed and "frame" in self.meanings.replaced and "frame" in self.names:
+            tail = _without(tail, to_text(data["frame"]))
+        own, comment = tail.str.extract_groups(r"^([^#]*?)\s*(?:#\s*(.*))?$").struct.unnest()
+        values = {name: _words(data[name]) for name in self.others if name != "more"}
+        comment = values.pop("comment", comment) if self.listed else comment
+        motions, notes = self._motions(data, dec_deg), empty
+        values = {key: value for key, value in values.items() if key not in motions}
+        for key, value in [*motions.items(), *values.items()]:
+            old = rf"\s{field_pattern(key)}[^\s#]*" if re.fullmatch(KEY, key) else "$^"
+            is_field = key in motions or re.fullmatch(_FIELDS, key)
+            if self.listed and key in MOTIONS and key not in motions:
+                continue  # they were not used, and stay as they were
+            had = own.str.contains(old)
+            field = f" {key.lower() if is_field and not had.any() else key}=" + value
+            own = own.zip_with(~had, _replaced(own, old, field.fill_null("")))
+            fits = ~had & ~value.str.contains(r"[\s#]") & bool(is_field)
+            own += field.zip_with(fits.fill_null(False), empty)
+            notes += field.zip_with((~had & ~fits & value.is_not_null()).fill_null(False), empty)
+        remark = (comment.fill_null("") + notes).str.strip_chars().replace("", None)
+        return own + (" # " + remark).fill_null("")
+
+    def _unconverted(self, data: pl.DataFrame, names: pl.Series, rows: pl.Series) -> pl.Series:
+        """The row as it was. Only an apparent place may go to the telescope so."""
+        old = [n for n in self.names if n not in (*self.meanings.new.values(), self.meanings.name)]
+        old = old[: old.index("more" if self.listed else old[-1]) + 1]
+        cells = pl.DataFrame([_words(data[name]).alias(str(k)) for k, name in enumerate(old)])
+        rest = cells.select(pl.concat_str(pl.all(), separator=" ", ignore_nulls=True)).to_series()
+        lines = names + " " + rest
+        apparent = rows & rest.str.contains(r"^(?:[+-]?[0-9.]+ ){6}(?i:app)\b")
+        self._count("apparent", apparent, names)
+        self._count("left", rows & ~apparent, names)
+        return lines.zip_with(apparent, "# " + lines)
+
+
+def _words(cells: pl.Series) -> pl.Series:
+    return to_text(cells).str.replace_all(r"[\r\n\t]+", " ").str.strip_chars().replace("", None)
+
+
+def _without(text: pl.Series, word: pl.Series) -> pl.Series:
+    """Each text without the first of its row's word, where that stands alone."""
+    padded = text.str.replace_all(r"\t", " ").str.replace("#", " #", literal=True) + " "
+    parts = pl.select(pl.lit(padded).str.splitn(pl.lit(" " + word.fill_null("\0") + " "), 2))
+    before, after = parts.to_series().struct.unnest()
+    return (before + " " + after).fill_null(text)
+
+
+def _replaced(text: pl.Series, pattern: str, new: pl.Series) -> pl.Series:
+    before, after = text.str.extract_groups(rf"^(.*?){pattern}(.*)$").struct.unnest()
+    return (before + new + after).fill_null(text)
