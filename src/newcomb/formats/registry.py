@@ -4,39 +4,21 @@ import importlib
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import PurePath
 from typing import IO, Any, NamedTuple
 
 from newcomb.errors import InputError, printable, quoted
+from newcomb.formats import foreign, workbook
 from newcomb.formats.model import Source
 from newcomb.formats.options import PathLike, ReadOptions
 from newcomb.formats.output import Output
 from newcomb.formats.source_file import SourceFile, open_source
-from newcomb.formats.text import cds, ipac
+from newcomb.formats.text import cds, ipac, latex
 from newcomb.formats.text.delimited import reader as delimited
 from newcomb.formats.text.lines import TextFile, sniff_encoding
 
-_SAVE = "Save the table as CSV, and convert that."
-_UNPACK = "Unpack it first; gzip is the only compression that is read directly."
-_FOREIGN = {
-    b"PK\x03\x04": (
-        "a workbook (xlsx, ods) or a zip archive",
-        "Save the sheet as CSV, or unzip the archive.",
-    ),
-    b"\xd0\xcf\x11\xe0": ("an Excel workbook", _SAVE),
-    b"\x89HDF": ("HDF5", "Read it with astropy, and use convert_table or write it as FITS."),
-    b"%PDF": ("a PDF", "Look for the machine-readable table at the journal or at the CDS."),
-    b"SQLite format": ("an SQLite database", _SAVE),
-    b"ARROW1": ("an Arrow (Feather) file", "Save it as Parquet."),
-    b"\x93NUMPY": ("a NumPy file", "Load it, and use newcomb.convert."),
-    b"BZh[1-9]1AY": ("compressed with bzip2", _UNPACK),
-    b"\xfd7zXZ": ("compressed with xz", _UNPACK),
-    rb"\x28\xb5\x2f\xfd": ("compressed with zstd", _UNPACK),
-    b"\x1f\x9d": ("compressed with compress (.Z)", _UNPACK),
-    b"\x1f\x8b": ("gzipped twice", _UNPACK),
-    rb'\s*(?:\[\s*)?\{\s*"': ("JSON", _SAVE),
-    b".{257}ustar": ("a tar archive", "Unpack it first."),
-}
+_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 class Format(NamedTuple):
@@ -63,6 +45,7 @@ FORMATS = {
         mark=r"(?i)\s*<(?:\?xml|!|(?:\w+:)?votable|html|table)",
     ),
     "parquet": Format((".parquet", ".parq", ".pq"), "parquet", reader="parquet", mark="PAR1"),
+    "starlist": Format((".starlist",), "text.starlist_writer", keeps_metadata=False),
 }
 
 
@@ -73,14 +56,21 @@ def _module(name: str) -> Any:
 @contextmanager
 def open_table(path: PathLike | IO[Any], options: ReadOptions) -> Iterator[Source]:
     with open_source(path) as file:
-        yield _read(file, options)
+
+        @contextmanager
+        def again() -> Iterator[Source]:
+            place = file.raw.tell()
+            yield _read(file, options)
+            file.raw.seek(place)
+
+        yield replace(_read(file, options), again=again)
 
 
 def _read(file: SourceFile, options: ReadOptions) -> Source:
     head = file.head(4096)
-    for mark, (kind, remedy) in _FOREIGN.items():
-        if re.match(mark, head, re.DOTALL):
-            raise InputError(f"{file.name} is {kind}, which newcomb does not read.", remedy)
+    foreign.refuse_by_start(head, file.name)
+    if head.startswith(_WORKBOOK):
+        return workbook.read(file, options)
     starts = head.decode("latin-1"), head.decode(sniff_encoding(head) or "latin-1", "replace")
     for format in FORMATS.values():
         if format.mark and any(re.match(format.mark, start) for start in starts):
@@ -91,6 +81,9 @@ def _read(file: SourceFile, options: ReadOptions) -> Source:
     described = cds.read(text, lines, options)
     if isinstance(described, Source):
         return described
+    if latex.is_latex(lines):
+        return latex.read(file, options)
+    text.notices += foreign.refuse_by_lines(lines, file.name, has_frame=options.has_frame)
     return ipac.read(text, lines) or delimited.read(text, lines, options, described)
 
 
