@@ -11,7 +11,7 @@ from newcomb.theory.constants import MAS_PER_DEG, Array
 from newcomb.vocabulary import cells
 
 _MAX_DECIMALS = 10
-_ENOUGH_ROWS = 500
+_ENOUGH_ROWS = 100
 # From fine to coarse: 1″, 0.001°, 0.1′, 0.01°, 1′, 0.1° and 1°; for RA, 0.1s, 1s, 0.1m, 1m.
 _GRIDS_DEG = (1 / 3600, 0.001, 1 / 600, 0.01, 1 / 60, 0.1, 1)
 _GRIDS_IN_HOURS = (1 / 2400, 0.001, 1 / 240, 0.01, 1 / 40, 0.1, 1 / 4)

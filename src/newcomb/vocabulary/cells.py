@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from newcomb.core import angles
 from newcomb.core.angles import AngleUnit, Axis, Fault, Parsed
@@ -26,6 +27,7 @@ _GROUPED = (
 MINUS_SIGNS = ("-", "−", "–", "—", "s", "south")
 PLUS_SIGNS = ("+", "n", "north")
 EAST_WEST = {"e": "+", "east": "+", "w": "-", "west": "-"}
+_ALIGNED = r"[+-]?([0-9]{1,3})[: ]([0-9]{2}(?:\.[0-9]{1,9}$)?)(?:[: ]([0-9]{2}(?:\.[0-9]{1,9})?))?"
 _CLOCK = r"^(0?[1-9]|1[0-2])(:[0-9]{2}(?::[0-9.]+)?) ?([AaPp])\.?[Mm]\.?$"
 
 
@@ -144,8 +146,61 @@ def _without_am_pm(text: pl.Series) -> pl.Series:
     return (hours.cast(pl.String) + rest).fill_null(text)
 
 
+def byte_rows(text: pl.Series, width: int) -> NDArray[np.uint8]:
+    """Cells that all have that many bytes, as the rows of an array."""
+    return np.frombuffer(text.str.join("").cast(pl.Binary)[0], np.uint8).reshape(-1, width)
+
+
+def _aligned_angles(text: pl.Series, axis: Axis, unit: AngleUnit) -> tuple[Parsed, Mask] | None:
+    """Most catalogues write every angle in one form, whose digits need no pattern to find them.
+
+    The cells in the form of the first, and which those are.
+    """
+    first = re.fullmatch(_ALIGNED, next(iter(text.head(100).drop_nulls()), ""))
+    if not first or len(text) < 100:
+        return None
+    fits = flags(text.str.len_bytes() == len(first[0]))
+    places = byte_rows(text if fits.all() else text.filter(fits), len(first[0])).T.copy()
+    alike = np.ones(places.shape[1], bool)
+    for place, letter in zip(places, first[0].encode(), strict=True):
+        if letter in b"+-":
+            alike &= (place == ord("+")) | (place == ord("-"))
+        else:
+            alike &= place - np.uint8(ord("0")) < 10 if chr(letter).isdecimal() else place == letter
+
+    def number(group: int) -> Array:
+        if not first[group]:
+            return np.full(len(alike), np.nan)
+        whole = np.zeros(len(alike))
+        for k in (k for k in range(*first.span(group)) if first[0][k] != "."):
+            whole *= 10
+            whole += places[k] & 15
+        return whole / 10.0 ** len(first[group].partition(".")[2])
+
+    whole = np.copysign(number(1), 0.5 - (places[0] == ord("-")))
+    rows = slice(None) if alike.all() else alike
+    parts = whole[rows], number(2)[rows], number(3)[rows]
+    fits = fits.copy()
+    fits[fits] = alike
+    return angles.from_parts(*parts, np.array(" "), axis, unit), fits
+
+
 def _plain_angles(text: pl.Series, axis: Axis, unit: AngleUnit) -> tuple[Parsed, Any]:
     """The cells that are in plain form, and the rows of the others."""
+    aligned, fits = _aligned_angles(text, axis, unit) or (None, np.zeros(0, bool))
+    if aligned and fits.all():
+        return aligned, np.empty(0, np.intp)
+    if not aligned or fits.sum() * 2 < len(text):
+        return _matched_angles(text, axis, unit)
+    others = np.flatnonzero(~fits)
+    matched, rest = _matched_angles(text.gather(others), axis, unit)
+    parsed = angles.from_number(np.zeros(len(text)), None, axis, AngleUnit())
+    parsed.put(fits, aligned)
+    parsed.put(others, matched)
+    return parsed, others[rest]
+
+
+def _matched_angles(text: pl.Series, axis: Axis, unit: AngleUnit) -> tuple[Parsed, Any]:
     values = floats(text)
     digits = None
     if (abs(values) >= 1000).any() or text.str.contains(r"^[+-]?0[0-9]{3}").any():

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from newcomb.core.rotations import turned_angle_deg
+from newcomb.core.frames import Frame
+from newcomb.core.kernel.plan import link
 from newcomb.core.stars import Stars, epoch_or_default, motion_of
 from newcomb.theory.constants import Array, Mask
 from newcomb.theory.methods import METHODS
-from newcomb.witnesses.residuals import between, brought, common_epoch
+from newcomb.witnesses.residuals import brought, common_epoch, offsets_mas
 from newcomb.witnesses.trial import Places
 
 _METHOD = METHODS["almanac"]  # the methods differ by a thousandth of what is allowed here
@@ -77,10 +78,10 @@ def agreement(ours: Places, theirs: Places, speed: Array) -> Agreement:
     epoch = common_epoch(a, b)
     moved = brought(a, b.frame, epoch, _METHOD)
     other = b if b.pm_dec_mas_yr is None else brought(b, b.frame, epoch, _METHOD)
-    found = between(moved, other, epoch)
-    turn = np.radians(turned_angle_deg(0.0, a, moved, _METHOD))
+    offset_mas, separation_mas = offsets_mas(moved, other)
+    turn = _north_rad(a.frame, moved)
     polar = np.maximum(abs(a.dec_deg), abs(b.dec_deg)) > _POLAR_DEG
-    offsets, widths = _on_four_axes(found.position_mas, turn, ours.step_mas, theirs.step_mas, polar)
+    offsets, widths = _on_four_axes(offset_mas, turn, ours.step_mas, theirs.step_mas, polar)
 
     years = abs(epoch_or_default(a) - epoch_or_default(b))
     own = np.fmax(speed_mas_yr(a), speed_mas_yr(b))
@@ -100,9 +101,16 @@ def agreement(ours: Places, theirs: Places, speed: Array) -> Agreement:
         free_years = np.zeros_like(free_years)  # these objects are seen not to move
     far = (offsets - 2 * widths).max(axis=0) > 2 * slack_mas + _FASTEST_MAS_YR * free_years
     sides = widths[:2] + np.where(close, slack_mas, slack_mas + _USUAL_MAS_YR * free_years)
-    return Agreement(
-        found.position_mas, found.separation_mas, close, plausible, far, sides.prod(axis=0)
-    )
+    return Agreement(offset_mas, separation_mas, close, plausible, far, sides.prod(axis=0))
+
+
+def _north_rad(frame: Frame, stars: Stars) -> Array:
+    """The position angle of that frame's pole. Single precision is ample, and far quicker."""
+    x, y, z = link(frame, stars.frame, _METHOD)[:3, 2].tolist()
+    ra, dec = (np.radians(angle).astype(np.float32) for angle in (stars.ra_deg, stars.dec_deg))
+    sin_ra, cos_ra = np.sin(ra), np.cos(ra)
+    north = z * np.cos(dec) - (x * cos_ra + y * sin_ra) * np.sin(dec)
+    return np.asarray(np.arctan2(y * cos_ra - x * sin_ra, north))
 
 
 def _on_four_axes(

@@ -52,14 +52,24 @@ def _variances(stars: Stars) -> Array:
     return variances
 
 
-def between(old: Stars, new: Stars, epoch: Array) -> Residuals:
-    """For stars that are already in one frame and at `epoch`."""
-    r, east, north = sphere.triad(old.ra_deg, old.dec_deg)
-    new_r, new_east, new_north = sphere.triad(new.ra_deg, new.dec_deg)
-    separation = sphere.separation_mas(r, new_r)
-    offset = sphere.components(new_r - r, east, north) / RAD_PER_MAS
+def offsets_mas(old: Stars, new: Stars) -> tuple[Array, Array]:
+    """New less old, east and north; and the distance. For stars in one frame and at one epoch."""
+    along, dec = np.radians(new.ra_deg - old.ra_deg), np.radians(old.dec_deg)
+    up, cos_new = np.radians(new.dec_deg - old.dec_deg), np.cos(np.radians(new.dec_deg))
+    bend = 2 * cos_new * np.sin(along / 2) ** 2
+    offset = np.stack([cos_new * np.sin(along), np.sin(up) + bend * np.sin(dec)], axis=-1)
+    separation = np.arctan2(np.hypot(*offset.T), np.cos(up) - bend * np.cos(dec)) / RAD_PER_MAS
+    offset /= RAD_PER_MAS
     # A star on the far side of the sky projects to nothing; give it its true distance.
     offset[separation > 1e8] = separation[separation > 1e8, None] * [1, 0]
+    return offset, separation
+
+
+def between(old: Stars, new: Stars, epoch: Array) -> Residuals:
+    """For stars that are already in one frame and at `epoch`."""
+    offset, separation = offsets_mas(old, new)
+    _, east, north = sphere.triad(old.ra_deg, old.dec_deg)
+    _, new_east, new_north = sphere.triad(new.ra_deg, new.dec_deg)
     motion = motion_of(new)
     motion = sphere.components(sphere.tangent(motion, new_east, new_north), east, north)
     both = _variances(old), _variances(new)
