@@ -1,6 +1,7 @@
 """Tables in LaTeX, and workbooks."""
 
 import datetime
+import re
 import sys
 import zipfile
 
@@ -79,7 +80,7 @@ def test_a_footnote_is_no_digit_and_a_bad_row_is_named_by_its_line(convert_text,
         b & 16 40 50 & +25 10 20 \\
         \end{tabular} \end{table}"""
     result = convert_text(text)
-    assert as_plain(result) and "line 4: the position has a footnote" in result.notices
+    assert as_plain(result) and "line 4 has a footnote" in result.notices
     assert convert_text(text.replace("+25", r"\odd 25")).fails_with("line 5", "not an angle")
     assert plain(r"10$^{3}$ \& 5\,\% \nodata") == "10^3 & 5 %"
 
@@ -118,6 +119,8 @@ def test_times_are_the_angles_that_were_typed(run, as_plain):
         ["b", datetime.time(16, 40, 50), datetime.timedelta(hours=25, minutes=10, seconds=20)],
     ]
     workbook(notes=[["none"]], targets=rows)
+    assert as_plain(run("convert in.xlsx"))
+    workbook(others=rows[:3], targets=rows)
     assert run("convert in.xlsx").fails_with("several tables", '"targets"')
     assert as_plain(run("convert in.xlsx --table targets"))
     workbook(only=[*rows, ["c", "25:00:00", "0"]])
@@ -131,3 +134,69 @@ def test_what_is_no_workbook(run, monkeypatch):
     assert run("convert", write("in.xls", b"\xd0\xcf\x11\xe0" + bytes(600))).fails_with("CSV")
     monkeypatch.setitem(sys.modules, "fastexcel", None)
     assert run("convert", workbook(a=[["x"]])).fails_with('"excel"')
+
+
+def tabular(columns, *rows):
+    return rf"\begin{{tabular}}{{{columns}}}" + "\\\\\n".join(rows) + r"\end{tabular}"
+
+
+HEADER = r"Name & RA (1950) & Dec (1950)"
+SECOND = "b & 16 40 50 & +25 10 20"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        tabular(
+            r"l r@{\fs}l r@{.}l",
+            r"Name & \multicolumn{2}{c}{RA (1950)} & \multicolumn{2}{c}{Dec (1950)}",
+            "a & 04 10 20&5 & --00 30 40&2",
+            "b & 16 40 50& & +25 10 20&0",
+        ),
+        tabular("lcc", HEADER, r"a & 04 10 20.5 $\pm$ 0.2 & --00 30 40.2(3)", SECOND + ":"),
+        tabular("lcc", HEADER, "a & 04 10 20.5 & --00 30 40.2") + tabular("lcc", SECOND),
+        tabular(
+            "lcc", r"& \multicolumn{2}{c}{R.A.~(1950)~Dec.}", "a & 04 10 20.5 & -0 30 40.2", SECOND
+        ),
+        tabular(
+            "lcc",
+            "N & RA1950 & $-$Dec1950",
+            "a & 04 10 20.5 & 0 30 40.2",
+            "b & 16 40 50 & -25 10 20",
+        ),
+        ",J2000,,B1950,\nN,RA,Dec,RA,Dec\na,,,04 10 20.5,-0 30 40.2\nb,,,16 40 50,25 10 20\n",
+        "RA (1950),,,Dec (1950),,,\nh,m,s,sign,d,m,s\n4,10,20.5,-,0,30,40.2\n16,40,50,+,25,10,20\n",
+    ],
+)
+def test_what_is_printed_in_pieces_is_put_together(convert_text, as_plain, text):
+    assert as_plain(convert_text(text))
+
+
+def test_what_a_heading_or_a_note_adds(convert_text):
+    heading = r"& \multicolumn{2}{c}{B1950} & \multicolumn{2}{c}{Proper motion (mas/yr)}"
+    names = r"N & $\alpha$ & $\delta$ & $\alpha$ & $\delta$"
+    rows = r"& 5$^h$ & $-5^\circ$ & &", r"a & 30 00 & 30 00 & $152\pm4$ & 7"
+    result = convert_text(tabular("lcccc", heading, names, *rows), "--to fk4")
+    values = [result[f"{stem}_fk4"][0] for stem in ("ra", "dec", "pm_ra_cosdec")]
+    np.testing.assert_allclose(values, [82.5, -5.5, 152])
+    noted = tabular("lcc", HEADER, SECOND, r"c$^a$ & 01 00 00 & +01 00 00")
+    assert "footnote" in convert_text(rf"\begin{{table}}{noted}$^a$ J2000\end{{table}}").notices
+    ditto = tabular("lcc", HEADER, SECOND, "c & 12 47.1 & 25 10.2")
+    assert "degrees are left out" in convert_text(ditto).notices
+
+
+def test_what_a_workbook_shows_but_does_not_hold(run):
+    book = openpyxl.load_workbook(workbook(a=[["RA1950", "Dec1950"], ["=4*15", 5], [70, 5]]))
+    book["a"]["B3"].number_format = r"\-0.0"
+    book.save("in.xlsx")
+    assert all(words in run("convert in.xlsx").notices for words in ("formulas", "minus"))
+    pd.read_csv(write("in.csv", PLAIN)).to_excel("plain.ods", index=False)
+    with zipfile.ZipFile("plain.ods") as plain_book, zipfile.ZipFile("in.ods", "w") as timed:
+        for name in plain_book.namelist():
+            content = plain_book.read(name)
+            for text, time in ((b"-00 30 40.2", b"-PT0H30M40.2S"), (b"+25 10 20", b"P1DT1H10M20S")):
+                cell = b'<table:table-cell office:value-type="time" office:time-value="%s"/>' % time
+                pattern = rb"<table:table-cell [^>]*><text:p>%s</text:p></table:table-cell>"
+                content, _ = re.subn(pattern % re.escape(text), cell, content)
+            timed.writestr(name, content)
+    assert run("convert in.ods").table["Dec (1950)"].to_list() == ["-00:30:40.2", "25:10:20"]

@@ -192,6 +192,13 @@ class CellReader:
         if sexagesimal:
             counts[f"three parts {axis}"] += int(np.count_nonzero(parsed.parts == 3))
             two = cells.as_text(series).filter(parsed.parts == 2)
+            if axis == "dec" and len(two) < sexagesimal and len(two):
+                signed = cells.flags(cells.as_text(series).str.contains(r"^\s*[+−–-]"))
+                self.faults.suspect(
+                    (parsed.parts == 2) & ~signed & signed[parsed.parts == 3].all(), angle.columns,
+                    "has neither the sign nor the three parts of the other rows",
+                    "If its degrees are left out as being those above, write them in",
+                )  # fmt: skip
             counts[f"clock {axis}"] += int(two.str.contains(r"^\s*\d\d:\d\d[.,]\d\s*$").sum())
 
     def _split_angle(self, angle: Angle, minute: Number, series: pl.Series, axis: Axis) -> Parsed:

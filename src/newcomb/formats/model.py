@@ -36,6 +36,7 @@ class Column:
     # For a column that arrives as text: the NumPy name of the type that the file declares for
     # it, or "infer". Empty where the batches hold typed values.
     text_type: str = ""
+    alias: str = ""  # the name to judge it by, where the file says more of it elsewhere
     optional: bool = False  # a key=value field, which a row may leave to its default
 
 

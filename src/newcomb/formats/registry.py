@@ -14,8 +14,10 @@ from newcomb.formats.model import Source
 from newcomb.formats.options import PathLike, ReadOptions
 from newcomb.formats.output import Output
 from newcomb.formats.source_file import SourceFile, open_source
-from newcomb.formats.text import cds, ipac, latex
+from newcomb.formats.text import cds, ipac
 from newcomb.formats.text.delimited import reader as delimited
+from newcomb.formats.text.latex import reader as latex
+from newcomb.formats.text.latex.markup import is_latex
 from newcomb.formats.text.lines import TextFile, sniff_encoding
 
 _WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -81,7 +83,7 @@ def _read(file: SourceFile, options: ReadOptions) -> Source:
     described = cds.read(text, lines, options)
     if isinstance(described, Source):
         return described
-    if latex.is_latex(lines):
+    if is_latex(lines):
         return latex.read(file, options)
     text.notices += foreign.refuse_by_lines(lines, file.name, has_frame=options.has_frame)
     return ipac.read(text, lines) or delimited.read(text, lines, options, described)

@@ -1,7 +1,10 @@
 """Excel and OpenDocument workbooks, through fastexcel."""
 
 import io
+import logging
+import re
 import zipfile
+import zlib
 from dataclasses import replace
 from typing import Any
 
@@ -12,22 +15,42 @@ from newcomb.formats.model import Source, choose_table
 from newcomb.formats.options import ReadOptions
 from newcomb.formats.source_file import SourceFile, check_whole
 from newcomb.formats.text.grid import read_as_csv
+from newcomb.vocabulary.axes import names_a_position
 
 # A spreadsheet takes 45:30:40 for so many hours. A date is a far longer time since its zero.
 _LONGEST_ANGLE_MS = 361 * 3_600_000
-_ISO_TIME = r"^(-?)PT([0-9]+)H([0-9]+)M([0-9.]+)S$"
+_ODS_TIME = (
+    rb'(<table:table-cell [^>]*?)office:time-value="(-?)P(?:([0-9]+)D)?T(?:([0-9]+)H)?'
+    rb'(?:([0-9]+)M)?(?:([0-9]+(?:\.[0-9]*)?)S)?"([^>]*>)'
+)
+# Where to look, what for, and what it means.
+_HIDDEN = (
+    (
+        "xl/worksheets/",
+        rb"</f>(?:<v ?/>|<v></v>)?</c>",
+        "has formulas that were never worked out, and their cells are read as empty. Open it in "
+        "a spreadsheet, and save it",
+    ),
+    (
+        "xl/styles.xml",
+        rb'formatCode="(?:\\|&quot;)?[-S](?:&quot;)?[ \[]*[0#h]',
+        "has a number format that shows a minus which is not in the value. If that is on Dec, "
+        "pass --dec-as south",
+    ),
+)
 
 
 def read(file: SourceFile, options: ReadOptions) -> Source:
     data = file.whole("a workbook")
+    notices: list[str] = []
     if data.startswith(b"PK"):
-        _check_archive(data, file)
+        data = _checked(data, file, notices)
     fastexcel = require("fastexcel", "excel", f"{file.name} is a workbook, and reading it")
+    logging.getLogger("fastexcel").setLevel(logging.ERROR)  # it remarks on every empty column
     try:
         book = fastexcel.read_excel(data)
         names = book.sheet_names
-        filled = [n for n in names if book.load_sheet(n, header_row=None, n_rows=1).width]
-        wanted = options.table or (filled[0] if len(filled) == 1 else None)
+        wanted = options.table or _likeliest(book)
         sheet = choose_table([(name, name) for name in names], wanted, file.name)
         text, numbers, times = (
             _cells(book, sheet, kind) for kind in ("string", "float", "duration")
@@ -49,6 +72,7 @@ def read(file: SourceFile, options: ReadOptions) -> Source:
     options = replace(options, delimiter="," if cells.width > 1 else options.delimiter)
     source = read_as_csv(content, file.name, f"workbook, sheet {quoted(sheet)}", options)
     source.info.place = "row"
+    source.info.notices += notices
     for column, time in zip(source.info.columns, times, strict=False):
         hours = time.drop_nulls().dt.total_hours()
         if len(hours) > 2 and (hours == 0).all():
@@ -59,16 +83,51 @@ def read(file: SourceFile, options: ReadOptions) -> Source:
     return source
 
 
-def _check_archive(data: bytes, file: SourceFile) -> None:
+def _checked(data: bytes, file: SourceFile, notices: list[str]) -> bytes:
+    """Look for what fastexcel would get wrong without a word."""
     try:
-        members = zipfile.ZipFile(io.BytesIO(data)).infolist()
-    except zipfile.BadZipFile as error:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        names = archive.namelist()
+        if not any(name.startswith("xl/") or name == "content.xml" for name in names):
+            raise InputError(
+                f"{file.name} is a zip archive, which newcomb does not read.", "Unzip it first."
+            )
+        check_whole(sum(member.file_size for member in archive.infolist()), file.name, "a workbook")
+        for folder, pattern, words in _HIDDEN:
+            if any(re.search(pattern, archive.read(n)) for n in names if n.startswith(folder)):
+                notices.append(f"{file.name} {words}.")
+        if "content.xml" not in names:
+            return data
+        with zipfile.ZipFile(mended := io.BytesIO(), "w") as copy:
+            for name in names:
+                copy.writestr(name, re.sub(_ODS_TIME, _time_as_text, archive.read(name)))
+        return mended.getvalue()
+    except (zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError) as error:
         raise file.damaged(f"a zip archive or a workbook: {error}") from error
-    if not any(m.filename.startswith("xl/") or m.filename == "content.xml" for m in members):
-        raise InputError(
-            f"{file.name} is a zip archive, which newcomb does not read.", "Unzip it first."
-        )
-    check_whole(sum(member.file_size for member in members), file.name, "a workbook")
+
+
+def _time_as_text(cell: re.Match[bytes]) -> bytes:
+    """fastexcel drops an OpenDocument time that is negative, or of a day or more."""
+    sign, *parts = (part.decode() for part in cell.groups(b"0")[1:6])
+    hours = int(parts[0]) * 24 + int(parts[1])
+    seconds = f"{float(parts[3]):09.6f}".rstrip("0").rstrip(".")
+    text = f'office:string-value="{sign}{hours:02}:{int(parts[2]):02}:{seconds}"'
+    return (cell[1] + text.encode() + cell[7]).replace(b'value-type="time"', b'value-type="string"')
+
+
+def _likeliest(book: Any) -> str | None:
+    """The only sheet with a position, or with anything."""
+    tops = {
+        name: pl.DataFrame(book.load_sheet(name, header_row=None, n_rows=30, dtypes="string"))
+        for name in book.sheet_names
+    }
+    filled = [name for name, top in tops.items() if top.width]
+    placed = [
+        name
+        for name in filled
+        if any(names_a_position([cell or "" for cell in row]) for row in tops[name].iter_rows())
+    ]
+    return next((names[0] for names in (placed, filled) if len(names) == 1), None)
 
 
 def _cells(book: Any, sheet: str, kind: str) -> pl.DataFrame:
@@ -99,6 +158,6 @@ def _as_typed(text: pl.Series, numbers: pl.Series, times: pl.Series) -> pl.Serie
         # A spreadsheet shows fifteen digits; what is beyond them is the error of its sums.
         .when((rounded - number).abs() > 1e-15 * number.abs())
         .then(number.round_sig_figs(15).cast(pl.String))
-        .otherwise(cell.str.replace(_ISO_TIME, "${1}${2}:${3}:${4}"))
+        .otherwise(cell)
         .alias(text.name)
     ).to_series()

@@ -61,7 +61,7 @@ def parse_name(name: str) -> Name:
         text == "rad" and name != "RAd"
     ):
         return Name(other=True)
-    unit = ""
+    unit, negated = "", bool(re.match(r"[−–-] ?(?:de|δ)", text))
     for match in _BRACKETS.finditer(text):
         for item in match[match.lastindex or 0].split(","):
             if is_unit(item):
@@ -94,7 +94,7 @@ def parse_name(name: str) -> Name:
                     tag="_".join(tokens[:start] + tokens[start + length :]),
                     error=error or found.error,
                     offset=offset,
-                    sense=found.sense or "south" * south,
+                    sense=found.sense or "south" * south or "southward" * negated,
                 )
     return Name(unit=unit, hint=hint)
 

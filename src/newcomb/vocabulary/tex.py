@@ -51,6 +51,7 @@ def plain(tex: str) -> str:
         rf"{NOTE_MARK}\1",
         text,
     )
+    text = re.sub(rf"(\\(?:ra|dec){GROUP}{GROUP}\{{[0-9]+)\}}\{{([0-9]+\}})", r"\1.\2", text)
     text = re.sub(r"\\(?:ra|dec)\{([^{}]*)\}\{([^{}]*)\}\{([^{}]*)\}", r"\1 \2 \3", text)
     text = re.sub(r"\\ang\{([^{};]*);([^{};]*);([^{};]*)\}", r"\1°\2′\3″", text)
     text = re.sub(rf"\\(?:{_STYLES})(?![a-zA-Z])\s*|\\!|(?<!\\)\$|\\[()]", "", text)

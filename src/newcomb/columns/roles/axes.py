@@ -36,6 +36,7 @@ def as_equatorial(column: Column) -> Column:
     return replace(
         column,
         name=name.name if name else column.name,
+        alias="",
         ucd=axes.translate_ucd(column.ucd),
         description=axes.translate_description(column.description),
     )

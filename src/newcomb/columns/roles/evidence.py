@@ -107,7 +107,7 @@ def in_a_row(words: Iterable[str]) -> str:
 
 def weigh(column: Column, index: int, values: str) -> Candidate:
     """`values` is what all its cells are: signs, east-west, frames or other; empty for numbers."""
-    name = parse_name(column.name)
+    name = parse_name(column.alias or column.name)
     ucd = column.ucd.lower().replace(" ", "")
     possible = _roles_for_unit(column, name)
     subject = subject_of(column.description, possible)

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from itertools import accumulate, islice
 
 import polars as pl
 
@@ -25,8 +25,10 @@ from newcomb.formats.text.delimited.line_kinds import (
 from newcomb.formats.text.delimited.plain_list import has_fields, plain_list
 from newcomb.formats.text.delimited.spaced import WORD, Spaced
 from newcomb.formats.text.ledger import NUMBER, has_numbers
+from newcomb.formats.text.misfits import is_angle
 from newcomb.formats.text.separated import Separated
 from newcomb.vocabulary.axes import names_a_position
+from newcomb.vocabulary.headings import under_heading
 from newcomb.vocabulary.names import parse_name
 
 # In order of trial: a comma is the likeliest to turn up inside a cell.
@@ -46,6 +48,7 @@ class Layout:
     units: list[str] = field(default_factory=list)
     unit_line: int | None = None
     notice: str = ""
+    headings: list[str] = field(default_factory=list)  # on the line above, over several names
     wrapped: int = 0  # the further lines of a header with a line break in a name
 
 
@@ -212,7 +215,26 @@ class Detector:
             names.pop()
         padded = delimiter == "|" or f" {delimiter}" in header or f"{delimiter} " in header
         separated = Separated(names, delimiter, padded, boxed, header_lines=tuple(above))
-        return Layout(separated, index, start, units, unit_line, notice)
+        headings = [] if boxed or numbered else self._headings(index, names, delimiter)
+        return Layout(separated, index, start, units, unit_line, notice, headings)
+
+    def _headings(self, index: int, names: list[str], delimiter: str) -> list[str]:
+        """Merged cells of a spreadsheet, if they say something of the names under them."""
+        cells = self._cells(index - 1, delimiter) if index - 1 in self.content else []
+        if (
+            not 1 < len(cells) <= len(names) + 1
+            or not any(cells[1:])
+            or has_numbers([c for c in cells if not c.isdecimal()])
+        ):
+            return []
+        spread: list[str] = list(
+            accumulate(cells + [""] * len(names), lambda last, cell: cell or last)
+        )
+        pairs = zip(spread, names, strict=False)
+        telling = any(
+            is_angle(name) and under_heading(above, name) != name for above, name in pairs
+        )
+        return spread[: len(names)] if telling else []
 
     def _holds_units(self, index: int, cells: list[str], delimiter: str) -> bool:
         if delimiter == " ":

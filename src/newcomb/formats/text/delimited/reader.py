@@ -25,9 +25,11 @@ from newcomb.formats.text.delimited.line_kinds import (
 from newcomb.formats.text.delimited.source_list import SourceList
 from newcomb.formats.text.delimited.spaced import Spaced
 from newcomb.formats.text.lines import TextFile
+from newcomb.formats.text.misfits import is_angle
 from newcomb.formats.text.separated import Separated
 from newcomb.vocabulary.axes import names_a_position
-from newcomb.vocabulary.names import parse_name
+from newcomb.vocabulary.headings import under_heading
+from newcomb.vocabulary.names import parse_name, suffix_of
 from newcomb.vocabulary.phrases import frame_in_keywords
 from newcomb.vocabulary.row_frames import frame_in_settings, frame_of_row, setting
 
@@ -60,6 +62,7 @@ def read(text: TextFile, lines: list[str], options: ReadOptions, unused_readme: 
         _column(described.get(name, Column(name)), under or units.get(name, ""))
         for name, under in zip(rows.names, layout.units + [""] * len(rows.names), strict=False)
     ]
+    columns = _with_headings(columns, layout)
     delimiter = rows.delimiter if isinstance(rows, Separated) else " "
     kind = (
         f"{'VizieR export' if export else 'text'}, delimiter {DELIMITERS.get(delimiter, delimiter)}"
@@ -84,7 +87,7 @@ def _account_above(
     ledger.lines.comments += skip  # the other tables of an export
     for index, line in enumerate(lines[: layout.start]):
         in_header = (
-            layout.header <= index <= layout.header + layout.wrapped
+            layout.header - bool(layout.headings) <= index <= layout.header + layout.wrapped
             or index == layout.unit_line
             or is_rule(line)
             or line.startswith("sep=")
@@ -112,6 +115,21 @@ def _column(column: Column, under: str) -> Column:
     frame = frame_under_name(under)
     unit = under.strip("[]()") if under.strip("-") and not frame else ""
     return replace(column, unit=unit, frame=frame, text_type="infer")
+
+
+def _with_headings(columns: list[Column], layout: Layout) -> list[Column]:
+    """A merged cell covers the names under it; or the parts, where it is itself the name."""
+    names, found, angle = layout.rows.names, [], ""
+    units = layout.units + [""] * len(columns)
+    for k, (column, name) in enumerate(zip(columns, names, strict=True)):
+        angle = name if is_angle(name) else "" if name else angle
+        split_up = angle and (not name or names[k + 1 : k + 2] == [""])
+        if layout.headings and is_angle(name):
+            column = replace(column, alias=under_heading(layout.headings[k], name))
+        elif split_up and (part := suffix_of(units[k].strip("()[] ").lower().replace("+/-", "-"))):
+            column = replace(column, alias=f"{angle} {part}", unit="")
+        found.append(column)
+    return found
 
 
 def _decimal_marks(sample: list[str], delimiter: str, names: list[str]) -> str:

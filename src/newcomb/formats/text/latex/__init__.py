@@ -1,0 +1,1 @@
+"""Tables in LaTeX: tabular, longtable and the AAS's deluxetable, alone or within a paper."""
