@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from itertools import accumulate, islice
+from itertools import islice
 
 import polars as pl
 
@@ -227,14 +227,13 @@ class Detector:
             or has_numbers([c for c in cells if not c.isdecimal()])
         ):
             return []
-        spread: list[str] = list(
-            accumulate(cells + [""] * len(names), lambda last, cell: cell or last)
-        )
+        spread = pl.Series(cells + [""] * len(names)).replace("", None).forward_fill()
+        spread = spread.fill_null("").head(len(names))
         pairs = zip(spread, names, strict=False)
         telling = any(
             is_angle(name) and under_heading(above, name) != name for above, name in pairs
         )
-        return spread[: len(names)] if telling else []
+        return spread.to_list() if telling else []
 
     def _holds_units(self, index: int, cells: list[str], delimiter: str) -> bool:
         if delimiter == " ":

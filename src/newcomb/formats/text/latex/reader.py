@@ -22,7 +22,7 @@ from newcomb.vocabulary.units import is_unit
 
 _MARK = rf"\s*{NOTE_MARK}[^\s{NOTE_MARK})]*"
 # After a value: a footnote, an error, or the colon of "uncertain".
-_TRAILER = rf"(?:{_MARK}|\s*±.*|\s*\([0-9.]+\)|[:?])+$"
+_TRAILER = rf"(?:{_MARK}|\s*(?:±|\^[+-]).*|\s*\([0-9.]+\)|[:?])+$"
 # In the header, the hours or degrees that all rows share.
 _LEADING = r"([+-]?[0-9]{1,2})[h°]"
 _BOTH = r"(?i)(R\.? ?A\.?|α)\s*(\(?[BJ]?[12][0-9.]+\)?)?\s*(Decl?\.?|δ)\s*(\(?[BJ]?[12][0-9.]+\)?)?"
@@ -90,11 +90,17 @@ def _is_angle(words: str) -> bool:
     return parse_name(words).quantity in ("ra", "dec")
 
 
-def _is_data(row: Row) -> bool:
+def _is_data(row: Row, above: list[Row]) -> bool:
+    """Under the names, one number is enough: the first row's position may be missing."""
     cells = [re.sub(_TRAILER, "", cell) for cell in row.cells if cell]
     counting = cells == [str(k + 1) for k in range(len(cells))]
     numbers = [c for c in cells if not re.fullmatch(rf"[12][0-9]{{3}}(?:\.0)?|{_LEADING}", c)]
-    return has_numbers(numbers) and not counting and not names_a_position(cells)
+    named = any(names_a_position(other.cells) for other in above[:10])
+    lone = named and any(
+        re.fullmatch(r"\W*[0-9]+(?:[ :.][0-9]+)+\W*", cell) and not re.search("[12][0-9]{3}", cell)
+        for cell in numbers
+    )
+    return (lone or has_numbers(numbers)) and not counting and not names_a_position(cells)
 
 
 def _is_unit(words: str) -> bool:
@@ -105,7 +111,9 @@ def _is_unit(words: str) -> bool:
 def _table(tabular: Tabular) -> Table:
     """Each column is named by all that stands above it. The parts of one angle become one cell."""
     rows, first = tabular.rows, tabular.first_data_line
-    top = next((k for k, r in enumerate(rows) if _is_data(r) or r.line > first > 0), len(rows))
+    top = next(
+        (k for k, r in enumerate(rows) if _is_data(r, rows[:k]) or r.line > first > 0), len(rows)
+    )
     header = [r for r in rows[:top] if not all(re.fullmatch(r"\(?\d\d?\)?|", c) for c in r.cells)]
     rows = rows[top:]
     width = max((len(row.cells) for row in (*header, *rows[:1])), default=0)
