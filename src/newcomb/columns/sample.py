@@ -10,6 +10,7 @@ from newcomb.formats.model import Batch, Section
 from newcomb.vocabulary.cells import as_text
 
 HEAD_ROWS = 20_000
+_GLIMPSE_ROWS = 5
 _FIRST_ROWS = _LATER_ROWS = 1000
 
 
@@ -52,6 +53,7 @@ class Sample:
         self.head, self.whole = head, whole
         self._column, self._first_cell = column, first_cell or column
         self._cells: dict[str, pl.Series] = {}
+        self._tops: dict[str, tuple[bool, list[str]]] = {}
 
     def cells(self, name: str) -> pl.Series:
         """Those that are not empty, as text."""
@@ -63,23 +65,30 @@ class Sample:
         cells = self.cells(name)
         return next(iter(cells if len(cells) else _filled(self._first_cell, name)), None)
 
+    def _top(self, name: str) -> tuple[bool, list[str]]:
+        """Whether it is of numbers, and its first few cells that are filled."""
+        if name not in self._tops:
+            series = self._column(name) if self._column else None
+            if series is None or series.dtype.is_nested():
+                return True, []
+            found = _texts(series.head(_GLIMPSE_ROWS))
+            found = found or _texts(series.alias("").drop_nulls())[:_GLIMPSE_ROWS]
+            self._tops[name] = series.dtype.is_numeric(), found
+        return self._tops[name]
+
     def glimpse(self, name: str) -> list[str]:
-        """The first few cells that are filled."""
-        series = self._column(name) if self._column else None
-        if series is None or series.dtype.is_nested():
-            return []
-        cells = series.alias("").drop_nulls().head(5).to_list()
-        return [(c.decode("latin-1") if isinstance(c, bytes) else str(c)).strip() for c in cells]
+        """A quick look, for every column of a wide table."""
+        return self._top(name)[1]
 
     def first_text(self, name: str) -> str | None:
-        """A quick look, for every column of a wide table. None for a column of numbers."""
-        series = self._column(name) if self._column else None
-        if series is None or series.dtype.is_numeric() or series.dtype.is_nested():
-            return None
-        cells = (cell.decode("latin-1") if isinstance(cell, bytes) else cell for cell in series)
-        return next(
-            (text for cell in cells if cell is not None and (text := str(cell).strip())), None
-        )
+        """None for a column of numbers."""
+        numeric, found = self._top(name)
+        return None if numeric else next(iter(found), None)
+
+
+def _texts(series: pl.Series) -> list[str]:
+    cells = (c.decode("latin-1") if isinstance(c, bytes) else c for c in series.to_list())
+    return [text for cell in cells if cell is not None and (text := str(cell).strip())]
 
 
 def _filled(column: Callable[[str], pl.Series] | None, name: str) -> pl.Series:

@@ -271,7 +271,13 @@ def _checked(values: Array, name: str) -> Array:
     def wrong(block: Array) -> Any:
         return (block > 90) | (block < -90) if latitude else np.isinf(block)
 
-    if any(map_blocks(lambda rows: wrong(flat[rows]).any(), flat.size, _CHECK_BLOCK_ROWS)):
+    def has_fault(rows: slice) -> bool:
+        block = flat[rows]
+        if latitude:  # its extremes are quicker to find than two masks to make
+            block = np.array([np.fmin.reduce(block), np.fmax.reduce(block)])
+        return bool(wrong(block).any())
+
+    if any(map_blocks(has_fault, flat.size, _CHECK_BLOCK_ROWS)):
         index = np.unravel_index(np.argmax(wrong(values)), values.shape)
         place = f"{name}[{', '.join(map(str, index))}]" if index else name
         fault = "infinite" if np.isinf(values[index]) else "beyond the pole"

@@ -103,7 +103,7 @@ def _words() -> tuple[re.Pattern[str], dict[str, tuple[str, str]]]:
     return pattern, {word.replace(" ", ""): meaning for word, meaning in words.items()}
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=1 << 14)
 def translate_name(name: str) -> Translation | None:
     """`e_GLON` is galactic, and `e_ra`. None if the name is none of these."""
     pattern, meanings = _words()

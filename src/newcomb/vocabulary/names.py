@@ -50,7 +50,7 @@ _OFFSET = re.compile(
 )
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=1 << 14)
 def parse_name(name: str) -> Name:
     """What the name says; `Name()` if nothing."""
     text = unicodedata.normalize("NFKC", name.replace("″", '"')).strip().lower()

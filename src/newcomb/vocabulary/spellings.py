@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from functools import cache
+from functools import cache, lru_cache
 from itertools import product
 
 from newcomb.vocabulary.roles import WORDS
@@ -43,6 +43,7 @@ def phrase_pattern(*phrases: str) -> re.Pattern[str]:
     return re.compile(rf"(?<!\S)(?:{any_of(patterns)})(?!\S)")
 
 
+@lru_cache(maxsize=1 << 14)
 def plain_words(text: str) -> str:
     """In lower case, with single spaces, and with a bar wherever a clause ends."""
     text = text[:2000].lower().translate({ord(k): f" {word} " for k, word in GREEK.items()})

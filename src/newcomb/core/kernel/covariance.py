@@ -1,8 +1,8 @@
 """The analytic Jacobian of a conversion, and covariances carried through it.
 
 The parameters are RA·cos δ, Dec, parallax, both motions and radial velocity. Each step of
-`astronomy` is differentiated here: beside a vector of shape (n, 3, 1) runs its derivative by the
-six parameters, of shape (n, 3, 6).
+`astronomy` is differentiated here: beside a vector of shape (3, 1, n) runs its derivative by the
+six parameters, of shape (3, 6, n). The stars come last, since NumPy is slow on short axes.
 """
 
 from collections.abc import Sequence
@@ -16,8 +16,8 @@ from newcomb.core.kernel.plan import Moving, Still
 from newcomb.core.threads import map_blocks
 from newcomb.theory.constants import RAD_PER_MAS, Array
 
-_BLOCK_ROWS = 4096
-_RA, _DEC, _PARALLAX, _PM_RA, _PM_DEC, _VELOCITY = np.eye(6)
+_BLOCK_ROWS = 6000
+_RA, _DEC, _PARALLAX, _PM_RA, _PM_DEC, _VELOCITY = np.eye(6)[..., None]
 _RADIAL, _MOTION = [2, 5], [3, 4]
 # An unknown error blanks a result only if it enters by more than this factor. The frames' own
 # spin couples everything to everything, at 1e-4 and below.
@@ -31,8 +31,9 @@ def propagate(plan: Moving | Still, inputs: Sequence[Any], covariance: Array, ou
     size = covariance.shape[-1]
 
     def work(rows: slice) -> None:
-        given = np.full((len(out[rows]), 6, 6), np.nan)
-        given[:, :size, :size] = covariance[rows]
+        given = covariance[rows]
+        if size < 6:
+            given = np.pad(given, [(0, 0), *[(0, 6 - size)] * 2], constant_values=np.nan)
         block = [value[rows] if np.ndim(value) else value for value in inputs]
         with np.errstate(all="ignore"):
             if isinstance(plan, Moving):
@@ -48,34 +49,51 @@ def propagate(plan: Moving | Still, inputs: Sequence[Any], covariance: Array, ou
 def _sandwich(jacobian: Array, covariance: Array) -> Array:
     unknown = np.isnan(covariance)
     result = jacobian @ np.where(unknown, 0.0, covariance) @ jacobian.mT
-    depends = abs(jacobian) > _NEGLIGIBLE
-    # Parallax and radial velocity reach the rest only through perspective, a second-order
-    # effect. Where their errors are unknown they count as exact, and stay unknown themselves.
-    depends[:, :, _RADIAL] = np.eye(6, dtype=bool)[:, _RADIAL]
-    reach = depends.astype(float)
-    result[reach @ unknown.astype(float) @ reach.mT > 0] = np.nan
+    lost = unknown[0].diagonal()
+    if not lost[[0, 1, *_MOTION]].any() and (unknown == lost | lost[:, None]).all():
+        result[:, lost] = result[:, :, lost] = np.nan  # the usual case of the rule below
+    else:
+        depends = abs(jacobian) > _NEGLIGIBLE
+        # Parallax and radial velocity reach the rest only through perspective, a second-order
+        # effect. Where their errors are unknown they count as exact, and stay unknown themselves.
+        depends[:, :, _RADIAL] = np.eye(6, dtype=bool)[:, _RADIAL]
+        reach = depends.astype(float)
+        result[reach @ unknown.astype(float) @ reach.mT > 0] = np.nan
     return np.asarray((result + result.mT) / 2)
 
 
-def _column(values: Any) -> Array:
-    return np.asarray(values, float)[..., None, None]
-
-
 def _dot(a: Array, b: Array) -> Array:
-    return a.mT @ b
+    return np.asarray(np.einsum("i...,i...->...", a, b))
+
+
+def _times(matrix: Any, vectors: Array) -> Array:
+    return np.asarray(np.asarray(matrix) @ vectors.swapaxes(0, 1)).swapaxes(0, 1)
 
 
 def _basis(ra_deg: Array, dec_deg: Array) -> tuple[Array, Array, Array, Array]:
     """The triad as column vectors, and tan δ."""
-    r, east, north = (vector[..., None] for vector in sphere.triad(ra_deg, dec_deg))
-    cos_dec = north[:, 2:]
-    return r, east, north, np.where(cos_dec > _POLE_COS_DEC, r[:, 2:] / cos_dec, 0.0)
+    r, east, north = (vector.T[:, None].copy() for vector in sphere.triad(ra_deg, dec_deg))
+    return r, east, north, np.where(north[2] > _POLE_COS_DEC, r[2] / north[2], 0.0)
+
+
+def _basis_at(r: Array) -> tuple[Array, Array, Array]:
+    """East, north and tan δ at a unit vector, without trigonometry unless it is at a pole."""
+    x, y, z = r
+    cos_dec = np.hypot(x, y)
+    if not (cos_dec > _POLE_COS_DEC).all():
+        return _basis(*sphere.angles_deg(r[:, 0].T))[1:]
+    tan_dec = z / cos_dec
+    return (
+        np.array([-y, x, 0 * x]) / cos_dec,
+        np.array([-x * tan_dec, -y * tan_dec, cos_dec]),
+        tan_dec,
+    )
 
 
 def _vectors(e_terms: ETerms | None, span: Any) -> tuple[Array, Array]:
     """A at each row's date, and dA/dt."""
-    vector, drift = np.array(e_terms or np.zeros((2, 3)))[..., None]
-    return vector + drift * _column(span), drift
+    vector, drift = np.array(e_terms or np.zeros((2, 3)))[..., None, None]
+    return vector + drift * span, drift
 
 
 def _remove(r: Array, dr: Array, a: Array) -> tuple[Array, Array]:
@@ -91,6 +109,8 @@ def _normalise(r: Array, dr: Array) -> tuple[Array, Array, Array, Array]:
 
 
 def _drift(v: Array, dv: Array, r: Array, dr: Array, drift: Array) -> tuple[Array, Array]:
+    if not drift.any():
+        return v, dv
     return v + drift - r * _dot(drift, r), dv - dr * _dot(drift, r) - r * _dot(drift, dr)
 
 
@@ -99,19 +119,22 @@ def still_jacobian(plan: Still, ra_deg: Array, dec_deg: Array, date: Any) -> Arr
     r, east, north, _ = _basis(ra_deg, dec_deg)
     span = lapse(date, plan.source)
     r, dr = _remove(r, east * _RA + north * _DEC, _vectors(plan.source_e_terms, span)[0])
-    zeroth, first, second = np.array(plan.matrices)
-    matrix = zeroth + (first + second * _column(span)) * _column(span)
-    r, dr, _, _ = _normalise(matrix @ r, matrix @ dr)
+
+    def turned(vectors: Array) -> Array:
+        zeroth, first, second = (_times(matrix, vectors) for matrix in plan.matrices)
+        return np.asarray(zeroth + (first + second * span) * span)
+
+    r, dr, _, _ = _normalise(turned(r), turned(dr))
     r, dr, _, _ = _normalise(r + _vectors(plan.target_e_terms, span)[0], dr)
-    _, east, north, _ = _basis(*sphere.angles_deg(r[..., 0]))
-    jacobian = np.tile(np.eye(6), (len(r), 1, 1))
-    jacobian[:, :1], jacobian[:, 1:2] = _dot(east, dr), _dot(north, dr)
+    east, north, _ = _basis_at(r)
+    jacobian = np.tile(np.eye(6), (len(ra_deg), 1, 1))
+    jacobian[:, 0], jacobian[:, 1] = _dot(east, dr).T, _dot(north, dr).T
     return jacobian
 
 
 def moving_jacobian(plan: Moving, ra_deg: Array, dec_deg: Array, *rest: Any) -> Array:
     """The derivative of `astronomy.move_star`, which takes the same arguments."""
-    parallax, pm_ra, pm_dec, velocity = (_column(value) for value in rest[:4])
+    parallax, pm_ra, pm_dec, velocity = (np.asarray(value, float) for value in rest[:4])
     span, to_span = lapse(rest[4], plan.source), lapse(rest[5], plan.target)
     in_space = (parallax > 0) & ~np.isnan(velocity)
     radial = np.where(in_space, plan.source.radial_mas_yr * parallax * velocity, 0.0)
@@ -132,17 +155,17 @@ def moving_jacobian(plan: Moving, ra_deg: Array, dec_deg: Array, *rest: Any) -> 
     r, dr = _remove(r, dr, a)
 
     def link(r: Array, v: Array) -> tuple[Array, Array]:
-        state = np.array(plan.matrix) @ np.concatenate([r - v * _column(span), v], axis=1)
-        return state[:, :3] + state[:, 3:] * _column(to_span), state[:, 3:]
+        state = _times(plan.matrix, np.concatenate([r - v * span, v]))
+        return state[:3] + state[3:] * to_span, state[3:]
 
     (r, v), (dr, dv) = link(r, v), link(dr, dv)
     r, dr, length, stretch = _normalise(r, dr)
     v, dv = v / length, (dv - v * stretch) / length
     a, drift = _vectors(plan.target_e_terms, to_span)
-    r, dr, _, _ = _normalise(r + a, dr)
+    r, dr = _normalise(r + a, dr)[:2] if plan.target_e_terms else (r, dr)
     v, dv = _drift(v, dv, r, dr, drift)
 
-    _, east, north, tan_dec = _basis(*sphere.angles_deg(r[..., 0]))
+    east, north, tan_dec = _basis_at(r)
     d_ra, d_dec = _dot(east, dr), _dot(north, dr)
     pm_ra, pm_dec, radial = _dot(east, v), _dot(north, v), _dot(r, v)
     d_parallax = (_PARALLAX - parallax * stretch) / length
@@ -159,4 +182,4 @@ def moving_jacobian(plan: Moving, ra_deg: Array, dec_deg: Array, *rest: Any) -> 
         _dot(north, dv) - pm_ra * tan_dec * d_ra - radial * d_dec,
         np.where(in_space, d_velocity, _VELOCITY),
     ]
-    return np.concatenate(np.broadcast_arrays(*rows), axis=1)
+    return np.moveaxis(np.stack(np.broadcast_arrays(*rows)), -1, 0).copy()
