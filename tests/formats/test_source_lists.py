@@ -47,6 +47,9 @@ COLONS = "04:10:20.00 15:30:40.0"
         (f"# name ra dec equinox\n{rows('1950', '2000 v=1 # x y')}", "BJ"),
         (f"a,{RA},{DEC},2000\nb,{RA},{DEC},1950\n", "JB"),
         (csv("x", "RJ", "RB"), "JB"),
+        (f"# Coordinates are B1950\nGl 15 B {RA} {DEC} (1950) a=1 b=2 c=3 d=4 e=5\n", "B"),
+        (f"a {COLONS} CSys=FK4; Date=1950; x=1\nb {COLONS} CSys=FK5; Date=2000; x=2\n", "BJ"),
+        (f"a;Equatorial;B1950;{RA};{DEC}\ng;Galactic;J2000;120:00:00;+01:00:00\n", "BG"),
         (csv("radesys,equinox", "FK5,2000", "FK4,1950", "FK4,"), "JBB"),
         (f"coordmode=J2000\nhead = name ra dec\na {COLONS}\nCOORDMODE = B1950\nb {COLONS}\n", "JB"),
         (
@@ -72,6 +75,11 @@ def test_each_row_is_read_in_its_own_frame(convert_text, text, letters):
     [
         (f"# B1950 sources\n{rows('')}# J2000 sources\n{rows('')}", "BJ", "rows below it"),
         (csv("x", "1950", "2000"), "BJ", "frame of each row"),
+        (rows("b 1", "j 2"), "BJ", "taken to mean"),
+        (rows("1950 0.0343 -0.19"), "B", "may be a proper motion"),
+        (csv("frame,epoch", "FK5,J1990"), "J", "--frame-column frame,epoch"),
+        (csv("note", "", "B1950 position!").replace("RA,Dec", "RA2000,DE2000"), "JJ", "says"),
+        (csv("equinox", "1950", "1950", '""""'), None, "is not a frame"),
         (csv("equinox", "1950", ""), "BB", "states no frame"),
         (f"a {RA} {DEC} 2000\nb {RA} {DEC} 2000\nc 4.172222222h 1 2 3 APP\n", None, "APP|layout"),
         (rows("1950", "1950", "195O"), None, "is not a frame"),

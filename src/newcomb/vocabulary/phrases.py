@@ -51,6 +51,8 @@ class Hint(NamedTuple):
 
 FRAME_KEYWORDS = ("radesys", "radecsys", "frame", "coordsys", "equinox")
 YEAR = r"(?:1[6-9]|2[01])[0-9][0-9](?:\.[0-9]+)?"
+# Beside a frame, these say that it is not the one that the positions are in.
+HISTORY = r"(?i)\b(?:from|original\w*|precess\w*|convert\w*|not|see|names?)\b"
 _SYSTEM = re.compile(r"\b(icrs|icrf|fk4|fk5)\b", re.IGNORECASE)
 _NO_E = re.compile(
     r"fk4[-_ ]?no[-_ ]?e|(?:without|no) e-? ?terms|e-? ?terms removed", re.IGNORECASE
@@ -139,7 +141,6 @@ def origin_in_words(description: str) -> float:
 def frame_in_remarks(remarks: Iterable[str]) -> Hint:
     """The frame that titles and comments state outright, if they mention no other."""
     found = {text: hint for text in remarks if (hint := hint_in_words(text))}
-    history = re.compile(r"(?i)\b(?:from|original\w*|precess\w*|convert\w*|not|see|names?)\b")
     outright = [
         hint
         for text, hint in found.items()
@@ -147,7 +148,7 @@ def frame_in_remarks(remarks: Iterable[str]) -> Hint:
         and re.search(
             r"(?i)equinox|^\W*(?:fk[45]\W+)?[BJ][0-9.]+\W*$|(?:position|coordinate|place)s?\b", text
         )
-        and not history.search(text)
+        and not re.search(HISTORY, text)
     ]
     agree = outright and all(outright[0].fits(hint) for hint in found.values())
     return outright[0] if agree else Hint()

@@ -281,7 +281,7 @@ ROLES = (
     Role(
         "frame",
         "equinox or frame",
-        names=("equinox", "equin", "eqx", "frame", "radesys", "radecsys", "coordmode"),
+        names=("equinox", "equin", "eqx", "frame", "radesys", "radecsys", "coordmode", "csys"),
         ucds=("time.equinox",),
         phrases=("equinox",),
         unit="span",

@@ -20,15 +20,20 @@ class NoFrame(Enum):
     UNKNOWN = "is not a frame"
 
 
-# JCMT's and GILDAS's codes. GA and EC are also kinds of object, so alone they prove little.
-_CODES = {"rb": "b1950", "rj": "j2000", "icrf": "icrs", "ga": "galactic", "gal": "galactic",
-          "ec": "ecliptic", "ecl": "ecliptic"}  # fmt: skip
+# Of JCMT, Arecibo and GILDAS. GA, EC, B and J have other meanings, so alone they prove little.
+_CODES = {
+    "rb": "b1950", "rj": "j2000", "b": "b1950", "j": "j2000", "icrf": "icrs",
+    "ga": "galactic", "gal": "galactic", "ec": "ecliptic", "ecl": "ecliptic",
+}  # fmt: skip
 _EQUATORIAL = ("eq", "equ", "equatorial", "radec", "jmean", "mean", "celestial")
 # At Keck, GBT, IRAM and JCMT. A year of zero is the equinox of date to many telescopes.
 APPARENT = r"app|apparent|gappt|da|rd|ho|az|azel|altaz|hadec|encoder|date|jnow|0(?:\.0*)?"
 _SYSTEM = "|".join([*sorted(SYSTEMS, key=len, reverse=True), *_CODES])
 # One cell among words, for the patterns of Python and of Polars.
-FRAME_WORD = rf"(?i:(?:(?:fk[45]|icrs|eq)[\s:]?\s*)?[BJ]?{YEAR}\.?|{_SYSTEM}|app|apparent|rd|az)"
+FRAME_WORD = (
+    rf"(?i:(?:(?:fk[45]|icrs|eq)[\s:]?\s*)?[BJ]?{YEAR}\.?|\([BJ]?{YEAR}\)"
+    rf"|{_SYSTEM}|app|apparent|rd|az)"
+)
 
 _KEYS = "coordmode|radesys|radecsys|coordsys|frame|equinox"
 _OTHER_KEYS = "epoch|format|veldef|head|name|id_col|ra_col|dec_col|x_col|y_col|symbol|serv_type"
@@ -41,12 +46,12 @@ SETTING = (
 _HEADING_WORDS = {
     "sources", "targets", "objects", "stars", "calibrators", "standards", "list", "positions",
     "coordinates", "coords", "equinox", "in", "for", "the", "following", "are", "all", "below",
-    "of", "ra", "dec", "and",
+    "of", "ra", "dec", "and", "unless", "otherwise", "noted", "stated",
 }  # fmt: skip
 
 
 def _words(text: str) -> list[str]:
-    text = re.sub(r"(?i)fk4[-_ ]?no[-_ ]?e", "fk4-no-e", text).lower()
+    text = re.sub(r"(?i)fk4[-_ ]?no[-_ ]?e", "fk4-no-e", text).lower().replace("0,0", "0.0")
     text = re.sub(r"\b([bj]) (?=[12])", r"\1", re.sub(r"\b(eq|fk[45])(?=[bj12])", r"\1 ", text))
     return [_CODES.get(word, word) for word in re.findall(r"""[^\s:,;/()_'"]+""", text)]
 
@@ -57,6 +62,8 @@ def frame_of_row(text: str, system: str | None = None) -> Frame | NoFrame:
     words = [word for word in _words(text[:100]) if word not in NULLS]
     if text.strip().lower() in NULLS:
         return NoFrame.UNSTATED
+    if not words:  # a ditto mark
+        return NoFrame.UNKNOWN
     if any(re.fullmatch(APPARENT, word) for word in words[:1]):
         return NoFrame.APPARENT
     systems = {word for word in words if word in SYSTEMS}
@@ -86,11 +93,15 @@ def is_customary(year: float) -> bool:
 def is_unmistakable(text: str) -> bool:
     """Whether a cell could be nothing but a frame, whatever its column is called."""
     frame = frame_of_row(text)
-    return isinstance(frame, Frame) and is_equatorial(frame) and bool(re.search("[A-Za-z]", text))
+    return (
+        isinstance(frame, Frame) and is_equatorial(frame) and bool(re.search(r"[A-Za-z]\w", text))
+    )
 
 
 def is_likely_frame(text: str) -> bool:
     """Any frame but one that is given by an unusual year alone."""
+    if re.fullmatch(r"[+-]?(?:[0-9]{0,3}|[03-9][0-9]*|[0-9]{5,})(?:\.[0-9]*)?", text):
+        return False  # as most cells are
     frame = frame_of_row(text)
     if not isinstance(frame, Frame):
         return False

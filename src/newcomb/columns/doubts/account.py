@@ -4,6 +4,7 @@ from newcomb.columns.doubts import axes, dates, frames, motions, position
 from newcomb.columns.roles.identifiers import find_identifier
 from newcomb.columns.roles.search import Search
 from newcomb.errors import printable, quoted
+from newcomb.vocabulary.dates import Dates
 from newcomb.vocabulary.roles import ROLE
 
 _CHECKS = (
@@ -15,6 +16,7 @@ _CHECKS = (
     ),
     *(position.unused_signs, motions.unused_motions, motions.unused_signs, motions.vague_angle),
     *(dates.unused_dates, dates.unused_words, frames.frames_of_rows, frames.contradictions),
+    frames.frames_in_notes,
     *(axes.named_as_equatorial, axes.assumed_system, axes.unused_motion, axes.zodiac),
 )
 
@@ -30,8 +32,10 @@ def account(search: Search) -> None:
 
     reading.identifier = find_identifier(columns, used)
     motions = (n.columns for q, n in reading.numbers.items() if q.startswith("pm"))
+    # Once the stars are moved, their old dates say nothing of the new places.
+    dates = reading.epoch.columns if isinstance(reading.epoch, Dates) and reading.has_motion else []
     reading.replaced = frozenset(columns.set_aside - search.ignored).union(
-        reading.ra.columns, reading.dec.columns, *motions
+        reading.ra.columns, reading.dec.columns, dates, *motions
     )
     said = "\n".join(reading.notices)
     for c in columns.all:

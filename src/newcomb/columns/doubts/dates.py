@@ -44,14 +44,21 @@ def unused_dates(search: Search, unused: list[Candidate]) -> Iterator[str]:
 
 def _may_be_epoch(search: Search, column: Candidate) -> bool:
     theirs = column.tag and any(column.tag == other.ra.whole.tag for other in search.others)
+    if column.label == "more" and search.reading.rows.columns:  # the equinox is part of it
+        return False
     if theirs or column.error or column.other or not column.hint.fits(search.pair.hint):
         return False
     if not is_about_position(column) or column.tag in ("ref", "pub", "disc"):
         return False
     if column.quantity:
         return ROLE[column.quantity].unit == "span" and column.quantity != "frame"
+    if column.column.time_origin_jd is not None:
+        return True
     if column.unit.lower() in ("jd", "mjd") or re.search(r"(?i)epoch|^ep[^a-z]", column.label):
         return True
+    seen = search.columns.sample.glimpse(column.label)
+    if sum(bool(re.match(r"[12][0-9]{3}(?![0-9])", cell)) for cell in seen) * 2 < len(seen):
+        return False
     in_years = parse_unit(column.unit, "span") == (1.0, False)
     years = (
         search.columns.numbers(column)

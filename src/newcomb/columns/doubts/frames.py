@@ -1,18 +1,24 @@
 """Doubts about the frame."""
 
+import re
 from collections.abc import Iterator
+from itertools import islice
 
 from newcomb.columns.roles.evidence import Candidate
 from newcomb.columns.roles.frame_columns import frames_in, mixed_frames, one_customary_epoch
 from newcomb.columns.roles.frames import NOTE
 from newcomb.columns.roles.search import Search, as_argument
-from newcomb.core.frames import is_equatorial
+from newcomb.core.frames import Frame, is_equatorial
 from newcomb.errors import quoted
-from newcomb.vocabulary.phrases import Hint
+from newcomb.vocabulary.phrases import HISTORY, Hint
+
+_MOST_NOTES = 50
 
 
 def frames_of_rows(search: Search, unused: list[Candidate]) -> Iterator[str]:
     reading, columns = search.reading, search.columns
+    if reading.rows.columns:
+        yield from _epochs_beside_systems(search)
     if (
         search.pair.own
         or reading.rows.columns
@@ -31,6 +37,44 @@ def frames_of_rows(search: Search, unused: list[Candidate]) -> Iterator[str]:
             f"{quoted(c.label)} may give the equinox of each row ({values}), but every row is "
             f"read as {reading.frame}. If it does, pass --frame-column {as_argument([c])}."
         )
+
+
+def _epochs_beside_systems(search: Search) -> Iterator[str]:
+    columns, stating = search.columns, search.pair.frame_columns
+    if (
+        len(stating) > 1
+        or search.pair.own
+        or columns.cells(stating[0]).str.contains("[0-9]{4}").any()
+    ):
+        return
+    for c in columns.of("epoch") if search.options.epoch is None else ():
+        if frames_in(columns, c) - {Frame("fk4"), Frame("fk5")}:
+            yield (
+                f"{quoted(c.label)} is taken as the date of each position. If it is the equinox, "
+                f"pass --frame-column {as_argument([*stating, c])}."
+            )
+
+
+def frames_in_notes(search: Search, unused: list[Candidate]) -> Iterator[str]:
+    """A remark in one row, such as "B1950 position!", or a frame that has run into a name."""
+    reading, columns = search.reading, search.columns
+    if reading.rows.columns or search.pair.own or not is_equatorial(reading.frame):
+        return
+    other = {"fk4": "J2000|FK5|ICRS"}.get(reading.frame.family, "B1950|FK4")
+    said = "\n".join(reading.notices)
+    texts = (c for c in unused if c.values == "other" and c.label != "more" and not c.quantity)
+    for c in islice((c for c in texts if quoted(c.label) not in said), _MOST_NOTES):
+        cells = columns.sample.cells(c.label)
+        cells = cells.filter(cells.str.contains_any(other.split("|")))
+        for cell in cells.head(50):
+            if re.search(rf"\b(?:{other})(?:\.0)?(?![\w+-])", cell) and not re.search(
+                HISTORY, cell
+            ):
+                yield (
+                    f"{quoted(c.label)} says {quoted(cell)}, but every row is read as "
+                    f"{reading.frame}. If some are not, give each its own in a column Equinox."
+                )
+                return
 
 
 def _may_give_another(search: Search, column: Candidate, epoch: Candidate | None) -> bool:

@@ -9,23 +9,25 @@ from newcomb.columns.roles.search import Search, listed
 from newcomb.columns.roles.signs import may_be_sign
 from newcomb.errors import quoted
 from newcomb.vocabulary.roles import ERROR_PHRASES, OTHER_PHRASES, PRECESSION_PHRASES
+from newcomb.vocabulary.row_frames import FRAME_WORD
 from newcomb.vocabulary.spellings import plain_words, says
 from newcomb.vocabulary.units import parse_unit
 
-# Two decimals that are both signed, or both too small and fine for magnitudes.
-_TWO_RATES = r"^[+−-]\d*\.\d+\s+[+−-]\d*\.|^[+−-]?0?\.\d{3,}\s+[+−-]?\d?\.\d\d"
+# Two decimals that have signs, or are both too small and fine for magnitudes.
+_TWO_RATES = (
+    r"^[+−-]?\d*\.\d+\s+[−-]\d*\.|^[+−-]\d*\.\d+\s+\+\d*\.|^[+−-]?0?\.\d{3,}\s+[+−-]?\d?\.\d\d"
+)
 
 
 def unused_motions(search: Search, unused: list[Candidate]) -> Iterator[str]:
     if search.reading.has_motion:
         return
     rates = [c for c in unused if _may_be_motion(c)] or _twins(search, unused)
-    for column in (c for c in unused if c.label == "more" and len(search.columns.cells(c))):
-        if search.columns.cells(column).str.contains(_TWO_RATES).any():
-            yield (
-                'The two numbers after the position, in "more", may be a proper motion, '
-                "but are not used. If they are, add a header that names them, with their units."
-            )
+    if column := _two_rates(search, unused):
+        yield (
+            f"The two numbers after the position, from {quoted(column.label)}, may be a proper "
+            "motion, but are not used. If they are, add a header that names them, with their units."
+        )
     if not rates:
         return
     frame = rates[0].hint.frame()
@@ -42,6 +44,20 @@ def unused_motions(search: Search, unused: list[Candidate]) -> Iterator[str]:
         "with "
         "--pm-ra and --pm-dec, or --pm and --pm-angle; if it is none, pass --ignore with its name."
     )
+
+
+def _two_rates(search: Search, unused: list[Candidate]) -> Candidate | None:
+    """In a list with no header: straight after the position, or after its equinox."""
+    last = max(part.index for part in search.pair.parts)
+    after = [c for c in unused if c.nameless and c.index > last][:2]
+    cells = [search.columns.cells(column) for column in after]
+    if after and after[0].label == "more":
+        text = cells[0].str.replace(rf"^(?:{FRAME_WORD})\s+", "")
+    elif len(after) == 2 and len(cells[0]) == len(cells[1]) and after[1].index <= last + 3:
+        text = cells[0] + " " + cells[1]
+    else:
+        return None
+    return after[0] if text.str.contains(_TWO_RATES).any() else None
 
 
 def _may_be_motion(column: Candidate) -> bool:

@@ -31,7 +31,10 @@ def remark_notices(info: TableInfo, reading: Reading) -> list[str]:
         )
     for doubts, remedy in (
         (_states_another_frame, "the frame of some rows, convert those separately, with --from"),
-        (_states_another_epoch, "the date of the positions, give it with --epoch"),
+        (
+            _states_another_epoch,
+            "the date of the positions, give it with --epoch; if their equinox, call it so",
+        ),
         (_states_a_scale, "a unit that is not applied, put it in the column's name, as in [0.1s]"),
     ):
         if text := next((text for text in remarks if doubts(text, reading)), None):
@@ -53,7 +56,7 @@ def remark_notices(info: TableInfo, reading: Reading) -> list[str]:
 
 
 def _states_another_frame(text: str, reading: Reading) -> bool:
-    hint = hint_in_words(text)
+    hint = hint_in_words(text) or hint_in_words(re.sub(r"\((1950|2000)\.0\)", r"equinox \1", text))
     if reading.rows.columns or not (is_equatorial(reading.frame) or reading.frame.equinox):
         return False
     return bool(hint.equinox) and not (

@@ -22,6 +22,8 @@ def frame_columns(pair: Pair, columns: Candidates) -> tuple[Candidate, ...]:
         c for c in columns.of("", "frame", "position", "ra") if c not in named and not c.other
     )
     found += [c for c in others if _is_shown_by_values(pair, columns, c, alone=not found)]
+    beside = (columns.beside(c, step) for c in found[:1] for step in (-1, 1))
+    found += [c for c in beside if c and c not in found and _holds_systems(columns, c)]
     if pair.hint.equinox or pair.hint.system == "icrs":
         found = [c for c in found if _is_deferred_to(pair, c)]
     years = [bool(re.search("[0-9]{4}", " ".join(_values(columns, c)[0]))) for c in found]
@@ -53,7 +55,11 @@ def _share(columns: Candidates, column: Candidate, *, understood: bool = False) 
 def _has_one(columns: Candidates, column: Candidate) -> bool:
     """A "frame" of plain numbers may count exposures, but an equinox may be any year."""
     values = _values(columns, column)[0]
-    if "equi" in column.label.lower() or column.column.ucd or not any(map(str.isdecimal, values)):
+    if (
+        "equi" in (column.column.alias or column.label).lower()
+        or column.column.ucd
+        or not any(map(str.isdecimal, values))
+    ):
         return any(frame_of_row(v) not in (NoFrame.UNKNOWN, NoFrame.UNSTATED) for v in values)
     return _share(columns, column) >= 2 / 3 or all(map(frame_in_cell, values))
 
@@ -85,7 +91,19 @@ def _is_shown_by_values(pair: Pair, columns: Candidates, column: Candidate, *, a
         return True
     beside = column.index == max(part.index for part in pair.parts) + 1
     years = all(frame.equinox for frame in frames) and not column.column.description
-    return alone and years and (len(frames) > 1 or (beside and column.nameless))
+    if says(column.label, "band", "filter"):
+        return False
+    return (
+        alone
+        and years
+        and (len(values[0]) > 1 or len(frames) > 1)
+        and (len(frames) > 1 or (beside and column.nameless))
+    )
+
+
+def _holds_systems(columns: Candidates, column: Candidate) -> bool:
+    words = {value.lower() for value in _values(columns, column)[0]}
+    return bool(words) and words <= {"equatorial", "galactic", "ecliptic"}
 
 
 def _is_deferred_to(pair: Pair, column: Candidate) -> bool:

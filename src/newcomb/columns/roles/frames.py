@@ -10,7 +10,6 @@ from newcomb.columns.roles.evidence import Candidate, Candidates
 from newcomb.columns.roles.frame_columns import frame_columns, mixed_frames, one_customary_epoch
 from newcomb.columns.roles.search import as_argument, listed
 from newcomb.columns.row_frames import RowFrames
-from newcomb.columns.sample import HEAD_ROWS
 from newcomb.core.frames import Frame, generation, is_equatorial, settle
 from newcomb.errors import InputError, Remark, quoted
 from newcomb.vocabulary.phrases import Hint, frame_in_remarks, hint_in_words
@@ -121,7 +120,7 @@ def _stated_in_all(rule: RowFrames, columns: Candidates) -> list[Frame | NoFrame
     """Or enough to show that the list is mixed."""
     sample, found = columns.sample, dict.fromkeys(_stated(rule, columns))
     may_differ = rule.columns or (rule.by_sections and columns.info.lines)
-    if may_differ and sample.head and sample.whole and len(sample.head([]).numbers) >= HEAD_ROWS:
+    if may_differ and sample.whole:
         for batch, sections in sample.whole(rule.columns) if len(found) == 1 else ():
             found |= dict.fromkeys(rule.stated(batch, sections))
     return list(found)
@@ -147,11 +146,23 @@ def frame_of(pair: Pair, columns: Candidates, options: ColumnOptions) -> Framing
     mixed = len(frames) + silent > 1
     default = general if mixed and lines else settle(source, general)
     rule = replace(rule, asked=source, default=default)
-    if default is None and rule.columns and len(frames) == 1 and first and is_equatorial(first):
+    if (
+        default is None
+        and len(frames) == 1
+        and first
+        and is_equatorial(first)
+        and _is_full(pair, columns)
+    ):
         rule = replace(rule, default=first, guessed=True)
     if not mixed and first and settle(source, first) != first:
         rule = replace(rule, overruled=first)
     frame = _oldest([*map(rule.used, seen), *[default or NoFrame.UNSTATED] * (not frames)])
+    if frame is None and options.frame_column:
+        cell = columns.sample.first(rule.columns[0])
+        raise InputError(
+            f"{columns.place(pair.frame_columns[0])}: {quoted(cell or '')} is not a frame.",
+            "Give --frame-column a column that holds the likes of 1950, J2000 or galactic.",
+        )
     if frame is None:
         raise _not_stated(pair, columns)
     evidence = pair.evidence or "lines among the rows"
@@ -168,6 +179,14 @@ def frame_of(pair: Pair, columns: Candidates, options: ColumnOptions) -> Framing
         if mixed and not silent:
             notices.append(Remark("Every row states its own frame, so --from is not used."))
     return Framing(frame, rule, evidence, notices)
+
+
+def _is_full(pair: Pair, columns: Candidates) -> bool:
+    """Where few rows state a frame, it is because theirs is not that of the others."""
+    rows = len(columns.cells(pair.ra.whole))
+    return any(
+        c.quantity == "frame" or len(columns.cells(c)) * 2 > rows for c in pair.frame_columns
+    )
 
 
 def _guesses(pair: Pair, columns: Candidates, frames: set[Frame]) -> list[str]:

@@ -69,6 +69,16 @@ def motion_units(rows: SourceList, moving: pl.Series, text: TextFile) -> dict[st
     return _KECK
 
 
+def field_columns(rows: SourceList) -> dict[str, Column]:
+    """Beside Apache Point's CSys, Date is the equinox."""
+    names = rows.names[len(rows.parts) :]
+    dated = "csys" in map(str.lower, names)
+    return {
+        name: Column(name, optional=True, alias="equinox" * (dated and name.lower() == "date"))
+        for name in names
+    }
+
+
 def starlink_columns(lines: list[str]) -> dict[str, Column]:
     """A tab table may give the numbers of RA and Dec, from zero (Starlink System Note 75)."""
     rule = next((k for k, line in enumerate(lines[:200]) if is_rule(line) and "\t" in line), 0)

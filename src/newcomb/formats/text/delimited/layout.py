@@ -24,7 +24,7 @@ from newcomb.formats.text.delimited.line_kinds import (
 )
 from newcomb.formats.text.delimited.plain_list import has_fields, plain_list
 from newcomb.formats.text.delimited.spaced import WORD, Spaced
-from newcomb.formats.text.ledger import NUMBER, has_numbers
+from newcomb.formats.text.ledger import NUMBER, has_numbers, has_position
 from newcomb.formats.text.misfits import is_angle
 from newcomb.formats.text.separated import Separated
 from newcomb.vocabulary.axes import names_a_position
@@ -33,6 +33,7 @@ from newcomb.vocabulary.names import parse_name
 
 # In order of trial: a comma is the likeliest to turn up inside a cell.
 DELIMITERS = {"\t": "tab", "|": "bar", ";": "semicolon", ",": "comma", " ": "space"}
+_PROSE = r"^\W*(?i:all |the )*(?i:coordinates|positions?) (?:are|is|in|for|from|of)\b"
 _TITLE_LINES = 100
 _LINES_UNDER_HEADER = 7
 _UNIT_WORD = re.compile(
@@ -147,6 +148,10 @@ class Detector:
                 for delimiter in (d for d in self.delimiters if (d == " ") == spaces):
                     cells = self._cells(index, delimiter)
                     named = len(cells) > 1 and self._names_position(cells)
+                    if named and spaces:  # the star Gl 15 B, and "Coordinates are B1950"
+                        named = not (
+                            has_position(self.lines[index]) or re.search(_PROSE, self.lines[index])
+                        )
                     if named and (found := self._under(index, delimiter)):
                         return found
         return None

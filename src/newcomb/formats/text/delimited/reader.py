@@ -9,6 +9,7 @@ from newcomb.formats.model import Column, Source, unique_names
 from newcomb.formats.options import ReadOptions
 from newcomb.formats.text.delimited import vizier
 from newcomb.formats.text.delimited.conventions import (
+    field_columns,
     in_hours,
     motion_units,
     starlink_columns,
@@ -47,8 +48,7 @@ def read(text: TextFile, lines: list[str], options: ReadOptions, unused_readme: 
     if isinstance(rows, SourceList):
         rows, moving = with_fields(rows, text, layout.start)
         units = motion_units(rows, moving, text)
-        fields = rows.names[len(rows.names) - len(rows.keys) :]
-        described = {name: Column(name, optional=True) for name in fields}
+        described = field_columns(rows)
     rows = replace(rows, names=unique_names(rows.names, text.notices))
     if options.longitudes and layout.header == layout.start and "frame" not in rows.names:
         rows = replace(rows, names=[{"ra": "lon", "dec": "lat"}.get(n, n) for n in rows.names])
@@ -71,6 +71,8 @@ def read(text: TextFile, lines: list[str], options: ReadOptions, unused_readme: 
     stated = frame_of_row(frame_in_settings(settings)) if "coordmode" in settings else stated
     info = text.info(kind, columns, stated if isinstance(stated, Frame) else None)
     text.ledger.among_rows = True
+    above = (line.strip(" \t#") for _, line in text.ledger.comments if not setting(line))
+    info.about.comments = [] if export else list(filter(None, above))
     info.decimal_marks = _decimal_marks(sample, delimiter, list(rows.names))
     if export:  # its comments are about the query
         info.remarks = []
@@ -119,6 +121,8 @@ def _column(column: Column, under: str) -> Column:
 
 def _with_headings(columns: list[Column], layout: Layout) -> list[Column]:
     """A merged cell covers the names under it; or the parts, where it is itself the name."""
+    if not isinstance(layout.rows, Separated):
+        return columns
     names, found, angle = layout.rows.names, [], ""
     units = layout.units + [""] * len(columns)
     for k, (column, name) in enumerate(zip(columns, names, strict=True)):

@@ -31,7 +31,7 @@ GROUPS = ("name", "ra", "dec", "more", "frame")
 KEY = r"[A-Za-z][\w+-]{0,30}"
 MOTIONS = ("pmra", "pmdec")
 _SIGN, _LAST = r"(?:[+−–-]\s{0,2})?", r"[0-9]{1,2}(?:\.[0-9]*)?"
-_WHOLE = rf"[0-9]{{1,3}}(?:\s+[0-9]{{1,2}}\s+{_LAST}|[:hd°][0-9][0-9:.ms'\"]*)"
+_WHOLE = rf"[0-9]{{1,3}}(?:\s+[0-9]{{1,2}}\s+{_LAST}|[:hd°][0-9][0-9:.ms'\"]*(?:,[0-9.+-]+)*)"
 _DECIMAL = r"[0-9]{1,3}\.[0-9]*"
 # A decimal point ends an angle early, as Lick has it.
 _FULL = Form(_WHOLE, _SIGN + _WHOLE, False)
@@ -48,7 +48,7 @@ _IN_FRONT = (
     rf"^\s*(?P<name>\S.*?)\s+(?P<frame>{_BEFORE})\s+(?P<ra>{_WHOLE}|[+-]?[0-9.]+)\s+"
     rf"(?P<dec>{_SIGN}(?:{_WHOLE}|[0-9.]+))(?:\s+(?P<more>.*?))??\s*$"
 )
-_UNMISTAKABLE = r"^[^#]*\b[BJ](?:1950|2000)(?:\.0*)?(?:\s|$)"
+_UNMISTAKABLE = r"(?:^|[\s(#])(?:[BJ](?:1950|2000)(?:\.0*)?|FK[45])(?:[\s);.,!]|$)"
 
 
 def _followed_by_frame(form: Form, name: str = _NAME) -> str:
@@ -126,7 +126,7 @@ class SourceList(Spaced):
 
 def fields(more: pl.Series, keys: Iterable[str]) -> dict[str, pl.Series]:
     """The values of `key=value`. Of a motion with one component, the other is zero."""
-    found = {key: more.str.extract(rf"^(?:[^#]*\s)?{field_pattern(key)}([^\s#]*)") for key in keys}
+    found = {key: more.str.extract(rf"^(?:[^#]*\s)?{field_pattern(key)}([^\s#;]*)") for key in keys}
     if set(MOTIONS) <= found.keys():
         given = found["pmra"].is_not_null() | found["pmdec"].is_not_null()
         found |= {key: found[key].fill_null("0").zip_with(given, found[key]) for key in MOTIONS}
@@ -151,7 +151,7 @@ def with_frames(
     words = found["frame"].drop_nulls().to_list()
     most = len(words) * 2 > len(sample)
     rest = found.filter(pl.col("frame").is_null())["more"]
-    years = [word for word in words if word[0].isdecimal()]
+    years = [word for word in words if word.lstrip("(")[0].isdecimal()]
     customary = sum(map(is_likely_frame, years))
     numbers = len(years) + int(rest.str.contains("^[+-]?[0-9]").sum())
     notice = "" if most or not plain else plain.notice
@@ -163,9 +163,9 @@ def with_frames(
         notice += f" The {years[0]} after a position is taken as its equinox." * (not most)
     elif len(words) < 0.8 * len(sample) or years or {w.lower() for w in words} & {"gal", "ecl"}:
         return _in_a_later_slot(plain, sample) if plain else None
-    elif codes := [word for word in words if word.upper() in ("GA", "EC")]:
+    elif codes := [word for word in words if word.upper() in ("GA", "EC", "B", "J")]:
         notice = (
-            f"{codes[0]} is taken to mean {frame_of_row(codes[0])} coordinates. If it does not, "
+            f"{codes[0]} is taken to mean the frame {frame_of_row(codes[0])}. If it does not, "
             "pass --ignore frame."
         )
     if not (most or plain):
