@@ -120,9 +120,6 @@ def test_a_folder_on_this_machine(run):
     assert run("convert in -o out").fails_with("--overwrite") and run(
         "convert in -o in/out"
     ).fails_with("within")
-    os.rename("in/rest", "in/zone=1")
-    assert run("convert in").fails_with("names of its folders")
-    os.rename("in/zone=1", "in/rest")
     write("home/thesis.tex", "precious")
     assert run("convert in -o home --overwrite").fails_with("not replaced")
     parts()[1].assign(DE1950=95.0).to_parquet("in/part.99.parquet", index=False)

@@ -1,29 +1,31 @@
-"""A folder of Parquet files: one plan, and one Dask task for each file."""
+"""A folder of Parquet files: one plan, and one task for each file."""
 
 import os
 import re
 import shutil
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from urllib.parse import unquote
 
 from newcomb.core.frames import Frame
-from newcomb.core.settings import thread_count
-from newcomb.errors import InputError, OutputError, printable, quoted, require
-from newcomb.formats.model import Batch, TableInfo
+from newcomb.errors import InputError, OutputError, printable
+from newcomb.formats.model import Batch, Section, TableInfo
 from newcomb.formats.options import PathLike, ReadOptions, WriteOptions
 from newcomb.formats.registry import FORMATS, output_format
 from newcomb.formats.safe_output import claimed, is_standard, temporary_name, write_faults
 from newcomb.tables.conversion_step import plan_conversion
 from newcomb.tables.job import Job, Outcome
 from newcomb.tables.options import Options
-from newcomb.tables.pipeline import opened
+from newcomb.tables.pipeline import Keys, opened
 from newcomb.tables.report import Report
+from newcomb.tables.tasks import run_tasks
 from newcomb.tables.writing import Progress, write
+
+_HIVE_NULL = "__HIVE_DEFAULT_PARTITION__"
+_HATS_MARKS = ("hats.properties", "collection.properties", "partition_info.csv")
+_HATS_PARTS = "**/Norder=*/Dir=*"
 
 
 def parquet_files(folder: Path) -> list[Path]:
@@ -51,7 +53,16 @@ def convert_folder(
     progress: Progress | None,
 ) -> Report:
     """Into a folder of the same layout; or, if the output names another format, into one file."""
+    if any((Path(path) / name).exists() for name in _HATS_MARKS) or any(
+        Path(path).glob(_HATS_PARTS)
+    ):
+        raise InputError(
+            f"{printable(str(path))} is a HATS catalogue, whose rows are filed by their positions. "
+            "The new ones would be in the wrong partitions.",
+            "Convert the table that it was made from, and import that with hats-import.",
+        )
     files = parquet_files(Path(path))
+    keys = _hive_keys(Path(path), files)
     format = output_format(output, options.output.format)
     plain_name = output is not None and not is_standard(output) and not Path(output).suffix
     to_folder = not is_standard(output) and (
@@ -59,25 +70,18 @@ def convert_folder(
     )
     empty = output is not None and os.path.isdir(output) and not os.listdir(output)
     with claimed([output], options.output.overwrite or empty, [path, *files]):
-        job = _plan(files, to, options, keeps_metadata=to_folder or FORMATS[format].keeps_metadata)
+        job = _plan(keys, to, options, keeps_metadata=to_folder or FORMATS[format].keeps_metadata)
     if output is not None and to_folder:
-        return job.report(_to_folder(job, Path(path), files, Path(output), options.file, progress))
+        return job.report(_to_folder(job, Path(path), keys, Path(output), options.file, progress))
     if options.run.scheduler:
         raise InputError(
             "--scheduler needs a folder as the output.", "Give -o the name of a new folder."
         )
 
-    if any("=" in str(file.parent.relative_to(path)) for file in files):
-        raise InputError(
-            f"{printable(str(path))} keeps a column in the names of its folders, which one "
-            "file would lose.",
-            "Give -o the name of a new folder.",
-        )
-
     def batches() -> Iterator[Batch]:
         schema = None
         for number, file in enumerate(files):
-            with opened(file, options.file) as (info, parts, _):
+            with opened(file, options.file, keys[file]) as (info, parts, _):
                 _check_alike(info, job.info)
                 for batch in parts:
                     if not batch.data.height and (schema or file != files[-1]):
@@ -95,12 +99,36 @@ def convert_folder(
     return write(job, batches(), output, options.output, progress)[0]
 
 
-def _plan(files: list[Path], to: Frame | str, options: Options, keeps_metadata: bool) -> Job:
+def _hive_keys(folder: Path, files: list[Path]) -> dict[Path, Keys]:
+    """Folders such as epoch=1900/ hold a column that their files leave out."""
+    parts = {
+        file: (p.partition("=") for p in file.parent.relative_to(folder).parts) for file in files
+    }
+    found = {
+        file: {
+            unquote(key): None if value == _HIVE_NULL else unquote(value)
+            for key, sign, value in own
+            if sign
+        }
+        for file, own in parts.items()
+    }
+    names = dict.fromkeys(name for own in found.values() for name in own)
+    return {file: {name: own.get(name) for name in names} for file, own in found.items()}
+
+
+def _plan(keys: dict[Path, Keys], to: Frame | str, options: Options, keeps_metadata: bool) -> Job:
     """From the first file that has rows."""
-    for file in files:
-        with opened(file, options.file) as (info, _, sample):
+
+    def whole(_names: Sequence[str]) -> Iterator[tuple[Batch, list[Section]]]:
+        for file, own in keys.items():
+            with opened(file, options.file, own) as table:
+                yield from ((batch, []) for batch in table.batches)
+
+    for number, (file, own) in enumerate(keys.items(), 1):
+        with opened(file, options.file, own) as (info, _, sample):
             assert sample.head
-            if len(sample.head([]).numbers) or file == files[-1]:
+            if len(sample.head([]).numbers) or number == len(keys):
+                sample.whole = whole
                 return plan_conversion(info, sample, to, options, keeps_metadata=keeps_metadata)
     raise AssertionError("there is always a last file")
 
@@ -116,25 +144,28 @@ def _check_alike(info: TableInfo, planned: TableInfo) -> None:
         )
 
 
-def _convert_one(job: Job, source: Path, target: Path, options: ReadOptions) -> Outcome:
+def _convert_one(job: Job, source: Path, keys: Keys, target: Path, options: ReadOptions) -> Outcome:
     """It may run twice, if a worker dies; a file takes its name only when whole."""
     with write_faults(printable(str(target))):
         target.parent.mkdir(parents=True, exist_ok=True)
-    with opened(source, options) as (info, batches, _):
+    with opened(source, options, keys) as (info, batches, _):
         _check_alike(info, job.info)
         named = (replace(batch, origin=info.name) for batch in batches)
-        return write(job, named, target, WriteOptions(format="parquet", overwrite=True))[1]
+        # Each file has its own metadata, and its keys stay in the names of its folders.
+        own = replace(job, info=replace(job.info, columns=info.columns, about=info.about))
+        in_path = {column.name for column in info.columns if "hive" in column.native}
+        settings = WriteOptions(format="parquet", overwrite=True)
+        return write(own, named, target, settings, without=in_path)[1]
 
 
 def _to_folder(
     job: Job,
     source: Path,
-    files: list[Path],
+    files: dict[Path, Keys],
     output: Path,
     options: ReadOptions,
     progress: Progress | None,
 ) -> Outcome:
-    dask = require("dask", "dask", "A folder of Parquet files")
     name, target = printable(str(output)), Path(os.path.realpath(output))
     if target.is_relative_to(source.resolve()) or source.resolve().is_relative_to(target):
         raise OutputError(
@@ -153,15 +184,15 @@ def _to_folder(
         )
     staging = temporary_name(target)
     tasks = [
-        dask.delayed(partial(_convert_one, job, options=options), pure=False)(
-            file.absolute(), staging / file.relative_to(source)
+        partial(
+            _convert_one, job, file.absolute(), keys, staging / file.relative_to(source), options
         )
-        for file in files
+        for file, keys in files.items()
     ]
     try:
         with write_faults(name):
             staging.mkdir()
-        outcomes = _compute(dask, tasks, job.options.scheduler, progress)
+        outcomes = run_tasks(tasks, job.options.scheduler, progress)
         with write_faults(name):
             for leftover in staging.rglob(".*.part"):  # of a worker that was killed
                 leftover.unlink()
@@ -186,44 +217,3 @@ def _swap(new: Path, target: Path) -> None:
         if old.exists() and not target.exists():
             old.rename(target)
         shutil.rmtree(old, ignore_errors=True)
-
-
-def _compute(
-    dask: Any, tasks: list[Any], scheduler: str | None, progress: Progress | None
-) -> list[Outcome]:
-    done = 0
-
-    def step(*_: object) -> None:
-        nonlocal done
-        done += 1
-        if progress:
-            progress(done / len(tasks))
-
-    with ExitStack() as stack:
-        if scheduler is None:
-            from dask.callbacks import Callback
-
-            # Our own pool, so that after a fault no task is still writing when we clean up.
-            pool = stack.enter_context(ThreadPoolExecutor(thread_count()))
-            stack.enter_context(Callback(posttask=step))
-            return list(dask.compute(*tasks, scheduler="threads", pool=pool))
-        distributed = require("distributed", "dask", "--scheduler")
-        try:
-            client = stack.enter_context(
-                distributed.Client(scheduler, set_as_default=False, timeout=10)
-            )
-        except (OSError, ValueError) as error:
-            raise InputError(
-                f"No Dask scheduler answers at {quoted(scheduler)}.",
-                "Check the address, or leave --scheduler out.",
-            ) from error
-        futures = client.compute(tasks)
-        for _ in distributed.as_completed(futures, loop=client.loop):
-            step()
-        try:
-            return list(client.gather(futures))
-        except distributed.KilledWorker as error:
-            raise OutputError(
-                "Workers died again and again on one file.",
-                "See their logs; memory is the usual cause.",
-            ) from error

@@ -4,23 +4,27 @@
 """
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import IO, Any, Generic, NamedTuple, TypeVar
+from typing import IO, Any, Generic, NamedTuple, TypeAlias, TypeVar
+
+import polars as pl
 
 from newcomb.columns.bad_rows import BadRows
 from newcomb.columns.reading_plan import Reading
 from newcomb.columns.sample import HEAD_ROWS, Sample, head_of, sample_rows
 from newcomb.columns.to_stars import Rows, parse_batch
 from newcomb.errors import NewcombError
-from newcomb.formats.model import Batch, Section, TableInfo
+from newcomb.formats.model import Batch, Column, Section, Source, TableInfo
 from newcomb.formats.options import PathLike, ReadOptions
 from newcomb.formats.registry import open_table
 from newcomb.tables.options import RunOptions
 
 Result = TypeVar("Result")
+# Columns that have one value for a whole file.
+Keys: TypeAlias = Mapping[str, str | None]
 
 
 class OpenTable(NamedTuple):
@@ -42,12 +46,21 @@ def refuse_if_forked() -> None:
         )
 
 
+def _with_keys(source: Source, keys: Keys) -> Iterator[Batch]:
+    names = {column.name for column in source.info.columns}
+    cells = {key: pl.lit(value, pl.String) for key, value in keys.items() if key not in names}
+    source.info.columns += [Column(key, text_type="infer", native={"hive": True}) for key in cells]
+    return (replace(batch, data=batch.data.with_columns(**cells)) for batch in source.batches())
+
+
 @contextmanager
-def opened(path: PathLike | IO[Any], options: ReadOptions) -> Iterator[OpenTable]:
+def opened(
+    path: PathLike | IO[Any], options: ReadOptions, keys: Keys | None = None
+) -> Iterator[OpenTable]:
     """A table's description, its batches, and a sample, which is whole until they are taken."""
     refuse_if_forked()
     with open_table(path, options) as source:
-        batches = source.batches()
+        batches = _with_keys(source, keys) if keys else source.batches()
         first = [next(batches)]
         while sum(batch.data.height for batch in first) < HEAD_ROWS and (
             more := next(batches, None)
@@ -66,7 +79,8 @@ def opened(path: PathLike | IO[Any], options: ReadOptions) -> Iterator[OpenTable
             with source.again() as again:
                 yield from ((batch, again.info.sections) for batch in again.batches())
 
-        sample = Sample(some.get_column, head=partial(head_of, first), whole=whole)
+        sample = Sample(some.get_column, head=partial(head_of, first))
+        sample.whole = whole if sum(batch.data.height for batch in first) >= HEAD_ROWS else None
         yield OpenTable(source.info, in_turn(), sample)
 
 
