@@ -1,20 +1,22 @@
 """Tables of zone corrections on disk. docs/compare.md gives the format."""
 
-import csv
+import io
 import os
 import re
 from collections.abc import Sequence
 from typing import IO
 
 import numpy as np
+import polars as pl
 
 from newcomb.core.zones import MagnitudeTable, MagnitudeZone, PlaceTable, ZoneCorrections
 from newcomb.errors import InputError, printable, quoted
 from newcomb.formats.model import FORMAT_VERSION
-from newcomb.formats.options import PathLike
-from newcomb.formats.text.ledger import is_comment
+from newcomb.formats.options import PathLike, ReadOptions
+from newcomb.formats.registry import open_table
 from newcomb.formats.text.lines import small_file_lines
 from newcomb.theory.constants import Array
+from newcomb.vocabulary.cells import as_text, numbers, thousands_mark
 from newcomb.vocabulary.units import parse_unit
 
 _TERMS = ("dra_cosdec", "ddec", "dpmra_cosdec", "dpmdec")
@@ -24,6 +26,8 @@ _KEYS = (
     {"dec_deg", "ra_deg"},
     {"dec_min_deg", "dec_max_deg", "mag"},
 )
+# Any other column is a note. One that is only nearly right is an error.
+_BEARING = r"d(?:elta)?_?(?:ra|de|pm|mu)(?!te|nge|scr)|(?:ra|dec?|mag|pm)(?:[_ ]|$)"
 _FORMAT = (
     "Give dec_deg; or dec_deg with ra_h or ra_deg; or dec_min_deg, dec_max_deg and "
     "mag. Then any of "
@@ -39,46 +43,45 @@ def read_zone_corrections(paths: PathLike | Sequence[PathLike]) -> ZoneCorrectio
     )
 
 
-def _cells(path: PathLike) -> tuple[str, list[tuple[int, list[str]]]]:
+def _numbers(path: PathLike) -> tuple[str, dict[str, Array]]:
+    """The columns that bear on the corrections. It is read as any other table is."""
     name, text = printable(os.fspath(path)), "\n".join(small_file_lines(path, "a zone table"))
     version = re.search(r"(?m)^# newcomb zone corrections, format ([0-9]{1,6})", text)
     if version and int(version[1]) > FORMAT_VERSION:
         raise InputError(f"{name} was written by a later newcomb.", "Upgrade newcomb.")
-    lines = [
-        (n, line)
-        for n, line in enumerate(text.split("\n"), 1)
-        if line.strip(' ,;\t"') and not is_comment(line)
-    ]
-    start = next(
-        (k for k, (_, line) in enumerate(lines) if re.search("dec_(?:min_)?deg", line, re.I)), None
-    )
-    if start is None:
+    key = re.search(r"(?im)^[^#\n]*?\b(dec_(?:min_)?deg)", text) or re.search("(dec_deg)", text)
+    if key is None:
         raise InputError(f"{name} is no table of zone corrections.", _FORMAT)
-    delimiter = max(",;\t|", key=lines[start][1].count)
-    split = (
-        next(csv.reader([line.rstrip(f" {delimiter}")], delimiter=delimiter, skipinitialspace=True))
-        for _, line in lines[start:]
-    )
-    return name, list(zip((n for n, _ in lines[start:]), split, strict=True))
+    with open_table(io.StringIO(text), ReadOptions(position_names=(key[1],))) as source:
+        info, batches = source.info, list(source.batches())
+    data = pl.concat(batch.data for batch in batches)
+    lines = np.concatenate([np.asarray(batch.numbers) for batch in batches])
+    # Where semicolons separate the cells, a comma is a decimal point.
+    marks, found = ".," if "semicolon" in info.format else info.decimal_marks, {}
+    for column in (c.name for c in info.columns if re.match(_BEARING, c.name.strip().lower())):
+        cells = data[column].alias("")
+        values, _ = numbers(cells, marks, thousands_mark(as_text(cells)))
+        for row in np.flatnonzero(np.isnan(values))[:1].tolist():
+            raise InputError(
+                f"{name}, line {lines[row]}, column {printable(column)}: "
+                f"{quoted(cells[row] or '')} is not clearly a number.",
+                "Fill every cell, with a decimal point and nothing between the thousands; write 0 "
+                "where there is no correction.",
+            )
+        found[column.strip().lower()] = values
+    for batch in batches:
+        for fault in (fault for fault in batch.faults if len(fault.rows) and not fault.columns):
+            raise InputError(
+                f"{name}, line {batch.numbers[fault.rows[0]]} {fault.cause}.", "Correct it."
+            )
+    return name, found
 
 
 def _read(path: PathLike) -> PlaceTable | MagnitudeTable:
-    name, rows = _cells(path)
-    names = [cell.strip().lower() for cell in rows[0][1]]
-    values = np.empty((len(rows) - 1, len(names)))
-    for k, (line, cells) in enumerate(rows[1:]):
-        try:
-            row = [float(cell.replace("−", "-").replace(",", ".")) for cell in cells]
-        except ValueError:
-            row = []
-        if len(row) != len(names) or not np.isfinite(row).all():
-            raise InputError(
-                f"{name}, line {line}: {quoted(','.join(cells))} is not {len(names)} numbers.",
-                "Fill every cell; write 0 where there is no correction.",
-            )
-        values[k] = row
-    keys, terms, seen = {}, np.zeros((len(values), 4)), set[str]()
-    for column, numbers in zip(names, values.T, strict=True):
+    name, columns = _numbers(path)
+    names, rows = list(columns), len(next(iter(columns.values()), ()))
+    keys, terms, seen = {}, np.zeros((rows, 4)), set[str]()
+    for column, values in columns.items():
         term = next((term for term in _TERMS if column.startswith(f"{term}_")), None)
         if term:
             unit = parse_unit(column.removeprefix(f"{term}_"), "rate" if "pm" in term else "angle")
@@ -87,17 +90,17 @@ def _read(path: PathLike) -> PlaceTable | MagnitudeTable:
                     f"{name}: the column {quoted(column)} is repeated, or has no fitting unit.",
                     _FORMAT,
                 )
-            terms[:, _TERMS.index(term)] = numbers * unit.factor
+            terms[:, _TERMS.index(term)] = values * unit.factor
             seen.add(term)
         else:
-            keys[column] = numbers
-    if set(keys) not in _KEYS or not seen or len(values) < 2 or len(set(names)) < len(names):
+            keys[column] = values
+    if set(keys) not in _KEYS or not seen or rows < 2:
         raise InputError(
-            f"{name}: {quoted(', '.join(names), 200)} with {len(values)} rows is no table of "
+            f"{name}: {quoted(', '.join(names), 200)} with {rows} rows is no table of "
             "zone corrections.",
             _FORMAT,
         )
-    if any(abs(numbers).max() > 90 for key, numbers in keys.items() if key.startswith("dec")):
+    if any(abs(values).max() > 90 for key, values in keys.items() if key.startswith("dec")):
         raise InputError(f"{name} has a declination beyond the pole.", "Correct it.")
     return _by_magnitude(name, keys, terms) if "mag" in keys else _by_place(name, keys, terms)
 
