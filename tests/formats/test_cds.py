@@ -50,7 +50,7 @@ ROWS = """\
 def check(result):
     assert same_places(result.stars(), THREE)
     assert result.table["Seq"][0] == "001"
-    assert result.table["Vmag"].to_list() == [None, "5.5", "5.5"]
+    assert result.table["Vmag"].to_list() == [None, "5.5", "55"]
     np.testing.assert_equal(result["parallax_icrs"], [120, np.nan, np.nan])
 
 

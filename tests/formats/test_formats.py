@@ -92,7 +92,7 @@ def test_each_format_states_the_frame_in_its_own_way():
         "FK5",
         1975,
         "aoki",
-        "pos.eq.ra",
+        "pos.eq.ra;meta.main",
     ]
     assert (
         "B1950 is assumed" in " ".join(header["HISTORY"])
@@ -109,7 +109,11 @@ def test_each_format_states_the_frame_in_its_own_way():
     ):
         field = document.get_first_table().get_field_by_id_or_name("ra_fk5")
         system = document.get_coosys_by_id(field.ref)
-        assert (system.system, system.equinox, field.ucd) == ("eq_FK5", "J1975", "pos.eq.ra")
+        assert (system.system, system.equinox, field.ucd) == (
+            "eq_FK5",
+            "J1975",
+            "pos.eq.ra;meta.main",
+        )
     assert Table.read("out.parquet", format="parquet.votable")["ra_fk5"].unit == u.deg
     for name in ("out.ecsv", "out.parquet"):
         meta = Table.read(name).meta
@@ -298,6 +302,7 @@ def test_text_stays_text(suffix, run):
     first = run("convert", ["in[red]\x1b.parquet"], "-o", f"out.{suffix}")
     column = run("convert", f"out.{suffix}").table.to_series()
     expected = [text.replace("\x1b", "\\x1b") if suffix == "vot" else text for text in ODD_TEXT]
+    name = name.replace("\n", " ") if suffix == "ecsv" else name
     assert column.name == name and [cell.rstrip() for cell in column] == [
         text.rstrip() for text in expected
     ]
@@ -327,7 +332,7 @@ def test_odd_names_and_types(suffix, run):
         "1979-01-02",
         "true",
         "a",
-        "['a']",
+        '["a"]',
         "[1.5,2.0]",
     ]
     assert not any(list(second.values())[:6])

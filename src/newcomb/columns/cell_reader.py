@@ -79,6 +79,8 @@ class CellReader:
         series, names = self.cells(column.column), column.columns
         if column.month_and_day:
             series = dates.joined(*map(self.cells, names))
+        elif column.rest:
+            series = pl.Series(cells.floats(series) + cells.floats(self.cells(column.rest)))
         years, bad = dates.years(series, column, scale, self.reading.decimal_marks)
         raw = (
             cells.floats(series)
@@ -172,6 +174,8 @@ class CellReader:
         return np.nan_to_num(values)
 
     def _watch_notation(self, parsed: Parsed, series: pl.Series, angle: Angle, axis: Axis) -> None:
+        if self.among is not None and self.reading.ra.unit.longitude:
+            return  # in a mixed list, those may well be written otherwise than the rest
         counts, degrees = self.seen.counts, parsed.degrees
         single = (parsed.parts == 1) & ~np.isnan(degrees)
         if axis == "ra" and angle.unit.form == "unknown":

@@ -107,6 +107,7 @@ def new_columns(stems: Iterable[str], suffix: str, frame: Frame) -> dict[str, Co
             ucd = ucd.replace("pos.eq.ra", f"{axes}.lon").replace("pos.eq.dec", f"{axes}.lat")
             words = re.sub("|".join(_WORDS), lambda word: _WORDS[word[0]], words)
         if stem in wanted:
+            ucd += ";meta.main" * (stem in ("ra", "dec"))
             description = f"{words[0].upper()}{words[1:]} ({label(frame)})"
             columns[stem] = Column(column_name(stem, suffix), unit, ucd, description, frame)
     return columns

@@ -198,7 +198,7 @@ def _check_frames(reader: CellReader, groups: dict[Frame | NoFrame, Index]) -> N
         if cause:
             faults.add(rows, columns * (frame is not NoFrame.UNSTATED), cause, remedy)
         else:
-            cause = f"states no frame, and is taken to be in {frame}, as the first rows are"
+            cause = f"states no frame, and is taken to be in {frame}, as the others are"
             faults.suspect(rows, [], cause, "If it is not, give its frame with --from")
 
 
@@ -210,16 +210,15 @@ def _covariance(reader: CellReader, epoch: Array | None) -> Array:
         values = reader.number(number)
         reader.reject(values < 0, values, number, "is a negative error")
         sigma[:, order.index(quantity)] = values
-    covariance: Array = sigma[:, :, None] * sigma[:, None, :]
-    correlation = np.tile(np.eye(size), (len(sigma), 1, 1))
+    # An unknown error leaves its whole row and column unknown.
+    covariance: Array = np.einsum("ni,nj,ij->nij", sigma, sigma, np.eye(size))
     for (a, b), number in reading.correlations.items():
         values = reader.number(number)
         reader.faults.add(
             abs(values) > 1, [number.column], "is outside -1 to 1, so it is not a correlation"
         )
         i, j = order.index(a), order.index(b)
-        correlation[:, i, j] = correlation[:, j, i] = values
-    covariance *= correlation
+        covariance[:, i, j] = covariance[:, j, i] = values * sigma[:, i] * sigma[:, j]
     # Errors that hold at the mean epochs grow, and gain a correlation, away from them.
     scale = reading.frame.scale
     now = reading.frame.default_epoch.years(scale) if epoch is None else epoch

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from newcomb.core.stars import in_order_of
 from newcomb.errors import InputError, quoted
-from newcomb.formats.astropy_header import column_of, scalars
+from newcomb.formats.metadata.astropy_header import about_of, column_of, scalars
+from newcomb.formats.metadata.keywords import apply_keywords
 from newcomb.formats.model import Column, TableInfo, unique_names
 from newcomb.vocabulary.names import parse_name
 from newcomb.vocabulary.phrases import FRAME_KEYWORDS, frame_in_keywords, keywords_of_frame
@@ -183,9 +184,9 @@ class Astropy(Adapter):
                 name, str(getattr(values, "unit", None) or ""), next(details) or "", next(details)
             )
             columns.append(replace(column, unit="jd") if hasattr(values, "jd1") else column)
-        meta = dict(self.table.meta)
-        keywords = {k: v.get("value") for k, v in dict(meta.get("keywords") or {}).items()}  # IPAC
-        info = TableInfo(_NAME, "astropy", columns, frame_in_keywords(scalars(keywords | meta)))
+        info = TableInfo(_NAME, "astropy", columns)
+        keywords = about_of(self.table.meta).keywords
+        apply_keywords(info, keywords, old_epoch="EPOCH" in keywords)
         if any(hasattr(values, "transform_to") for values in self.table.columns.values()):
             info.advice = "Convert a column that holds a SkyCoord with convert_skycoord."
         return info
@@ -219,8 +220,9 @@ class Astropy(Adapter):
         # The table's own keywords pass to the new columns, as in a file; the old keep their frame.
         for column in (column for column in columns[: -data.width] if column.frame):
             info = result[column.name].info
-            info.meta = {**(info.meta or {}), "frame": str(column.frame)}
-        for key in [key for key in result.meta if str(key).lower() in FRAME_KEYWORDS]:
+            said = {"frame": column.frame, "epoch": column.epoch, "ucd": column.ucd}
+            info.meta = {**(info.meta or {}), **{k: str(v) for k, v in said.items() if v}}
+        for key in [key for key in result.meta if str(key).lower() in (*FRAME_KEYWORDS, "epoch")]:
             del result.meta[key]
         if frame := columns[-1].frame:
             result.meta.update(keywords_of_frame(frame))

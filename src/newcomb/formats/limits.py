@@ -3,7 +3,7 @@
 MAX_LINE_BYTES = 1 << 20
 MAX_COLUMNS = 10_000
 MAX_XML_DEPTH = 100
-# For what is read whole: a VOTable, the heap of a FITS table, gzipped Parquet.
+# For what is read whole: a workbook, the heap of a FITS table, gzipped Parquet.
 MAX_WHOLE_BYTES = 512 << 20
 # For a ReadMe, a FITS header, and all that stands above the first row of a text table.
 MAX_HEADER_BYTES = 8 << 20

@@ -1,6 +1,6 @@
 """What every reader yields: a description of the table, and batches of rows."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
@@ -38,6 +38,31 @@ class Column:
     text_type: str = ""
     alias: str = ""  # the name to judge it by, where the file says more of it elsewhere
     optional: bool = False  # a key=value field, which a row may leave to its default
+    time_origin_jd: float | None = None  # it holds the time since then, in days unless `unit` says
+    rest: str = ""  # the column with the rest of that time
+    # These only pass through: astropy's `meta`, and what only one format can hold, by format.
+    meta: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    native: Mapping[str, Any] = field(default_factory=dict, compare=False)
+
+
+class Keyword(NamedTuple):
+    value: Any
+    comment: str = ""
+    unit: str = ""
+    ucd: str = ""
+
+
+@dataclass
+class About:
+    """What a file says about its table as a whole, which passes into the output."""
+
+    name: str = ""
+    keywords: dict[str, Keyword] = field(default_factory=dict)
+    comments: list[str] = field(default_factory=list)
+    history: list[str] = field(default_factory=list)
+    # How astropy builds a Time or a SkyCoord from plain columns.
+    objects: dict[str, Any] = field(default_factory=dict)
+    parquet: dict[str, bytes] = field(default_factory=dict)  # pandas' metadata, and the like
 
 
 @dataclass
@@ -72,6 +97,8 @@ class TableInfo:
     remarks: list[str] = field(default_factory=list)  # titles, comments, a ReadMe's prose; likewise
     advice: str = ""  # for the user, if no position is found
     lines: LineCount | None = None  # of a text file, complete once all the batches are taken
+    epoch_doubt: str = ""  # a notice, for when `epoch` is used
+    about: About = field(default_factory=About)
     sections: list[Section] = field(default_factory=list)  # they grow ahead of the batches
     comments: list[tuple[int, str]] = field(default_factory=list)  # of a source list; likewise
 

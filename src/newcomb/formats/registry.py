@@ -62,13 +62,13 @@ def open_table(path: PathLike | IO[Any], options: ReadOptions) -> Iterator[Sourc
         @contextmanager
         def again() -> Iterator[Source]:
             place = file.raw.tell()
-            yield _read(file, options)
+            yield read_file(file, options)
             file.raw.seek(place)
 
-        yield replace(_read(file, options), again=again)
+        yield replace(read_file(file, options), again=again)
 
 
-def _read(file: SourceFile, options: ReadOptions) -> Source:
+def read_file(file: SourceFile, options: ReadOptions) -> Source:
     head = file.head(4096)
     foreign.refuse_by_start(head, file.name)
     if head.startswith(_WORKBOOK):

@@ -115,6 +115,15 @@ def write_faults(name: str) -> Iterator[None]:
         ) from error
 
 
+def _gzipped(file: IO[bytes]) -> Any:
+    """ISA-L is several times as fast as zlib, but is not built for every processor."""
+    try:
+        from isal.igzip import IGzipFile
+    except ImportError:
+        return gzip.GzipFile("", "wb", 1, file)
+    return IGzipFile("", "wb", 2, file)  # type: ignore[no-untyped-call]
+
+
 @contextmanager
 def safe_output(path: PathLike | None, overwrite: bool) -> Iterator[IO[bytes]]:
     """A stream that takes the file's name only once all is written. None is standard output."""
@@ -141,8 +150,7 @@ def safe_output(path: PathLike | None, overwrite: bool) -> Iterator[IO[bytes]]:
         try:
             with open(temporary, "xb") as file:
                 if name.lower().endswith(".gz"):
-                    zipped: Any = gzip.GzipFile("", "wb", 6, file)
-                    with zipped:
+                    with _gzipped(file) as zipped:
                         yield zipped
                 else:
                     yield file

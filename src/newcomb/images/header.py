@@ -14,7 +14,7 @@ from newcomb.core.conversion import Conversion, Tally
 from newcomb.core.frames import Frame, is_equatorial, label, settle
 from newcomb.core.stars import Stars
 from newcomb.errors import InputError, quoted, warn
-from newcomb.formats.fits.writer import add_history, set_frame
+from newcomb.formats.fits.cards import add_history, set_frame
 from newcomb.images import celestial, pointing
 from newcomb.images.celestial import PLATE_SOLUTION, Axes, matching
 from newcomb.images.header_frames import frame_keywords, stated_date, stated_frame

@@ -1,11 +1,11 @@
 """The frame and the date that an image's header states (FITS Standard 4.0, section 8.3)."""
 
-import re
 from typing import Any
 
 from newcomb.core.frames import Frame, frame_of_equinox
 from newcomb.errors import InputError, quoted
 from newcomb.formats.fits.blocks import value
+from newcomb.formats.metadata.keywords import date_of
 from newcomb.theory.epochs import Epoch
 
 _STANDARD_EQUINOXES = (1855, 1875, 1900, 1925, 1950, 1975, 2000)
@@ -63,17 +63,8 @@ def stated_date(header: Any) -> Epoch | None:
     keyword, text = _given(header, "MJD-OBS", "DATE-OBS")
     if not keyword:
         return None
-    date = f"MJD{text}" if keyword == "MJD-OBS" else text.replace("/", "-")
-    # The old form means the twentieth century (FITS Standard 4.0, section 4.4.2.1).
-    if old := re.fullmatch(r"(\d\d?)/ ?(\d\d?)/((?:19|20)?\d\d)", text):
-        date = f"{old[3] if len(old[3]) == 4 else '19' + old[3]}-{old[2]:0>2}-{old[1]:0>2}"
-    # A leap second, or a broken time of day, is no reason to stop.
-    day = re.match(r"\d{4}-\d\d-\d\d(?!\d)", date)
-    for attempt in (date, day[0]) if day else (date,):
-        try:
-            return Epoch.parse(attempt)
-        except InputError:
-            continue
+    if date := date_of(keyword, text):
+        return date
     raise InputError(
         f"{keyword} = {quoted(text)} is not a date.", "Give the date of observation with --epoch."
     )

@@ -49,9 +49,9 @@ def plan_conversion(
     reading, checks = checked_reading(trial, check=options.run.check)
     conversion = Conversion(reading.frame, target, Method.parse(wanted.method))
     reading.target_scale = target.scale
-    reading.target_date = date_or_column(
-        wanted.to_epoch, Candidates(info, sample), target.scale, "--to-epoch"
-    )
+    if wanted.to_epoch is not None:
+        columns = Candidates(info, sample)
+        reading.target_date = date_or_column(wanted.to_epoch, columns, target.scale, "--to-epoch")
     tables = read_zone_corrections(wanted.zone_corrections) if wanted.zone_corrections else None
     if tables:
         zones.require_equatorial(target if conversion.backward else reading.frame)

@@ -1,5 +1,6 @@
 """A job: a pipeline whose step appends columns, and the report on what it did."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Protocol, TypeAlias
@@ -22,6 +23,7 @@ from newcomb.formats.output import Provenance
 from newcomb.tables.options import RunOptions
 from newcomb.tables.pipeline import Pipeline
 from newcomb.tables.report import Report
+from newcomb.theory.epochs import Epoch
 from newcomb.theory.methods import Method
 from newcomb.witnesses.findings import Check
 
@@ -84,9 +86,23 @@ class Job:
 
     def columns(self, outcome: Outcome) -> list[Column]:
         """Those of the result. The old position is marked with its frame, if it has just one."""
-        old = {*self.reading.ra.columns, *self.reading.dec.columns}
-        frame = self.reading.frame if outcome.by_frame.keys() <= {self.reading.frame} else None
-        kept = [replace(c, frame=frame) if c.name in old else c for c in self.info.columns]
+        reading = self.reading
+        frame = reading.frame if outcome.by_frame.keys() <= {reading.frame} else None
+        epochs = {
+            name: epoch if isinstance(epoch, Epoch) else None
+            for angle, epoch in (
+                (reading.ra, reading.epoch),
+                (reading.dec, reading.dec_epoch or reading.epoch),
+            )
+            for name in angle.columns
+        }
+        kept = [
+            replace(c, frame=frame, epoch=epochs[c.name]) if c.name in epochs else c
+            for c in self.info.columns
+        ]
+        if self.frame:  # other programs take the main position for the only one
+            main = r"(?i)^(pos[._](?:eq|gal|ecl|supergal)[\w.]*?)(?:;meta\.main|_main)$"
+            kept = [replace(c, ucd=re.sub(main, r"\1", c.ucd)) if c.ucd else c for c in kept]
         return kept + list(self.added.values())
 
     def over(self, batches: Iterable[Batch]) -> Iterator[tuple[Batch, pl.DataFrame, Outcome]]:

@@ -1,6 +1,6 @@
 """Run a job over batches, and put them with their new columns into a file or a table."""
 
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Collection, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from dataclasses import replace
@@ -30,10 +30,11 @@ Progress: TypeAlias = Callable[[float], None]
 
 def write(
     job: Job, batches: Iterator[Batch], path: PathLike | None, options: WriteOptions,
-    progress: Progress | None = None,
+    progress: Progress | None = None, *, without: Collection[str] = (),
 ) -> tuple[Report, Outcome]:  # fmt: skip
+    """`without` are columns that are read, but not written."""
     total = Outcome()
-    columns = job.columns(total)
+    columns = [column for column in job.columns(total) if column.name not in without]
 
     def extended(batches: Iterator[Batch]) -> Iterator[Batch]:
         nonlocal total
@@ -42,12 +43,13 @@ def write(
             if total.by_frame.keys() - {
                 job.reading.frame
             }:  # writers state the frames last, when this is known
-                columns[:] = job.columns(total)
+                columns[:] = [c for c in job.columns(total) if c.name not in without]
             if progress:
                 progress(batch.fraction)
             if job.options.strict:
                 job.report(total)  # it raises at the first doubt, before these rows are written
             data = batch.data.hstack(added)
+            data = data.drop(pl.selectors.by_name(without)) if without else data
             yield replace(batch, data=renamed(data, range(data.width)))
 
     with safe_output(path, options.overwrite) as stream, ExitStack() as resources:
@@ -64,6 +66,7 @@ def write(
             output_format(path, options.format),
             options.for_spreadsheet,
             _meanings(job),
+            job.info.about,
         )
         write_table(stream, output)
         return job.report(total, output.notices), total

@@ -63,6 +63,11 @@ def rescale(years: Number, old: Scale, new: Scale) -> Number:
     return result
 
 
+def years_to_jd(years: float, scale: Scale) -> float:
+    zero = jd_to_years(0.0, scale)
+    return (years - zero) / (jd_to_years(MJD_ZERO_JD, scale) - zero) * MJD_ZERO_JD
+
+
 def jd_to_years(jd: Number, scale: Scale) -> Number:
     if scale == "B":
         return 1950.0 + (jd - B1950_JD) / (TROPICAL_CENTURY_DAYS / 100)

@@ -43,10 +43,11 @@ class Dates:
     offset: float = 0.0
     order: str = ""  # dmy or mdy, for dates that end with the year
     month_and_day: tuple[str, ...] = ()  # columns of their own, after one of years
+    rest: str = ""  # a column to add, as astropy splits a JD in two
 
     @property
     def columns(self) -> list[str]:
-        return [self.column, *self.month_and_day]
+        return [self.column, *self.month_and_day, *filter(None, [self.rest])]
 
 
 def day_order(text: pl.Series) -> str:
@@ -69,6 +70,8 @@ def years(series: pl.Series, dates: Dates, scale: Scale, decimal_marks: str) -> 
     """A column of dates as years in `scale`, and which cells are bad."""
     if series.dtype in (pl.Date, pl.Datetime):
         return _calendar_years(series, scale), np.zeros(len(series), bool)
+    if isinstance(series.dtype, pl.Array) and series.dtype.size == 2 and dates.kind == "jd":
+        series = series.arr.get(0) + series.arr.get(1)  # FITS has the two parts in one column
     values, unread = numbers(series, decimal_marks)
     given = unread | ~np.isnan(values)
     values = dates.offset + dates.factor * values

@@ -21,6 +21,7 @@ from newcomb.vocabulary.spellings import plain_words, says
 from newcomb.vocabulary.units import parse_unit
 
 _DAY_ZEROS = {"jd": 0.0, "mjd": MJD_ZERO_JD, "spreadsheet": SPREADSHEET_ZERO_JD}
+_DAYS = {"s": 1 / 86_400, "min": 1 / 1440, "h": 1 / 24, "yr": 365.25, "a": 365.25}
 _MONTH_AND_DAY = (("m", "mo", "mon", "month", "mm"), ("d", "day", "dd"))
 _PLAIN_EPOCH = {
     "|",
@@ -40,7 +41,10 @@ _PLAIN_EPOCH = {
 
 def dates_in(columns: Candidates, column: Candidate, option: str | None = None) -> Dates:
     """How the cells in a column of dates are counted."""
-    description = column.column.description
+    description, origin_jd = column.column.description, column.column.time_origin_jd
+    if origin_jd is not None and not option:
+        days = _DAYS.get(column.column.unit, 1.0)
+        return Dates(column.label, "jd", days, origin_jd, rest=column.column.rest)
     offset = (
         column.name.offset or origin_in_words(description) or origin_in_words(column.column.note)
     )
@@ -157,6 +161,7 @@ def find_epoch(search: Search) -> None:
         evidence = _by_columns(search, found)
     elif stated or search.columns.info.epoch:
         reading.epoch = stated or search.columns.info.epoch
+        reading.notices += filter(None, [search.columns.info.epoch_doubt * (not stated)])
         reading.dec_epoch = stated_dec if stated_dec != stated else None
         evidence = "description" if stated and not pair.ra.whole.column.epoch else "metadata"
     elif reading.default_epoch:

@@ -264,6 +264,7 @@ class Candidates:
     def _index(self) -> None:
         self.set_aside: set[str] = set()
         self._by_name = {c.label.strip().lower(): c for c in reversed(self.all)}
+        self._by_name |= {c.column.alias: c for c in self.all if c.column.rest}
         self._by_name |= {c.label: c for c in self.all}
 
     def _kind_of_values(self, name: str) -> str:
@@ -276,7 +277,10 @@ class Candidates:
         if first.lower() in cells.EAST_WEST:
             values = self.sample.cells(name).str.to_lowercase()
             return "east-west" if values.is_in(list(cells.EAST_WEST)).all() else "other"
-        if frame_in_cell(first) and all(map(frame_in_cell, self.sample.cells(name).unique())):
+        seen = self.sample.glimpse(name)
+        if all(map(frame_in_cell, seen)) and all(
+            map(frame_in_cell, self.sample.cells(name).unique())
+        ):
             return "frames"
         return "other"
 

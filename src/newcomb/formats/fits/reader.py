@@ -1,5 +1,6 @@
 """FITS binary and ASCII tables, a batch of rows at a time."""
 
+import math
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -12,12 +13,13 @@ from astropy.io.fits import VerifyError
 from newcomb.errors import InputError, printable, quoted
 from newcomb.formats.fits import blocks as fits_blocks
 from newcomb.formats.fits.blocks import Unit, value
-from newcomb.formats.fixed_width import FORTRAN_TYPES, Field, cut
+from newcomb.formats.fits.description import describe, unescape
+from newcomb.formats.fixed_width import FORTRAN_TYPES, Field, Lines, Points, cut
 from newcomb.formats.limits import BATCH_BYTES
-from newcomb.formats.model import Batch, Column, Source, TableInfo, choose_table, unique_names
+from newcomb.formats.model import Batch, Column, Source, TableInfo, choose_table
 from newcomb.formats.options import ReadOptions
 from newcomb.formats.source_file import SourceFile, check_whole
-from newcomb.vocabulary.phrases import FRAME_KEYWORDS, frame_in_keywords
+from newcomb.formats.values.arrays import ragged, shaped, strings, with_nulls
 
 # FITS Standard 4.0, Table 18. A complex number is read as its two parts.
 _TYPES = {
@@ -40,15 +42,13 @@ def read(file: SourceFile, options: ReadOptions) -> Source:
     header = unit.header
     if value(header, "ZTABLE"):
         raise InputError(f"{file.name} holds a compressed table.", "Unpack it with funpack.")
-    notices: list[str] = []
     count = value(header, "TFIELDS", 0)
     if not isinstance(count, int) or not 0 < count < 1000 or header["NAXIS"] != 2:
         raise file.damaged("its table has no columns")
-    names = [_text(header, f"TTYPE{n}", n) for n in range(1, count + 1)]
-    columns = [_column(header, n, name) for n, name in enumerate(unique_names(names, notices), 1)]
     ascii_table = header["XTENSION"] == "TABLE"
+    info = describe(file, units, unit, "FITS ASCII table" if ascii_table else "FITS binary table")
     try:
-        columns, decode = (_ascii if ascii_table else _binary)(file, unit, columns)
+        info.columns, decode = (_ascii if ascii_table else _binary)(file, unit, info)
     except InputError:
         raise
     except (KeyError, TypeError, ValueError, AttributeError, VerifyError) as error:
@@ -66,58 +66,7 @@ def read(file: SourceFile, options: ReadOptions) -> Source:
                 numbers = range(first + 1, first + rows + 1)
                 yield Batch(decode(raw, numbers), numbers, (first + rows) / max(total, 1))
 
-    frames = (
-        frame_in_keywords(
-            {key: value(h, key) for key in map(str.upper, FRAME_KEYWORDS) if key != "FRAME"}
-        )
-        for h in (header, units[0].header)
-    )
-    kind = "FITS ASCII table" if ascii_table else "FITS binary table"
-    return Source(
-        TableInfo(file.name, kind, columns, next(filter(None, frames), None), notices=notices),
-        batches,
-    )
-
-
-def _unescape(text: str) -> str:
-    return text.encode("latin-1", "replace").decode("unicode_escape", "replace")
-
-
-def _text(header: Any, keyword: str, number: int) -> str:
-    text = str(value(header, keyword, "")).strip()
-    return _unescape(text) if value(header, f"NCESH{number}") else text
-
-
-def _column(header: Any, n: int, name: str) -> Column:
-    # VizieR describes a column in the comment of its TTYPE card.
-    comment = header.comments[f"TTYPE{n}"] if f"TTYPE{n}" in header else ""
-    comment = "" if re.match("label for|name of", comment, re.IGNORECASE) else comment
-    return Column(
-        name,
-        _text(header, f"TUNIT{n}", n),
-        _text(header, f"TUCD{n}", n)
-        or _text(header, f"TBUCD{n}", n)
-        or _text(header, f"UCD__{n}", n),
-        _text(header, f"TCOMM{n}", n) or comment,
-        frame_in_keywords(
-            {
-                "radesys": value(header, f"NCFRM{n}") or value(header, f"RADE{n}"),
-                "equinox": value(header, f"NCEQX{n}") or value(header, f"EQUI{n}"),
-            }
-        ),
-    )
-
-
-def _strings(raw: Any) -> pl.Series:
-    """Rows of bytes as text. A zero byte ends a string."""
-    if not raw.size:
-        return pl.Series([""] * len(raw), dtype=pl.String)
-    raw = np.where(np.logical_or.accumulate(raw == 0, axis=1), 0, raw).astype(np.uint8)
-    text = np.ascontiguousarray(raw).view(f"S{raw.shape[1]}")[:, 0]
-    try:
-        return pl.Series(text).cast(pl.String)
-    except pl.exceptions.PolarsError:  # not even UTF-8
-        return pl.Series(np.strings.decode(text, "latin-1"))
+    return Source(info, batches)
 
 
 def _scaling(header: Any, n: int) -> tuple[float, float]:
@@ -125,9 +74,9 @@ def _scaling(header: Any, n: int) -> tuple[float, float]:
     return scale * 1, zero + 0  # the arithmetic refuses text
 
 
-def _ascii(file: SourceFile, unit: Unit, columns: list[Column]) -> tuple[list[Column], Decoder]:
+def _ascii(file: SourceFile, unit: Unit, info: TableInfo) -> tuple[list[Column], Decoder]:
     header, fields, scaled = unit.header, [], {}
-    for n, column in enumerate(columns, 1):
+    for n, column in enumerate(info.columns, 1):
         form = re.fullmatch(r"([AIFED])([0-9]+)(?:\.([0-9]{1,2}))?", header[f"TFORM{n}"].strip())
         if not form:
             raise ValueError(f"TFORM{n}")
@@ -146,9 +95,12 @@ def _ascii(file: SourceFile, unit: Unit, columns: list[Column]) -> tuple[list[Co
         if _scaling(header, n) != (1, 0):
             scaled[column.name] = _scaling(header, n)
 
+    points = Points(fields, info.notices)
+
     def decode(raw: Any, rows: range) -> pl.DataFrame:
         # One character for each byte, so that the fields stay in place.
-        data = cut(_strings(np.where((raw < 32) | (raw > 126), 32, raw)), fields)
+        lines = strings(np.where((raw < 32) | (raw > 126), 32, raw))
+        data = cut(lines, points.fields(Lines(lines, fields)))
         for name, (scale, zero) in scaled.items():
             numbers = data[name].str.replace("[dD]", "e").cast(pl.Float64, strict=False)
             if len(bad := (numbers.is_null() & data[name].is_not_null()).arg_true()):
@@ -165,8 +117,16 @@ def _ascii(file: SourceFile, unit: Unit, columns: list[Column]) -> tuple[list[Co
     ], decode
 
 
-def _binary(file: SourceFile, unit: Unit, columns: list[Column]) -> tuple[list[Column], Decoder]:
-    header, offset, layout = unit.header, 0, []
+def _shape(header: Any, n: int, code: str, repeat: int) -> tuple[int, ...]:
+    """Of one cell, with the slowest axis first. The fastest axis of text is its strings' length."""
+    axes = [int(axis) for axis in re.findall("[0-9]{1,9}", str(value(header, f"TDIM{n}", "")))]
+    if not axes or not 0 < math.prod(axes) <= repeat or len(axes) > 20:
+        axes = [repeat] * (repeat != 1 or code == "A")
+    return (*reversed(axes), *[2] * (code in "CM"))
+
+
+def _binary(file: SourceFile, unit: Unit, info: TableInfo) -> tuple[list[Column], Decoder]:
+    header, offset, layout, columns = unit.header, 0, [], info.columns
     for n in range(1, len(columns) + 1):
         form = re.match(r"\s*([0-9]*)([LXBAIJKEDCMPQ])([LBAIJKEDCM]?)", header[f"TFORM{n}"])
         if not form or (form[2] in "PQ" and not form[3]):
@@ -202,13 +162,15 @@ def _binary(file: SourceFile, unit: Unit, columns: list[Column]) -> tuple[list[C
         for n, code, inner, repeat, place, scaling in layout:
             cells = np.ascontiguousarray(raw[:, place]).view(_TYPES[code])
             null = value(header, f"TNULL{n}")
-            if code == "A":
-                text = _strings(cells).str.strip_chars_end(" ").replace("", None)
+            shape = _shape(header, n, code, repeat)
+            if code == "A" and repeat:
+                text = strings(cells[:, : math.prod(shape)].reshape(-1, shape[-1]))
+                text = text.str.strip_chars_end(" ").replace("", None)
                 if value(header, f"NCESC{n}"):
                     text = text.replace(
-                        {cell: _unescape(cell) for cell in text.unique().drop_nulls()}
+                        {cell: unescape(cell) for cell in text.unique().drop_nulls()}
                     )
-                series.append(text)
+                series.append(shaped(text, shape[:-1]))
             elif not cells.shape[1]:
                 series.append(pl.Series([None] * len(raw), dtype=pl.String))
             elif code in "PQ":
@@ -216,10 +178,8 @@ def _binary(file: SourceFile, unit: Unit, columns: list[Column]) -> tuple[list[C
             else:
                 if code == "X":
                     code, cells = "L", np.where(np.unpackbits(cells, axis=1)[:, :repeat], 84, 70)
-                flat = _values(cells.reshape(-1), code, null, scaling)
-                series.append(
-                    flat if cells.shape[1] == 1 else flat.reshape((len(raw), cells.shape[1]))
-                )
+                flat = _values(cells[:, : math.prod(shape)].reshape(-1), code, null, scaling)
+                series.append(shaped(flat, shape))
         return pl.DataFrame(dict(zip((c.name for c in columns), series, strict=True)))
 
     return columns, decode
@@ -237,6 +197,8 @@ def _values(cells: Any, code: str, null: Any, scaling: tuple[float, float]) -> p
     bits = cells.itemsize * 8
     if cells.dtype.kind == "i" and scaling == (1, 1 << (bits - 1)):  # unsigned, by convention
         cells = cells.view(f"u{cells.itemsize}") ^ np.array(1 << (bits - 1), f"u{cells.itemsize}")
+    elif cells.dtype.kind == "u" and scaling == (1, -128):
+        cells = (cells ^ np.uint8(128)).view(np.int8)
     elif (
         cells.dtype.kind != "f"
         and scaling[0] == 1
@@ -248,7 +210,7 @@ def _values(cells: Any, code: str, null: Any, scaling: tuple[float, float]) -> p
         cells = cells.astype(np.int64) + int(scaling[1])
     elif scaling != (1, 0):
         cells = cells.astype(float) * scaling[0] + scaling[1]
-    return pl.Series(cells).scatter(np.flatnonzero(missing), None)
+    return with_nulls(cells, missing)
 
 
 def _from_heap(
@@ -276,8 +238,4 @@ def _from_heap(
             [piece.decode("latin-1").rstrip("\0 ") or None for piece in pieces], dtype=pl.String
         )
     flat = _values(np.frombuffer(b"".join(pieces), dtype), code, null, scaling)
-    ends = np.cumsum(counts).tolist()
-    return pl.Series(
-        [flat[end - n : end] for end, n in zip(ends, counts.tolist(), strict=True)],
-        dtype=pl.List(flat.dtype),
-    )
+    return ragged(flat, counts)

@@ -1,174 +1,218 @@
 """A FITS binary table, written a batch at a time."""
 
-import re
-import textwrap
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field, replace
 from typing import IO, Any
 
 import numpy as np
 import polars as pl
 from astropy.io import fits
 
-from newcomb.core.frames import Frame, is_equatorial
 from newcomb.errors import OutputError, quoted
+from newcomb.formats.fits import cards
 from newcomb.formats.fits.blocks import BLOCK
 from newcomb.formats.limits import BATCH_BYTES
-from newcomb.formats.model import Column
-from newcomb.formats.output import Output, Settled, portable, standard_unit
+from newcomb.formats.metadata import astropy_header
+from newcomb.formats.output import Output, Settled
+from newcomb.formats.values.arrays import leaf_type, leaves, shape_of, with_leaf
+from newcomb.formats.values.portable import (
+    as_type,
+    is_textual,
+    null_choices,
+    numpy_name,
+    type_notices,
+)
+from newcomb.vocabulary.cells import byte_rows
 from newcomb.vocabulary.phrases import keywords_of_frame
 
-_CODES = {"uint8": "B", "int16": "I", "int32": "J", "int64": "K", "float32": "E", "float64": "D"}
-_NOT_ASCII = r"[^ -~]"
+# FITS Standard 4.0, Tables 18 and 19. Unsigned integers are stored less half their range.
+_CODES = {
+    "Boolean": "L", "String": "A", "UInt8": "B", "Int16": "I", "Int32": "J", "Int64": "K",
+    "UInt16": "I", "UInt32": "J", "UInt64": "K", "Float32": "E", "Float64": "D",
+}  # fmt: skip
+_WIDER = {"Int8": pl.Int16(), "Float16": pl.Float32()}
 _MAX_COLUMNS = 999
-
-
-def escaped(text: str) -> str:
-    """Text in the printable ASCII that FITS allows, with Python's backslash escapes."""
-    return text.encode("unicode_escape").decode()
-
-
-def set_frame(
-    header: Any, frame: Frame, system_key: str = "RADESYS", equinox_key: str = "EQUINOX"
-) -> None:
-    """FITS takes an equinox as Besselian in FK4 and as Julian in FK5."""
-    header[system_key] = frame.system.upper(), "Celestial reference frame"
-    if frame.equinox:
-        header[equinox_key] = frame.equinox.years(frame.scale), "[yr] Equinox"
-    else:
-        header.remove(equinox_key, ignore_missing=True, remove_all=True)
-
-
-def add_history(header: Any, text: str) -> None:
-    for line in textwrap.wrap(escaped(" ".join(text.split())), 72):
-        header.add_history(line)
 
 
 @dataclass
 class _Plan:
     """How one column is stored."""
 
-    dtype: Any  # NumPy's, of one item
-    code: str
-    repeat: int = 1
-    null: int | None = None
+    dtype: Any
+    width: int = 1  # of its strings
     escape: bool = False
+    gaps: bool = False
+    taken: set[int] = field(default_factory=set)  # of the values that could mark a null
+    fits_signed: bool = True
+    null: int | None = None
+    values: int = 0  # in all its lists
+    longest: int = 0
+    heap_place: int = 0
+
+    @property
+    def code(self) -> str:
+        return _CODES[str(leaf_type(self.dtype))]
+
+    @property
+    def item(self) -> Any:
+        name = "u1" if self.code in "AL" else numpy_name(leaf_type(self.dtype))
+        return np.dtype(name).newbyteorder(">")
+
+    @property
+    def zero(self) -> int:
+        return (
+            1 << (8 * self.item.itemsize - 1) if self.item.kind == "u" and self.code in "IJK" else 0
+        )
+
+    @property
+    def in_heap(self) -> bool:
+        return isinstance(self.dtype, pl.List)
+
+    @property
+    def axes(self) -> list[int]:
+        """The fastest first."""
+        return [self.width] * (self.code == "A") + [n or 0 for n in reversed(shape_of(self.dtype))]
+
+    @property
+    def size(self) -> int:
+        return 16 if self.in_heap else int(math.prod(self.axes) * self.item.itemsize)
+
+    def see(self, series: pl.Series) -> None:
+        flat = leaves(as_type(series, self.dtype))
+        if self.in_heap:
+            self.values += len(flat)
+            self.longest = max(self.longest, _most(series.list.len()))
+        if self.code == "A":
+            odd = flat.filter(flat.str.contains(rf"{cards.NOT_ASCII}|\\"))
+            self.escape |= bool(odd.str.contains(cards.NOT_ASCII).any())
+            self.width = max(self.width, *(_most(t.str.len_bytes()) for t in (flat, _escape(odd))))
+        elif flat.dtype.is_integer():
+            self.gaps |= flat.has_nulls()
+            self.taken |= set(flat.filter(flat.is_in(null_choices(flat.dtype))).unique())
+            self.fits_signed &= _most(flat) < 1 << 63
+
+    def choose_null(self, name: str) -> None:
+        free = [n for n in null_choices(leaf_type(self.dtype)) if n not in self.taken]
+        # Programs disagree on whether TNULL counts before or after TZERO.
+        if (self.zero and self.fits_signed) or (not free and self.code != "K"):
+            self.dtype, free = with_leaf(self.dtype, pl.Int64()), null_choices(pl.Int64())
+        if not free:
+            raise OutputError(
+                f"{quoted(name)} leaves no integer free to mark a null.", "Write Parquet."
+            )
+        self.null = free[0]
+
+    def cards(self, n: int) -> list[tuple[Any, ...]]:
+        repeat = math.prod(self.axes)
+        form = (
+            f"1Q{self.code}({self.longest})"
+            if self.in_heap
+            else f"{repeat if repeat > 1 else ''}{self.code}"
+        )
+        found: list[tuple[Any, ...]] = [(f"TFORM{n}", form)]
+        if isinstance(self.dtype, pl.Array) and (len(self.axes) > 1 or repeat == 1):
+            found.append((f"TDIM{n}", f"({','.join(map(str, self.axes))})"))
+        found += [(f"TZERO{n}", self.zero)] * bool(self.zero)
+        found += [] if self.null is None else [(f"TNULL{n}", self.null - self.zero)]
+        return found + [(f"NCESC{n}", True, "These cells hold backslash escapes")] * self.escape
+
+    def bytes_of(self, series: pl.Series) -> Any:
+        flat = leaves(as_type(series, self.dtype))
+        if self.code == "A":
+            text = (_escape(flat) if self.escape else flat).fill_null("")
+            return byte_rows(text.str.pad_end(self.width, "\0"), self.width)
+        if self.code == "L":
+            return (flat.cast(pl.UInt8) * (ord("T") - ord("F")) + ord("F")).fill_null(0).to_numpy()
+        values = (flat if self.null is None else flat.fill_null(self.null)).to_numpy()
+        values = values ^ values.dtype.type(self.zero) if self.zero else values
+        return values.astype(self.item).view(np.uint8)
+
+    def cells(self, series: pl.Series) -> Any:
+        """One row of bytes for each. For a list, those say where in the heap it is."""
+        if not self.in_heap:
+            return self.bytes_of(series).reshape(len(series), self.size)
+        counts = series.list.len().fill_null(0).to_numpy().astype(np.int64)
+        places = self.heap_place + (np.cumsum(counts) - counts) * self.item.itemsize
+        self.heap_place += int(counts.sum()) * self.item.itemsize
+        return np.stack([counts, places], axis=1).astype(">i8").view(np.uint8)
 
 
-def _flat(series: pl.Series) -> pl.Series:
-    return series.reshape((-1,)) if isinstance(series.dtype, pl.Array) else series
+def _most(values: pl.Series) -> int:
+    found = values.max()
+    return found if isinstance(found, int) else 0
 
 
 def _escape(text: pl.Series) -> pl.Series:
-    return text.replace({cell: escaped(cell) for cell in text.unique().drop_nulls()})
+    return text.replace({cell: cards.escaped(cell) for cell in text.unique().drop_nulls()})
 
 
-def _plans(table: Settled) -> list[_Plan]:
+def _stored_type(dtype: Any) -> Any:
+    """Lists may be of any length only if they are of plain numbers. Any other column is text."""
+    leaf, shape = leaf_type(dtype), shape_of(dtype)
+    leaf = pl.String() if is_textual(dtype) else _WIDER.get(str(leaf), leaf)
+    known = str(leaf) in _CODES and 0 not in shape
+    known &= None not in shape or (shape == (None,) and leaf != pl.String)
+    return with_leaf(dtype, leaf) if known else pl.String()
+
+
+def _plans(table: Settled, output: Output) -> list[_Plan]:
     """One pass for what the header must know: the widths of text, and a free value for nulls."""
-    plans: list[_Plan] = []
-    taken: list[set[int]] = [set() for _ in table.columns]
-    gaps = [False] * len(taken)
+    plans, heap_size = [_Plan(_stored_type(dtype)) for dtype in table.schema.values()], 0
     for data in table.batches():
-        for k, series in enumerate(map(portable, data)):
-            flat = _flat(series)
-            if k == len(plans):
-                name = str(flat.dtype).lower()
-                size = series.dtype.size if isinstance(series.dtype, pl.Array) else 1
-                code = _CODES.get(name, "L" if flat.dtype == pl.Boolean else "A")
-                plans.append(
-                    _Plan(np.dtype(name if name in _CODES else "u1").newbyteorder(">"), code, size)
-                )
-            plan = plans[k]
-            if plan.code == "A":
-                odd = flat.filter(flat.str.contains(rf"{_NOT_ASCII}|\\"))
-                plan.escape |= bool(odd.str.contains(_NOT_ASCII).any())
-                lengths = (text.str.len_bytes().max() for text in (flat, _escape(odd)))
-                plan.repeat = max(plan.repeat, *(n if isinstance(n, int) else 0 for n in lengths))
-            elif flat.dtype.is_integer():
-                gaps[k] |= flat.has_nulls()
-                taken[k] |= set(flat.filter(flat.is_in(_null_choices(plan))).unique())
-    for plan, column, used, needed in zip(plans, table.columns, taken, gaps, strict=True):
-        free = (
-            [choice for choice in _null_choices(plan) if choice not in used] if needed else [None]
+        for plan, series in zip(plans, data, strict=True):
+            plan.see(series)
+    for plan, name in zip(plans, output.names, strict=True):
+        if plan.gaps:
+            plan.choose_null(name)
+        plan.heap_place, heap_size = heap_size, heap_size + plan.values * plan.item.itemsize
+    columns = list(zip(output.names, table.schema.values(), plans, strict=True))
+    output.notices += type_notices("FITS", {name: (old, p.dtype) for name, old, p in columns})
+    if changed := [quoted(name) for name, _, plan in columns if plan.escape]:
+        output.notices.append(
+            f"FITS holds only ASCII, so the text in {', '.join(changed)} has backslash escapes. "
+            "newcomb reads them back as they were."
         )
-        if not free and plan.code == "K":
-            raise OutputError(
-                f"{quoted(column.name)} leaves no integer free to mark a null.", "Write Parquet."
-            )
-        if not free:
-            plan.dtype, plan.code, free = np.dtype(">i8"), "K", [np.iinfo(np.int64).min]
-        plan.null = free[0]
     return plans
 
 
-def _null_choices(plan: _Plan) -> list[int]:
-    limits = np.iinfo(plan.dtype)
-    return [int(n) for n in (limits.min or limits.max, limits.max, limits.min + 1, limits.max - 1)]
-
-
-def _describe(header: Any, n: int, column: Column, plan: _Plan) -> None:
-    words = {
-        "TTYPE": column.name,
-        "TUNIT": standard_unit(column.unit, "fits"),
-        "TUCD": column.ucd,
-        "TCOMM": column.description,
-    }
-    odd = any(re.search(_NOT_ASCII, text) for text in words.values())
-    for key, text in words.items():
-        if text:
-            header.append((f"{key}{n}", escaped(text) if odd else text), end=True)
-    if len(header.cards[f"TTYPE{n}"].image) > 80:
-        raise OutputError(
-            f"The name {quoted(column.name)} is too long for FITS.",
-            "Shorten it to 68 characters, or write another format.",
-        )
-    cards: list[tuple[Any, ...]] = [
-        (f"TFORM{n}", f"{plan.repeat if plan.repeat > 1 else ''}{plan.code}")
-    ]
-    cards += [(f"TNULL{n}", plan.null)] * (plan.null is not None)
-    cards += [(f"NCESH{n}", True, "These cards hold backslash escapes")] * odd
-    cards += [(f"NCESC{n}", True, "These cells hold backslash escapes")] * plan.escape
-    if (frame := column.frame) and not is_equatorial(frame):
-        cards.append((f"NCFRM{n}", str(frame), "Celestial reference frame"))
-    elif frame:
-        cards.append((f"RADE{n}", frame.system.upper()))
-        if frame.equinox:
-            cards.append((f"EQUI{n}", frame.equinox.years(frame.scale)))
-            cards += [(f"NCEQX{n}", str(frame.equinox))] * (frame.equinox.scale != frame.scale)
-    header.extend(cards, end=True)
-
-
 def _header(table: Settled, plans: list[_Plan], output: Output) -> Any:
-    header = fits.BinTableHDU().header
-    width = sum(plan.repeat * plan.dtype.itemsize for plan in plans)
-    header.update(NAXIS1=width, NAXIS2=table.rows, TFIELDS=len(plans))
-    for n, (column, plan) in enumerate(zip(table.columns, plans, strict=True), 1):
-        _describe(header, n, column, plan)
-    if output.frame:
-        comments = {"EQUINOX": "[yr] Equinox"}
-        for key, value in keywords_of_frame(output.frame).items():
-            header[key] = value, comments.get(key, "Celestial reference frame")
+    header, columns, about = fits.BinTableHDU().header, output.spelled("fits"), output.about()
+    header.update(NAXIS1=sum(p.size for p in plans), NAXIS2=table.rows, TFIELDS=len(plans))
+    header["PCOUNT"] = sum(plan.values * plan.item.itemsize for plan in plans)
+    found: list[Any] = []
+    for n, (column, plan) in enumerate(zip(columns, plans, strict=True), 1):
+        name, *more = cards.column_cards(n, column)
+        found += [name, *plan.cards(n), *more]
+    found += [("EXTNAME", cards.escaped(about.name)[:68])] * bool(about.name)
+    for key, value in keywords_of_frame(output.frame).items() if output.frame else ():
+        found.append(
+            (key, value, "[yr] Equinox" if key == "EQUINOX" else "Celestial reference frame")
+        )
     record = output.record()
-    header["LONGSTRN"] = "OGIP 1.0", "Long strings continue over several cards"
-    header["CREATOR"] = f"newcomb {record['version']}"
-    header["NCFORMAT"] = record["format"], "Version of newcomb's conventions"
-    header["NCMETHOD"] = record["method"]
-    header["NCSOURCE"] = record["source"], "Frame converted from"
+    found += [
+        ("LONGSTRN", "OGIP 1.0", "Long strings continue over several cards"),
+        ("CREATOR", f"newcomb {record['version']}"),
+        ("NCFORMAT", record["format"], "Version of newcomb's conventions"),
+        ("NCMETHOD", record["method"]),
+        ("NCSOURCE", record["source"], "Frame converted from"),
+    ]
+    own = {key: cards.keyword_card(key, word) for key, word in about.keywords.items()}
+    found += [card for card in own.values() if card is not None]
+    found += cards.prose_cards("COMMENT", about.comments) + cards.prose_cards(
+        "HISTORY", about.history
+    )
+    # astropy reads descriptions only from here. So it does its objects, and what no card holds.
+    rest = {key: word for key, word in about.keywords.items() if own[key] is None}
+    meta = astropy_header.meta_of(
+        replace(about, name="", keywords=rest, comments=[], history=[]), columns
+    )
+    plain = [c for c in columns if c.name == cards.escaped(c.name).strip()]
+    types = {c.name: {"datatype": numpy_name(p.dtype)} for c, p in zip(columns, plans, strict=True)}
+    found += cards.yaml_cards(astropy_header.dump(plain, [types[c.name] for c in plain], meta))
+    header = fits.Header([*header.cards, *found])
     for line in (f"Epochs: {record['epochs']}", *record["notices"]):
-        add_history(header, line)
+        cards.add_history(header, line)
     return header
-
-
-def _bytes(series: pl.Series, plan: _Plan) -> Any:
-    flat = _flat(portable(series))
-    if plan.code == "A":
-        text = (_escape(flat) if plan.escape else flat).fill_null("").str.pad_end(plan.repeat, "\0")
-        cells = np.frombuffer(text.str.join("").cast(pl.Binary)[0], np.uint8)
-    elif plan.code == "L":
-        cells = (flat.cast(pl.UInt8) * (ord("T") - ord("F")) + ord("F")).fill_null(0).to_numpy()
-    else:
-        flat = flat.cast(pl.Int64).fill_null(plan.null) if plan.null is not None else flat
-        cells = flat.to_numpy().astype(plan.dtype).view(np.uint8)
-    return cells.reshape(len(series), plan.repeat * plan.dtype.itemsize)
 
 
 def write(stream: IO[bytes], output: Output) -> None:
@@ -177,20 +221,16 @@ def write(stream: IO[bytes], output: Output) -> None:
             f"FITS holds at most {_MAX_COLUMNS} columns.", "Write Parquet or VOTable."
         )
     table = output.settled()
-    plans = _plans(table)
-    if changed := [
-        quoted(c.name) for c, plan in zip(table.columns, plans, strict=True) if plan.escape
-    ]:
-        output.notices.append(
-            f"FITS holds only ASCII, so the text in {', '.join(changed)} has backslash escapes. "
-            "newcomb reads them back as they were."
-        )
+    plans = _plans(table, output)
     header = _header(table, plans, output)
     stream.write((fits.PrimaryHDU().header.tostring() + header.tostring()).encode())
     step = max(1, BATCH_BYTES // header["NAXIS1"])
     for batch in table.batches():
         for data in batch.iter_slices(step):
             stream.write(
-                np.hstack([_bytes(s, plan) for s, plan in zip(data, plans, strict=True)]).tobytes()
+                np.hstack([p.cells(s) for s, p in zip(data, plans, strict=True)]).tobytes()
             )
-    stream.write(bytes(-header["NAXIS1"] * table.rows % BLOCK))
+    for k, plan in ((k, plan) for k, plan in enumerate(plans) if plan.values):
+        for batch in table.untyped():
+            stream.write(plan.bytes_of(batch.to_series(k)).tobytes())
+    stream.write(bytes(-(header["NAXIS1"] * table.rows + header["PCOUNT"]) % BLOCK))

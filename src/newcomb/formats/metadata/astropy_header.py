@@ -1,49 +1,45 @@
 """The YAML in which astropy describes a table, at the top of ECSV and inside Parquet."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
-import yaml
 
-from newcomb.core.frames import Frame
+from newcomb.core.frames import SYSTEMS, Frame
 from newcomb.errors import InputError
-from newcomb.formats.model import Column
+from newcomb.formats.metadata.keywords import year_of
+from newcomb.formats.metadata.plain_yaml import as_yaml, from_yaml
+from newcomb.formats.model import About, Column, Keyword
+from newcomb.theory.constants import MJD_ZERO_JD, UNIX_ZERO_JD
 from newcomb.theory.epochs import Epoch
 from newcomb.vocabulary.phrases import frame_in_keywords
 
 _SYSTEMS = {"fk4": "fk4", "fk4noeterms": "fk4-no-e", "fk5": "fk5", "icrs": "icrs"}
 _SYSTEMS |= {name: name for name in ("galactic", "supergalactic")}
+_SYSTEMS |= {f"{centre}centricmeanecliptic": "ecliptic" for centre in ("bary", "helio")}
+# The formats of a Time that count from a date: that date, and the unit.
+_ORIGINS = {
+    "jd": (0.0, "d"), "mjd": (MJD_ZERO_JD, "d"), "unix": (UNIX_ZERO_JD, "s"),
+    "gps": (2_444_244.5, "s"), "cxcsec": (2_450_814.5, "s"),
+}  # fmt: skip
+_OBJECTS, _NOTES = "__serialized_columns__", "keyword_notes"
+_NAMES = ("EXTNAME", "name")
 
 
-class _PlainLoader(yaml.SafeLoader):
-    """Reads astropy's tagged objects as plain data, and builds none of them."""
-
-
-def _plain(loader: yaml.SafeLoader, _tag: str, node: yaml.Node) -> Any:
-    if isinstance(node, yaml.MappingNode):
-        return loader.construct_mapping(node)
-    return loader.construct_sequence(node) if isinstance(node, yaml.SequenceNode) else node.value
-
-
-_PlainLoader.add_multi_constructor("", _plain)
-# A merge key copies a mapping, and nested ones grow without bound. astropy writes none.
-_PlainLoader.yaml_implicit_resolvers = {
-    key: [entry for entry in entries if not entry[0].endswith(":merge")]
-    for key, entries in yaml.SafeLoader.yaml_implicit_resolvers.items()
-}
+class Described(NamedTuple):
+    columns: dict[str, Column]
+    about: About
+    masks: dict[str, str]  # for each masked column, the name of its mask
 
 
 def load(text: str, name: str) -> dict[str, Any]:
     try:
-        if "!!merge" in text or ":merge" in text:
-            raise ValueError("it merges mappings")
-        header = mapping(yaml.load(text, _PlainLoader))
+        header = mapping(from_yaml(text))
         if not header["datatype"] or not all(_text(entry["name"]) for entry in header["datatype"]):
             raise ValueError("it names no columns")
-    except (yaml.YAMLError, ValueError, TypeError, KeyError, RecursionError) as error:
+    except (ValueError, TypeError, KeyError) as error:
         raise InputError(
             f"{name}: its header of column descriptions is damaged ({type(error).__name__}).",
             "Fetch or write the file again.",
@@ -53,6 +49,8 @@ def load(text: str, name: str) -> dict[str, Any]:
 
 def mapping(value: Any) -> dict[Any, Any]:
     """A mapping, which astropy writes as an ordered list of pairs; else an empty one."""
+    if isinstance(value, dict):
+        return value
     with suppress(TypeError, ValueError):
         return dict(value or {})
     return {}
@@ -68,35 +66,111 @@ def scalars(meta: Any) -> dict[str, str]:
 
 
 def column_of(name: str, unit: str, description: str, meta: Any) -> Column:
-    words = scalars(meta)
-    return Column(name, unit, words.get("ucd", ""), description, frame_in_keywords(words))
+    words, frame = scalars(meta), frame_in_keywords(scalars(meta))
+    epoch = year_of(words.get("epoch")) if frame else None
+    own = ("ucd", *["frame"] * bool(frame), *["epoch"] * bool(epoch))
+    rest = {key: value for key, value in mapping(meta).items() if key not in own}
+    return Column(name, unit, words.get("ucd", ""), description, frame, epoch, meta=rest)
 
 
-def describe(header: Mapping[str, Any]) -> tuple[dict[str, Column], Frame | None, dict[str, str]]:
-    """The columns, the table's frame, and for each masked column the name of its mask."""
-    columns = {
-        _text(entry["name"]): column_of(
-            _text(entry["name"]),
-            _text(entry.get("unit")),
-            _text(entry.get("description")),
-            entry.get("meta"),
+def describe(header: Mapping[str, Any]) -> Described:
+    columns = {}
+    for entry in header["datatype"]:
+        name, unit, words = (_text(entry.get(key)) for key in ("name", "unit", "description"))
+        native = {key: _text(entry[key]) for key in ("format", "subtype") if key in entry}
+        columns[name] = replace(
+            column_of(name, unit, words, entry.get("meta")), native={"astropy": native}
         )
-        for entry in header["datatype"]
-    }
-    meta, masks = mapping(header.get("meta")), {}
-    for name, parts in mapping(meta.get("__serialized_columns__")).items():
-        parts = mapping(parts)
-        data, mask = (_text(mapping(parts.get(key)).get("name")) for key in ("data", "mask"))
+    about, masks = about_of(mapping(header.get("meta"))), {}
+    for path, parts in _parts(about.objects):
+        data, mask = (_name(parts.get(key)) for key in ("data", "mask"))
         if data in columns and mask in columns:
             masks[data] = mask
-        if system := _SYSTEMS.get(_text(parts.get("frame"))):  # a SkyCoord
-            equinox = _time(parts.get("equinox")) if system.startswith("fk") else None
+        if _text(parts.get("__class__")).endswith(".Time"):
+            columns |= _as_time(path, parts, columns)
+        elif system := _SYSTEMS.get(_text(parts.get("frame"))):  # a SkyCoord
+            equinox = _time(parts.get("equinox")) if SYSTEMS[system].equinox else None
             frame, epoch = Frame(system, equinox), _time(parts.get("obstime"))
             if epoch == equinox:  # astropy's default, not a date of observation
                 epoch = None
-            for key in [key for key in columns if key.startswith(f"{name}.")]:
+            for key in [key for key in columns if key.startswith(f"{path}.")]:
                 columns[key] = replace(columns[key], frame=frame, epoch=epoch)
-    return columns, frame_in_keywords(scalars(meta)), masks
+    return Described(columns, about, masks)
+
+
+def _parts(objects: Any, above: str = "", depth: int = 3) -> Iterator[tuple[str, dict[Any, Any]]]:
+    """Each object and those within it, with their dotted names."""
+    inner = [(key, parts) for key, parts in mapping(objects).items() if isinstance(parts, dict)]
+    for key, parts in inner[: 12 if above else None] if depth else ():
+        yield f"{above}{_text(key)}", parts
+        yield from _parts(parts, f"{above}{_text(key)}.", depth - 1)
+
+
+def _name(part: Any) -> str:
+    """Of the column that holds it, masked or not."""
+    part = mapping(part)
+    return _text(part.get("name") or mapping(part.get("data")).get("name"))
+
+
+def _as_time(path: str, parts: dict[Any, Any], columns: dict[str, Column]) -> dict[str, Column]:
+    value, first, rest = (_name(parts.get(key)) for key in ("value", "jd1", "jd2"))
+    native = {"timesys": {"timescale": _text(parts.get("scale")).upper()}}
+    if first in columns and rest in columns:
+        whole = replace(columns[first], alias=path, time_origin_jd=0.0, rest=rest, native=native)
+        return {first: whole, rest: replace(columns[rest], alias="-")}
+    if value not in columns or _text(parts.get("format")) not in _ORIGINS:
+        return {}
+    origin_jd, unit = _ORIGINS[parts["format"]]
+    return {
+        value: replace(
+            columns[value], unit=unit, alias=path, time_origin_jd=origin_jd, native=native
+        )
+    }
+
+
+def about_of(meta: Mapping[Any, Any]) -> About:
+    rest, about = {_text(key): value for key, value in meta.items()}, About()
+    about.objects = mapping(rest.pop(_OBJECTS, None))
+    about.name = next((_text(rest.pop(key)) for key in _NAMES if _text(rest.get(key))), "")
+    for lines, key in ((about.comments, "comments"), (about.history, "HISTORY")):
+        if isinstance(found := rest.get(key), list | str):
+            lines += map(_text, [found] if isinstance(found, str) else found)
+            del rest[key]
+    notes = mapping(rest.pop(_NOTES, None))
+    # astropy keeps IPAC's keywords one level down.
+    if (inner := mapping(rest.get("keywords"))) and all(
+        "value" in mapping(v) for v in inner.values()
+    ):
+        rest |= {_text(key): value["value"] for key, value in mapping(rest.pop("keywords")).items()}
+    for key, value in rest.items():
+        more = scalars(notes.get(key))
+        about.keywords[key] = Keyword(value, *(more.get(k, "") for k in Keyword._fields[1:]))
+    return about
+
+
+def meta_of(about: About, columns: Sequence[Column]) -> dict[str, Any]:
+    """The inverse of `about_of`, for a table with these columns."""
+    names = {column.name for column in columns}
+    objects = {
+        key: parts
+        for key, parts in about.objects.items()
+        if all(
+            part["name"] in names
+            for _, part in _parts({key: parts}, depth=4)
+            if getattr(part, "tag", "").endswith("SerializedColumn") and _text(part.get("name"))
+        )
+    }
+    notes = {
+        key: {k: v for k, v in word._asdict().items() if k != "value" and v}
+        for key, word in about.keywords.items()
+        if any(word[1:])
+    }
+    rest = {"comments": about.comments, "HISTORY": about.history, _NOTES: notes, _OBJECTS: objects}
+    return (
+        ({"name": about.name} if about.name else {})
+        | {key: word.value for key, word in about.keywords.items()}
+        | {k: v for k, v in rest.items() if v}
+    )
 
 
 def _time(value: Any) -> Epoch | None:
@@ -125,14 +199,27 @@ def dump(
     entries = []
     for column, kind in zip(columns, types, strict=True):
         extra = {"ucd": column.ucd, "frame": str(column.frame or "")}
+        extra["epoch"] = str(column.epoch or "") * bool(column.frame)
         entry = {
             "name": column.name,
             "unit": column.unit,
             **kind,
+            "format": column.native.get("astropy", {}).get("format"),
             "description": column.description,
-            "meta": {key: value for key, value in extra.items() if value},
+            "meta": {**column.meta, **{key: value for key, value in extra.items() if value}},
         }
         entries.append({key: value for key, value in entry.items() if value})
-    document = {**top, "datatype": entries, "meta": dict(meta), "schema": "astropy-2.0"}
-    # Escaped to ASCII, so that no line break in a name can end a comment line of ECSV.
-    return yaml.safe_dump(document, sort_keys=False, default_flow_style=None, width=10_000)
+    return as_yaml({**top, "datatype": entries, "meta": dict(meta), "schema": "astropy-2.0"})
+
+
+def completed(columns: Sequence[Column], described: Mapping[str, Column]) -> list[Column]:
+    """With all that another description says of them."""
+
+    def merged(column: Column, more: Column) -> Column:
+        said: dict[str, Any] = {
+            key: value for key, value in vars(more).items() if value or type(value) is float
+        }
+        said |= {"name": column.name, "native": {**column.native, **more.native}}
+        return replace(column, **said)
+
+    return [merged(c, described[c.name]) if c.name in described else c for c in columns]

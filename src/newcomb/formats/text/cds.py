@@ -105,11 +105,14 @@ def _source(
         text.ledger.remark(sentence)
 
     def batches() -> Iterator[Batch]:
-        rows = last_length = 0
+        rows, last_length, fields = 0, 0, description.fields
+        points = fixed_width.Points(fields, text.notices)
         for lines, numbers, fraction in text.lines(skip, len(fields)):
+            places = fixed_width.Lines(lines, fields)
+            fields = points.fields(places)
             rows, last_length = rows + len(lines), len(lines[-1]) if len(lines) else 0
             text.ledger.lines.rows += len(lines)
-            faults = fixed_width.overruns(lines, fields) + fixed_width.cut_short(lines, fields)
+            faults = fixed_width.overruns(places, fields) + fixed_width.cut_short(lines, fields)
             yield Batch(fixed_width.cut(lines, fields), numbers, fraction, faults)
         in_a_number = any(
             f.start < last_length < f.end and f.column.text_type != "str" for f in fields

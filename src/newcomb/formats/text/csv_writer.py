@@ -7,7 +7,9 @@ from typing import IO
 
 import polars as pl
 
-from newcomb.formats.output import Output, as_flat_text
+from newcomb.formats.metadata.keywords import carried
+from newcomb.formats.output import Output
+from newcomb.formats.values.portable import as_flat_text
 
 # What a spreadsheet would run (OWASP, "CSV Injection"); a signed number it would not.
 _FORMULA = r"^\s*[=+@-]|^[\t\r]"
@@ -26,6 +28,12 @@ def write(stream: IO[bytes], output: Output) -> None:
             write_names(stream, header, delimiter)
             header = []
         write_rows(stream, data, delimiter, plain=batch.plain_in == delimiter)
+    about = carried(output.input, [])
+    if about.keywords or about.objects or any(t.is_nested() for t in batch.data.dtypes):
+        output.notices.append(
+            f"{output.format.upper()} holds no types, units, descriptions or keywords. To keep "
+            "those of the input, write ECSV, FITS, VOTable or Parquet."
+        )
 
 
 def _guarded(text: pl.Expr) -> pl.Expr:

@@ -1,20 +1,28 @@
 """ECSV: delimited text under a YAML header."""
 
+import math
+import re
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import IO
+from typing import IO, Any
 
 import polars as pl
 
-from newcomb.errors import InputError
-from newcomb.formats import astropy_header
-from newcomb.formats.model import Batch, Source
+from newcomb.errors import InputError, printable, quoted
+from newcomb.formats.metadata import astropy_header
+from newcomb.formats.metadata.keywords import apply_keywords
+from newcomb.formats.model import Batch, Column, Source, unique_names
 from newcomb.formats.options import ReadOptions
-from newcomb.formats.output import Output, as_flat_text, numpy_name
+from newcomb.formats.output import Output
 from newcomb.formats.source_file import SourceFile
 from newcomb.formats.text.csv_writer import write_names, write_rows
 from newcomb.formats.text.lines import TextFile
 from newcomb.formats.text.separated import Separated
+from newcomb.formats.values.arrays import fitted, leaf_type, leaves, ragged, shape_of
+from newcomb.formats.values.portable import as_flat_text, is_textual, numpy_name, type_notices
+from newcomb.formats.values.typing import cast, dtype_of
+
+_ARRAY = r"(\w+)\[((?:[1-9][0-9]{0,5},?){1,5}|null)\]"
 
 
 def read(file: SourceFile, options: ReadOptions) -> Source:
@@ -23,7 +31,7 @@ def read(file: SourceFile, options: ReadOptions) -> Source:
     end = next((k for k, line in enumerate(head) if line.strip() and line[0] != "#"), len(head))
     yaml = "\n".join(line[2:] for line in head[1:end] if not line.startswith("##"))
     header = astropy_header.load(yaml, text.name)
-    described, frame, masks = astropy_header.describe(header)
+    described, about, masks = astropy_header.describe(header)
     delimiter = header.get("delimiter", " ")
     if delimiter not in (" ", ",") or len(described) != len(header["datatype"]):
         raise InputError(f"{text.name} is not valid ECSV.", "Its delimiter or its names are wrong.")
@@ -33,6 +41,8 @@ def read(file: SourceFile, options: ReadOptions) -> Source:
         for column, kind in zip(described.values(), types, strict=True)
         if column.name not in masks.values()
     ]
+    arrays = {c.name: found for c in columns if (found := array_type(c))}
+    columns = [replace(c, text_type="") if c.name in arrays else c for c in columns]
     rows = Separated(list(described), delimiter, exact=True)
 
     def batches() -> Iterator[Batch]:
@@ -53,26 +63,90 @@ def read(file: SourceFile, options: ReadOptions) -> Source:
                 text.ledger.lines.rows -= 1
                 text.ledger.lines.header += 1
             data = batch.data.select(pl.all().replace("", None))
+            data = data.with_columns(
+                _arrays(
+                    data[name].alias(""), *kind, f"{text.name}, column {printable(name)}"
+                ).alias(name)
+                for name, kind in arrays.items()
+            )
             yield replace(batch, data=astropy_header.apply_masks(data, masks))
+        if not named:
+            raise file.damaged("it ends before the names of its columns")
 
     text.ledger.lines.header += end
-    return Source(text.info("ECSV", columns, frame), batches)
+    info = replace(text.info("ECSV", columns), about=about)
+    apply_keywords(info, about.keywords)
+    return Source(info, batches)
+
+
+def array_type(column: Column) -> tuple[Any, tuple[int, ...]] | None:
+    """The type of its values, and its shape; which is empty for a list of any length."""
+    found = re.fullmatch(
+        _ARRAY, column.native.get("astropy", {}).get("subtype", "").replace(" ", "")
+    )
+    dtype = found and (pl.String() if found[1] == "string" else dtype_of(found[1]))
+    return (dtype, tuple(map(int, re.findall("[0-9]+", found[2])))) if found and dtype else None
+
+
+def _arrays(cells: pl.Series, dtype: Any, shape: tuple[int, ...], place: str) -> pl.Series:
+    """JSON, but with NaN and Infinity, as Python writes it."""
+    words = cells.str.extract_all(r'"(?:[^"\\]|\\.)*"|[^\[\],\s]+')
+    word = pl.element().replace("null", None)
+    known = words.list.eval(word).list.drop_nulls().list.len()
+    try:
+        if dtype == pl.String:
+            lists = words.list.eval(word.str.json_decode(pl.String))
+        else:
+            lists = ragged(cast(leaves(words), dtype), words.list.len().fill_null(0).to_numpy())
+        wrong = lists.list.drop_nulls().list.len() != known
+        wrong |= lists.list.len() > (math.prod(shape) if shape else math.inf)
+    except pl.exceptions.PolarsError:
+        wrong = cells.is_not_null()
+    if wrong.any():
+        raise InputError(
+            f"{place}: {quoted(cells.filter(wrong)[0])} is not the array that is described.",
+            "Correct one or the other.",
+        )
+    return fitted(lists, shape) if shape else lists
+
+
+def kind_of(column: Column, dtype: Any) -> dict[str, str]:
+    """The column's `datatype`, and its `subtype` if it has one."""
+    shape, leaf = shape_of(dtype), numpy_name(leaf_type(dtype))
+    if not dtype.is_nested():
+        subtype = column.native.get("astropy", {}).get("subtype", "") * (dtype == pl.String)
+        return {"datatype": leaf, "subtype": subtype}
+    known = leaf != "string" or is_textual(dtype)
+    # Only the fastest axis may vary.
+    if known and shape and None not in shape[:-1] and (shape[-1] or len(shape) == 1):
+        return {
+            "datatype": "string",
+            "subtype": f"{leaf}[{','.join(str(n or 'null') for n in shape)}]",
+        }
+    return {"datatype": "string", "subtype": "json"}
 
 
 def write(stream: IO[bytes], output: Output) -> None:
     table = output.settled()
-    types = []
-    for dtype in table.schema.values():
-        if isinstance(dtype, pl.Array) and dtype.inner.is_numeric():
-            types.append(
-                {"datatype": "string", "subtype": f"{numpy_name(dtype.inner)}[{dtype.size}]"}
-            )
-        else:
-            types.append({"datatype": numpy_name(dtype)})
-    header = astropy_header.dump(table.columns, types, output.meta(), delimiter=",")
+    columns = output.spelled("generic")
+    if wrapped := [quoted(c.name) for c in columns if re.search("[\r\n]", c.name)]:
+        output.notices.append(
+            f"astropy takes no line break in a name, so {wrapped[0]} has a space."
+        )
+        names = unique_names([re.sub("[\r\n]+", " ", c.name) for c in columns], [])
+        columns = [replace(c, name=name) for c, name in zip(columns, names, strict=True)]
+    schema = list(zip(columns, table.schema.values(), strict=True))
+    types = [kind_of(column, dtype) for column, dtype in schema]
+    lost = {
+        c.name: (t, pl.String())
+        for c, t in schema
+        if numpy_name(t) == "string" and not t.is_nested()
+    }
+    output.notices += type_notices("ECSV", lost)
+    header = astropy_header.dump(columns, types, output.meta(), delimiter=",")
     lines = ["%ECSV 1.0", "---", *header.splitlines()]
     stream.write("".join(f"# {line}\n" for line in lines).encode())
-    write_names(stream, output.names, ",")
+    write_names(stream, [column.name for column in columns], ",")
     for data in table.batches():
         words = pl.col(pl.Boolean).cast(pl.String).str.to_titlecase()
         write_rows(stream, as_flat_text(data.with_columns(words)), ",")

@@ -7,9 +7,11 @@ from itertools import pairwise
 import numpy as np
 
 from newcomb.formats.fixed_width import Field, cut, cut_short
+from newcomb.formats.metadata.keywords import apply_keywords
 from newcomb.formats.model import (
     Batch,
     Column,
+    Keyword,
     RowFault,
     Source,
     check_width,
@@ -17,8 +19,8 @@ from newcomb.formats.model import (
 )
 from newcomb.formats.text.lines import TextFile
 from newcomb.vocabulary.cells import flags
-from newcomb.vocabulary.phrases import frame_in_keywords
 
+_KEYWORD = r"""\\([\w.-]+)\s*=\s*(?:'([^']*)'|"([^"]*)"|(.*?))(?:\s+/\s*(.*))?"""
 _TYPES = {"i": "int64", "l": "int64", "d": "float64", "f": "float64", "r": "float64", "c": "str"}
 
 
@@ -98,9 +100,26 @@ def read(text: TextFile, head: list[str]) -> Source | None:
     text.ledger.lines.comments += start
     for line in others:
         text.ledger.remark(line)
-    matches = (re.fullmatch(r"\\(\w+)\s*=\s*(.*)", line) for line in head[:start])
-    frame = frame_in_keywords({match[1]: match[2] for match in matches if match})
-    return Source(text.info("IPAC", [field.column for field in fields], frame), batches)
+    info = text.info("IPAC", [field.column for field in fields])
+    for line in head[:start]:
+        if match := re.fullmatch(_KEYWORD, line.rstrip()):
+            word = next(word for word in match.group(2, 3, 4) if word is not None)
+            value = word if match[4] is None else _number_or_text(word)
+            info.about.keywords[match[1]] = Keyword(value, match[5] or "")
+        elif (words := line.lstrip("\\ ")) in others and words.partition(" ")[0] not in described:
+            info.about.comments += [words.rstrip()] * bool(words.strip())
+    for key in ("fixlen", "RowsRetrieved"):  # they are about this file's own layout
+        info.about.keywords.pop(key, None)
+    apply_keywords(info, info.about.keywords, old_epoch=True)
+    return Source(info, batches)
+
+
+def _number_or_text(word: str) -> str | int | float:
+    if re.fullmatch(r"[+-]?(?:0|[1-9][0-9]{0,17})", word):
+        return int(word)
+    return (
+        float(word) if re.fullmatch(r"[+-]?[0-9]*\.[0-9]+(?:[eE][+-]?[0-9]{1,2})?", word) else word
+    )
 
 
 def _comments(lines: list[str], names: list[str]) -> tuple[dict[str, str], list[str]]:

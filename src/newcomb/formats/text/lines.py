@@ -141,7 +141,7 @@ class TextFile:
         step, empty = max(1, BATCH_CELLS // columns), True
         for chunk in self.chunks(skip, stop):
             text = pl.Series([chunk.data[:-1].decode()]).str.split("\n").explode().fill_null("")
-            filled = text.str.contains(r"\S")
+            filled = text.str.strip_chars_start() != ""
             text, numbers = text.filter(filled), np.flatnonzero(filled.to_numpy()) + chunk.first
             self.ledger.lines.blank += chunk.lines - len(text)
             for start in range(0, len(text), step):

@@ -121,6 +121,11 @@ def _fields(match: re.Match[str], place: str) -> list[Field]:
             f"{place}: bytes {first}-{last} are not a range.", "Correct the description."
         )
     marks = _MARKS.match(match["text"])
+    # The range of a number is in numbers, and [Fe/H] is none.
+    if match["type"].upper() != "A" and re.match(
+        r"\*?\[[^\[\]]*[A-DF-Za-df-z][^\[\]]*\]", match["text"]
+    ):
+        marks = _MARKS.match("*" * match["text"].startswith("*"))
     assert marks is not None  # every part is optional
     column = Column(
         "" if not match["label"].strip("-") else match["label"],

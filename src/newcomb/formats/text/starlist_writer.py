@@ -10,8 +10,9 @@ import polars as pl
 from newcomb.core.frames import Frame, frame_of_equinox
 from newcomb.errors import InputError, counted, quoted
 from newcomb.formats.model import Batch
-from newcomb.formats.output import Meanings, Output, renamed, to_text
+from newcomb.formats.output import Meanings, Output, renamed
 from newcomb.formats.text.delimited.source_list import KEY, MOTIONS, field_pattern
+from newcomb.formats.values.portable import to_text
 from newcomb.vocabulary.cells import flags
 from newcomb.vocabulary.row_frames import frame_in_heading, setting
 
@@ -114,7 +115,7 @@ class _Writer:
         return [
             (number, line.lstrip() if line.lstrip().startswith("#") else f"# {line}")
             for number, line in found
-            if not (setting(line) or frame_in_heading(line))
+            if not (setting(line) or frame_in_heading(line) or re.match("!(?:Data|Comment)", line))
         ]
 
     def _count(self, kind: str, rows: pl.Series, cells: pl.Series) -> None:
@@ -165,7 +166,15 @@ class _Writer:
         if self.listed and "frame" in self.meanings.replaced and "frame" in self.names:
             tail = _without(tail, to_text(data["frame"]))
         own, comment = tail.str.extract_groups(r"^([^#]*?)\s*(?:#\s*(.*))?$").struct.unnest()
-        values = {name: _words(data[name]) for name in self.others if name != "more"}
+        values = {_key(name): _words(data[name]) for name in self.others if name != "more"}
+        for key in (
+            set(self.meanings.replaced) - {*MOTIONS, "epoch", "pmepoch"} if self.listed else ()
+        ):
+            own = (
+                own.str.replace(rf"\s{field_pattern(key)}\S*", "")
+                if re.fullmatch(KEY, key)
+                else own
+            )
         comment = values.pop("comment", comment) if self.listed else comment
         motions, notes = self._motions(data, dec_deg), empty
         values = {key: value for key, value in values.items() if key not in motions}
@@ -194,6 +203,12 @@ class _Writer:
         self._count("apparent", apparent, names)
         self._count("left", rows & ~apparent, names)
         return lines.zip_with(apparent, "# " + lines)
+
+
+def _key(name: str) -> str:
+    """A column's name as one word."""
+    joined = re.sub(r"[\s_]", "", name)
+    return joined if re.fullmatch(_FIELDS, joined) else re.sub(r"\s+", "_", name.strip())
 
 
 def _words(cells: pl.Series) -> pl.Series:

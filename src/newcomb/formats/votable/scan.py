@@ -1,175 +1,173 @@
-"""One guarded pass over a VOTable's XML. It expands no entity and follows no link."""
+"""One guarded pass over a VOTable. It expands no entity, follows no link, and skips the rows."""
 
-from contextlib import suppress
+import codecs
+import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 from xml.parsers import expat
 
-from newcomb.core.frames import SYSTEMS, Frame
 from newcomb.errors import InputError
-from newcomb.formats.limits import MAX_XML_DEPTH
-from newcomb.formats.model import Column, check_width
-from newcomb.theory.epochs import Epoch
-from newcomb.vocabulary.phrases import year_as_epoch
+from newcomb.formats.limits import BATCH_BYTES, MAX_COLUMNS, MAX_XML_DEPTH
+from newcomb.formats.source_file import SourceFile, check_whole
+from newcomb.formats.text.lines import count, sniff_encoding
 
-_SYSTEMS = {
-    "eq_fk4": "fk4", "fk4": "fk4", "eq_fk5": "fk5", "fk5": "fk5", "icrs": "icrs",
-    "galactic": "galactic", "supergalactic": "supergalactic", "super_galactic": "supergalactic",
-    "galactic_i": "galactic-lund", "ecl_fk4": "ecliptic", "ecl_fk5": "ecliptic",
-    "ecliptic": "ecliptic",
-}  # fmt: skip
+_DATA = re.compile(rb"<(?:[\w.-]+:)?(TABLEDATA|STREAM)(?:\s[^<>]*)?>")
+_LONGEST_TAG = 4096
+_MOST_ELEMENTS = 100 * MAX_COLUMNS
 
 
-@dataclass
-class Table:
+@dataclass(eq=False)
+class Element:
+    tag: str
     attributes: dict[str, str]
-    fields: list[dict[str, str]] = field(default_factory=list)  # with description and null added
-    serialisation: str = "TABLEDATA"
-    stream: dict[str, str] = field(default_factory=dict)  # with the attributes of FITS added
-    text: list[str] = field(default_factory=list)  # of the stream
-    rows: list[list[str]] = field(default_factory=list)
-    lines: list[int] = field(default_factory=list)
+    parent: "Element | None" = None
+    children: list["Element"] = field(default_factory=list)
+    text: str = ""
+    # Of TABLEDATA and STREAM: the bytes of UTF-8 within them, and the line on which those start.
+    span: tuple[int, int] = (0, 0)
+    line: int = 0
+
+    def get(self, key: str) -> str:
+        return self.attributes.get(key, "")
+
+    def all(self, *tags: str) -> list["Element"]:
+        return [child for child in self.children if child.tag in tags]
+
+    def within(self, *tags: str) -> Iterator["Element"]:
+        for child in self.children:
+            yield from [child] * (child.tag in tags)
+            yield from child.within(*tags)
+
+    def ancestors(self) -> Iterator["Element"]:
+        if self.parent:
+            yield self.parent
+            yield from self.parent.ancestors()
+
+    @property
+    def description(self) -> str:
+        return " ".join(word for child in self.all("DESCRIPTION") for word in child.text.split())
 
 
-class Document:
-    def __init__(self, xml: bytes, name: str) -> None:
-        self.tables: list[Table] = []
-        self.systems: dict[str, tuple[Frame | None, Epoch | None]] = {}
-        self.notices: list[str] = []
-        self.remarks: list[str] = []  # parameters that may bear on the positions
-        self._name = name
-        self._path: list[str] = []
-        self._text: list[str] = []
-        self._refs: dict[str, str] = {}
-        self._group_refs: list[str] = []
-        self._parser = parser = expat.ParserCreate()
-        parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
-        parser.CharacterDataHandler = self._text.append
-        parser.EntityDeclHandler = self._refuse_entity
-        try:
-            parser.Parse(xml, True)
-        except (expat.ExpatError, LookupError) as error:
-            raise InputError(
-                f"{name} is damaged or cut short: its XML has {error}.", "Fetch or write it again."
-            ) from error
+def utf8_blocks(file: SourceFile, span: tuple[int, float] = (0, float("inf"))) -> Iterator[bytes]:
+    """The document, or that part of it, in UTF-8 whatever it declares."""
+    head = file.head(400)
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", head)
+    encoding = sniff_encoding(head) or (declared[1].decode() if declared else "utf-8")
+    try:
+        plain = codecs.lookup(encoding).name in ("utf-8", "utf-8-sig", "ascii")
+        decoder = None if plain else codecs.getincrementaldecoder(encoding)()
+        with file.opened() as stream:
+            place = 0
+            while place < span[1] and (block := stream.read(BATCH_BYTES)):
+                block = decoder.decode(block).encode() if decoder else block
+                start, place = place, place + len(block)
+                yield block[max(span[0] - start, 0) : int(min(span[1], place)) - start]
+    except (LookupError, UnicodeError, TypeError, AssertionError) as error:
+        raise file.damaged(error) from error
 
-    def _refuse_entity(self, *_: Any) -> None:
+
+def guarded_parser(name: str) -> Any:
+    def refuse_entity(*_: Any) -> None:
         raise InputError(
-            f"{self._name} declares XML entities, which are not expanded here.",
+            f"{name} declares XML entities, which are not expanded here.",
             "Remove the DOCTYPE, and write out what they stand for.",
         )
 
-    def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        tag = tag.rpartition(":")[2]
-        self._path.append(tag)
-        self._text.clear()
-        if len(self._path) > MAX_XML_DEPTH:
-            raise InputError(
-                f"{self._name} nests its XML deeper than the limit of {MAX_XML_DEPTH}.",
-                "Check that it is a VOTable.",
-            )
-        if tag == "TD":
-            return
-        if len(self._path) == 1 and tag != "VOTABLE":
-            raise InputError(
-                f"{self._name} is XML or HTML, but no VOTable.", "Save the table as VOTable or CSV."
-            )
-        if tag == "COOSYS":
-            self.systems[attributes.get("ID", "")] = _system(attributes)
-        elif tag == "TABLE":
-            self.tables.append(Table(attributes))
-        elif tag == "GROUP":
-            self._group_refs.append(attributes.get("ref", ""))
-        elif tag == "FIELDref":
-            inside = self._path[-2] == "COOSYS"
-            system = (
-                next(reversed(self.systems)) if inside else next(reversed(self._group_refs), "")
-            )
-            self._refs.setdefault(attributes.get("ref", ""), system)
-        elif tag == "PARAM" and "value" in attributes:
-            word = "epoch" if attributes.get("ucd") == "time.epoch" else attributes.get("name", "")
-            if word.lower() in ("epoch", "equinox"):
-                self.remarks.append(f"{word} = {attributes['value'][:30]}")
-        elif tag == "INFO" and attributes.get("value") in ("OVERFLOW", "ERROR"):
-            self.notices.append(
-                f"{self._name} says that the query behind it did not finish "
-                f"({attributes['value']})."
-            )
-        elif "TABLE" in self._path:
-            self._start_in_table(tag, attributes, self.tables[-1])
+    parser: Any = expat.ParserCreate("utf-8")
+    parser.buffer_text, parser.EntityDeclHandler = True, refuse_entity
+    if hasattr(parser, "SetReparseDeferralEnabled"):  # each tag must be reported as it is fed
+        parser.SetReparseDeferralEnabled(False)
+    return parser
 
-    def _start_in_table(self, tag: str, attributes: dict[str, str], table: Table) -> None:
-        if tag == "TR":
-            table.rows.append([])
-            table.lines.append(self._parser.CurrentLineNumber)
-        elif tag == "FIELD":
-            table.fields.append(attributes)
-            check_width(len(table.fields), self._name)
-        elif tag == "VALUES" and self._path[-2] == "FIELD" and "null" in attributes:
-            table.fields[-1]["null"] = attributes["null"]
-        elif tag in ("BINARY", "BINARY2", "FITS", "PARQUET", "STREAM"):
-            table.serialisation = table.serialisation if tag == "STREAM" else tag
-            table.stream |= attributes
+
+def feed(parser: Any, xml: bytes, name: str, skipped_lines: int, *, last: bool = False) -> None:
+    try:
+        parser.Parse(xml, last)
+    except expat.ExpatError as error:
+        raise InputError(
+            f"{name} is damaged or cut short: its XML has {expat.ErrorString(error.code)}: line "
+            f"{error.lineno + skipped_lines}.",
+            "Fetch or write it again.",
+        ) from error
+
+
+def too_deep(name: str) -> InputError:
+    return InputError(
+        f"{name} nests its XML deeper than the limit of {MAX_XML_DEPTH}.",
+        "Check that it is a VOTable.",
+    )
+
+
+class Document:
+    def __init__(self, blocks: Iterable[bytes], name: str) -> None:
+        self.name, self.root, self.by_id = name, Element("", {}), dict[str, Element]()
+        self.by_astropy = False
+        self._open, self._text = [self.root], list[str]()
+        self._elements = self._skipped_lines = 0
+        self._parser = parser = guarded_parser(name)
+        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.CharacterDataHandler, parser.CommentHandler = self._text.append, self._comment
+        self._read(blocks)
+        self.tables = list(self.root.within("TABLE"))
+
+    def _read(self, blocks: Iterable[bytes]) -> None:
+        rest, place, fed, data = b"", 0, 0, None
+        for block in blocks:
+            rest += block
+            while True:
+                found = _closing(rest, data.tag) if data else _opening(rest)
+                # A tag may lie across the end of the block.
+                taken = max(len(rest) - _LONGEST_TAG, 0) if found < 0 else found
+                if data:
+                    self._skipped_lines += count(rest[:taken], "\n")
+                    data.span = data.span[0], place + taken
+                else:
+                    check_whole(fed := fed + taken, self.name, "all but the rows of a VOTable")
+                    feed(self._parser, rest[:taken], self.name, self._skipped_lines)
+                rest, place = rest[taken:], place + taken
+                if found < 0:
+                    break
+                last = self._open[-1]
+                data = last if not data and last.tag in ("TABLEDATA", "STREAM") else None
+                if data:
+                    data.span = place, place
+                    data.line = self._parser.CurrentLineNumber + self._skipped_lines
+        feed(self._parser, rest, self.name, self._skipped_lines, last=True)
+
+    def _comment(self, text: str) -> None:
+        self.by_astropy |= "astropy" in text
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        element = Element(tag.rpartition(":")[2], attributes, self._open[-1])
+        self._open[-1].children.append(element)
+        self._open.append(element)
+        self._text.clear()
+        self._elements += 1
+        if len(self._open) > MAX_XML_DEPTH + 1:
+            raise too_deep(self.name)
+        if (len(self._open) == 2 and element.tag != "VOTABLE") or self._elements > _MOST_ELEMENTS:
+            raise InputError(
+                f"{self.name} is XML or HTML, but no VOTable.", "Save the table as VOTable or CSV."
+            )
+        self.by_id.setdefault(attributes.get("ID", "\0"), element)
 
     def _end(self, _tag: str) -> None:
-        tag = self._path.pop()
-        if tag == "TD" and self._path[-1] == "TR" and "TABLE" in self._path:
-            self.tables[-1].rows[-1].append("".join(self._text))
-        elif tag == "GROUP":
-            self._group_refs.pop()
-        elif tag == "STREAM" and "TABLE" in self._path:
-            self.tables[-1].text = self._text.copy()
-        elif tag == "DESCRIPTION" and self._path[-2:] == ["TABLE", "FIELD"]:
-            self.tables[-1].fields[-1]["description"] = " ".join("".join(self._text).split())
-
-    def fields_of(self, table: Table) -> list[dict[str, str]]:
-        """A table may borrow the fields of another."""
-        like = (
-            t.fields
-            for t in self.tables
-            if t.attributes.get("ID", "") == table.attributes.get("ref")
-        )
-        return table.fields or next(like, [])
-
-    def column(self, name: str, attributes: dict[str, str]) -> Column:
-        reference = attributes.get("ref") or self._refs.get(attributes.get("ID", "\0"))
-        frame, epoch = self.systems.get(reference or "\0", (None, None))
-        description = attributes.get("description", "").removeprefix("? ")
-        unit = attributes.get("unit", "")
-        return Column(
-            name,
-            unit if unit.strip("-") else "",
-            attributes.get("ucd", ""),
-            description,
-            frame,
-            epoch,
-        )
-
-    def sole_system(self, table: Table) -> tuple[Frame | None, Epoch | None]:
-        """A lone COOSYS that no column claims describes the table."""
-        claimed = any(self.column("", attributes).frame for attributes in self.fields_of(table))
-        return (
-            next(iter(self.systems.values()))
-            if len(self.systems) == 1 and not claimed
-            else (None, None)
-        )
+        element = self._open.pop()
+        element.text = "" if element.children else "".join(self._text)
 
 
-def _system(attributes: dict[str, str]) -> tuple[Frame | None, Epoch | None]:
-    equinox = attributes.get("equinox")
-    system = _SYSTEMS.get(attributes.get("system", "eq_FK5").lower())
-    if "system" not in attributes and equinox and equinox.startswith("B"):
-        system = "fk4"
-    # COOSYS has no word for FK4 without E-terms, or for Lund's pole. newcomb says it in the ID.
-    if attributes.get("ID") == "galactic-lund":
-        system = "galactic-lund"
-    if attributes.get("system", "").lower() == "ecl_fk4":
-        equinox = equinox or "B1950"
-    if system == "fk4" and attributes.get("ID", "").startswith("fk4-no-e"):
-        system = "fk4-no-e"
-    frame = epoch = None
-    with suppress(InputError):
-        frame = Frame(system, equinox if SYSTEMS[system].equinox else None) if system else None
-        epoch = year_as_epoch(attributes["epoch"]) if "epoch" in attributes else None
-    return frame, epoch
+def _opening(xml: bytes) -> int:
+    """The place after the first tag that opens the data; or -1."""
+    found = _DATA.search(xml)
+    return found.end() if found else -1
+
+
+def _closing(xml: bytes, tag: str) -> int:
+    """The place of the tag that closes the data; or -1."""
+    place = -1
+    while (place := xml.find(tag.encode(), place + 1)) >= 0:
+        start = xml.rfind(b"</", max(place - 60, 0), place)
+        if start >= 0 and re.fullmatch(rb"</(?:[\w.-]+:)?", xml[start:place]):
+            return start
+    return -1

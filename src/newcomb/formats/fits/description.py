@@ -1,0 +1,184 @@
+"""What the headers of a FITS file say about a table, besides how its cells are stored."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from astropy.io.fits import VerifyError
+
+from newcomb.errors import InputError
+from newcomb.formats.fits.blocks import Unit, value
+from newcomb.formats.metadata import astropy_header
+from newcomb.formats.metadata.keywords import apply_keywords, date_of, hint_of
+from newcomb.formats.model import About, Column, Keyword, TableInfo, unique_names
+from newcomb.formats.source_file import SourceFile, check_whole
+from newcomb.theory.constants import MJD_ZERO_JD
+from newcomb.theory.epochs import Epoch
+from newcomb.vocabulary.phrases import Hint
+
+# astropy keeps its own description of a table in comments between these.
+YAML_MARKS = ("--BEGIN-ASTROPY-SERIALIZED-COLUMNS--", "--END-ASTROPY-SERIALIZED-COLUMNS--")
+YAML_WIDTH = 70
+# About one HDU and how it is stored, and so untrue of any other.
+STRUCTURE = (
+    r"SIMPLE|BITPIX|NAXIS[0-9]*|EXTEND|XTENSION|[PG]COUNT|TFIELDS|THEAP|END|CHECKSUM|DATASUM|"
+    r"EXTNAME|BSCALE|BZERO|BUNIT|BLANK|BLOCKED|GROUPS|INHERIT|NEXTEND|DATAM(?:IN|AX)|CONTINUE|"
+    r"VOTMETA|NTABLE|STILVERS|STILCLAS|DATE-HDU|COMMENT|HISTORY|"
+    r"(?:T(?:TYPE|FORM|UNIT|NULL|SCAL|ZERO|DIM|BCOL|UCD|BUCD|COMM|UTYP)|UCD__|RADE|EQUI|MJDOB|"
+    r"NC(?:FRM|EQX|ESC|ESH))[0-9]+"
+)
+# Those of one column that pass through (FITS Standard 4.0, section 7.3.2 and Table 22).
+OF_A_COLUMN = r"(TDISP|T[DL]M(?:IN|AX)|TC(?:TYP|UNI|RVL|DLT|RPX|ROT|NA|RD|SY)|TRPOS|TRDIR)([0-9]+)"
+_OF_AN_IMAGE = r"(?:C(?:TYPE|UNIT|RVAL|RPIX|DELT|ROTA)|CD|PC|PV)[0-9_]+[A-Z]?|WCSAXES"
+_TIME_SCALES = r"TAI|TT|TDT|ET|IAT|UT1|UTC|GMT|GPS|TCG|TCB|TDB|TIME"
+
+
+def unescape(text: str) -> str:
+    return text.encode("latin-1", "replace").decode("unicode_escape", "replace")
+
+
+def describe(file: SourceFile, units: Sequence[Unit], unit: Unit, kind: str) -> TableInfo:
+    header, notices = unit.header, list[str]()
+    numbers = range(1, header["TFIELDS"] + 1)
+    names = unique_names([_text(header, f"TTYPE{n}", n) for n in numbers], notices)
+    columns = [_column(header, n, name) for n, name in zip(numbers, names, strict=True)]
+    info = TableInfo(file.name, kind, columns, notices=notices)
+    if value(units[0].header, "VOTMETA") is True:
+        _add_fits_plus(info, file, units, unit)
+    own, primary = _about(header, len(names)), _about(units[0].header, 0)
+    described, more = _by_astropy(own, file.name)
+    hint = apply_keywords(info, own.keywords | more.keywords, primary.keywords, old_epoch=True)
+    marked = [
+        _with_own_cards(c, header, n, hint) for n, c in zip(numbers, info.columns, strict=True)
+    ]
+    info.columns = astropy_header.completed(marked, described)
+    plus = info.about
+    inherited = {k: v for k, v in primary.keywords.items() if not re.fullmatch(_OF_AN_IMAGE, k)}
+    boilerplate = r"\s*(?:FITS \(Flexible Image|and Astrophysics', volume)"
+    comments = [] if "VOTMETA" in units[0].header else primary.comments
+    info.about = About(
+        str(value(header, "EXTNAME", "")) or plus.name or more.name,
+        inherited | own.keywords | plus.keywords | more.keywords,
+        [c for c in (*comments, *own.comments, *plus.comments) if not re.match(boilerplate, c)],
+        [*primary.history, *own.history, *plus.history],
+        more.objects,
+    )
+    return info
+
+
+def _text(header: Any, keyword: str, number: int) -> str:
+    text = str(value(header, keyword, "")).strip()
+    return unescape(text) if value(header, f"NCESH{number}") else text
+
+
+def _column(header: Any, n: int, name: str) -> Column:
+    # VizieR describes a column in the comment of its TTYPE card.
+    comment = header.comments[f"TTYPE{n}"] if f"TTYPE{n}" in header else ""
+    comment = "" if re.match("label for|name of", comment, re.IGNORECASE) else comment
+    ucds = (_text(header, f"{key}{n}", n) for key in ("TUCD", "TBUCD", "UCD__"))
+    # With a scale, the cells are pixels, and TCUNI is the unit of what they map to.
+    is_world = not any(f"{key}{n}" in header for key in ("TCDLT", "TCRVL", "TCRPX"))
+    utype = _text(header, f"TUTYP{n}", n)
+    return Column(
+        name,
+        _text(header, f"TUNIT{n}", n) or _text(header, f"TCUNI{n}", n) * is_world,
+        next(filter(None, ucds), ""),
+        _text(header, f"TCOMM{n}", n) or comment,
+        meta={"utype": utype} if utype else {},
+    )
+
+
+def _with_own_cards(column: Column, header: Any, n: int, table: Hint) -> Column:
+    """A column's keywords outrank the table's one by one: RADEn may go with EQUINOX."""
+    own = hint_of(
+        {
+            "radesys": value(header, f"NCFRM{n}") or value(header, f"RADE{n}"),
+            "equinox": value(header, f"NCEQX{n}") or value(header, f"EQUI{n}"),
+        }
+    )
+    found = (re.fullmatch(OF_A_COLUMN, key) for key in header[f"T*{n}"])
+    cards = {m[1]: value(header, m[0]) for m in found if m and int(m[2]) == n}
+    if any(f"{key}{n}" in header for key in ("TSCAL", "TZERO")):
+        cards.pop("TDISP", None)
+    axis = str(cards.get("TCTYP", ""))
+    # Pixels rely on the table's frame, which will be that of the new columns.
+    if (own or re.match("RA--|DEC-", axis)) and (frame := own.completed(table).frame()):
+        pixels = "TCDLT" in cards or "TCRVL" in cards
+        cards |= {"RADE": frame.system.upper()} if pixels else {}
+        cards |= {"EQUI": frame.equinox.year} if pixels and frame.equinox else {}
+        column = column if pixels else replace(column, frame=frame)
+    if mjd := value(header, f"MJDOB{n}"):
+        date, scale = date_of("MJD", str(mjd)), column.frame.scale if column.frame else "J"
+        column = replace(column, epoch=date and Epoch(scale, round(date.years(scale), 8)))
+    if re.fullmatch(_TIME_SCALES, axis) and "TCDLT" not in cards:
+        native = {**column.native, "timesys": {"timescale": axis}}
+        unit = column.unit or str(value(header, "TIMEUNIT", "s"))
+        column = replace(column, time_origin_jd=_origin_jd(header), unit=unit, native=native)
+    return replace(column, native={**column.native, "fits": cards})
+
+
+def _origin_jd(header: Any) -> float | None:
+    """FITS Standard 4.0, section 9.2.2."""
+    for key, zero in (("MJDREF", MJD_ZERO_JD), ("JDREF", 0.0)):
+        parts = [value(header, f"{key}I"), value(header, f"{key}F", 0)]
+        for numbers in (parts, [value(header, key)]):
+            if all(isinstance(number, int | float) for number in numbers):
+                return zero + float(sum(numbers))
+    return None
+
+
+def _about(header: Any, columns: int) -> About:
+    about = About()
+    for card in header.cards:
+        with suppress(VerifyError):  # a card that is needed raises its own error
+            key, word = card.keyword, card.value
+            of_column = re.fullmatch(OF_A_COLUMN, key)
+            if key in ("COMMENT", "HISTORY", ""):
+                (about.history if key == "HISTORY" else about.comments).extend(
+                    [word] * bool(key or word)
+                )
+            elif not (re.fullmatch(STRUCTURE, key) or (of_column and int(of_column[2]) <= columns)):
+                plain = (
+                    word
+                    if isinstance(word, str | int | float)
+                    else str(word) * isinstance(word, complex)
+                )
+                unit, comment = re.fullmatch(r"(?s)(?:\[(.*?)\] ?)?(.*)", card.comment).groups("")  # type: ignore[union-attr]
+                about.keywords[key] = Keyword(plain, comment, unit)
+    for key in ("RADESYS", "RADECSYS", "EQUINOX"):
+        value(header, key)
+    return about
+
+
+def _by_astropy(about: About, name: str) -> tuple[dict[str, Column], About]:
+    """It takes astropy's lines out of the comments."""
+    comments = about.comments
+    if not all(mark in comments for mark in YAML_MARKS):
+        return {}, About()
+    first, last = map(comments.index, YAML_MARKS)
+    lines = comments[first + 1 : last]
+    text = "".join(line[:YAML_WIDTH] + "\n" * (len(line) <= YAML_WIDTH) for line in lines)
+    with suppress(InputError):  # another program may have cut or wrapped them
+        described, more, _ = astropy_header.describe(astropy_header.load(text, name))
+        del comments[first : last + 1]
+        # The cards are what every program reads, and so what a later one has kept true.
+        return {
+            key: replace(c, unit=c.unit * (c.time_origin_jd is not None))
+            for key, c in described.items()
+        }, more
+    return {}, About()
+
+
+def _add_fits_plus(info: TableInfo, file: SourceFile, units: Sequence[Unit], unit: Unit) -> None:
+    """STILTS keeps a VOTable in the primary array, with a TABLE for each extension."""
+    from newcomb.formats.votable import description
+    from newcomb.formats.votable.scan import Document
+
+    check_whole(units[0].data_size, file.name, "the description of a FITS-plus file")
+    with file.opened() as stream:
+        stream.seek(units[0].data_start)
+        xml = stream.read(units[0].data_size)
+    index = [other.start for other in units].index(unit.start) - 1
+    description.add_to(info, Document([xml], file.name), index)
