@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint accuracy paper bench
+.PHONY: demo test test-oldest lint accuracy paper bench
 
 demo: $(VENV)/installed
 	$(BIN)/newcomb convert examples/b1950.csv --sexagesimal -o $(VENV)/demo.csv --overwrite
@@ -10,6 +10,13 @@ demo: $(VENV)/installed
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -q -n 2 --dist worksteal
+
+# Every dependency at its lower bound.
+test-oldest:
+	$(PYTHON) -m venv --clear $(VENV)-oldest
+	$(PYTHON) tests/lower_bounds.py > $(VENV)-oldest/bounds.txt
+	$(VENV)-oldest/bin/pip install --quiet --constraint $(VENV)-oldest/bounds.txt --editable ".[dev]"
+	$(VENV)-oldest/bin/pytest -q -n 2 --dist worksteal
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
