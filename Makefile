@@ -15,7 +15,7 @@ test: $(VENV)/installed-dev
 test-oldest:
 	$(PYTHON) -m venv --clear --upgrade-deps $(VENV)-oldest
 	$(PYTHON) tests/lower_bounds.py > $(VENV)-oldest/bounds.txt
-	$(VENV)-oldest/bin/pip install --quiet --constraint $(VENV)-oldest/bounds.txt --editable ".[dev]"
+	$(VENV)-oldest/bin/pip install --quiet --constraint $(VENV)-oldest/bounds.txt --editable ".[test]"
 	$(VENV)-oldest/bin/pytest -q -n 2 --dist worksteal
 
 lint: $(VENV)/installed-dev

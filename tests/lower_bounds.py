@@ -5,7 +5,7 @@ import tomllib
 from pathlib import Path
 
 project = tomllib.loads((Path(__file__).parent.parent / "pyproject.toml").read_text())["project"]
-extras = (needs for extra, needs in project["optional-dependencies"].items() if extra != "dev")
+extras = (v for k, v in project["optional-dependencies"].items() if k not in ("dev", "test"))
 for needs in (project["dependencies"], *extras):
     for need in needs:
         print(re.sub(r"(?:\[.*\])?>=([0-9.]+).*", r"==\1", need))
