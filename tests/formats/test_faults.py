@@ -10,6 +10,7 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -101,14 +102,23 @@ def test_a_signal_leaves_the_old_output(number):
         text=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
-        while process.poll() is None and not any(
-            part.stat().st_size for part in Path().glob(".*.part")
-        ):
+        while process.poll() is None and not is_writing(process.pid):
             time.sleep(0.005)
         process.send_signal(number)
         assert "Traceback" not in process.stderr.read()
     assert process.returncode != 0 and Path("out.csv").read_text() == "precious"
-    assert number == signal.SIGKILL or len(os.listdir()) == 2
+    assert len(os.listdir()) == 2 or (number == signal.SIGKILL and sys.platform != "linux")
+
+
+def is_writing(pid):
+    """On Linux, the output has no name until it is whole."""
+    with suppress(OSError):
+        opened = Path(f"/proc/{pid}/fd").glob("*")
+        nameless = [
+            link for link in opened if "(deleted)" in os.readlink(link) and int(link.name) > 2
+        ]
+        return any(part.stat().st_size for part in (*nameless, *Path().glob(".*.part")))
+    return False
 
 
 def test_a_closed_pipe_ends_quietly():

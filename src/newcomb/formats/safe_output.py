@@ -115,6 +115,28 @@ def write_faults(name: str) -> Iterator[None]:
         ) from error
 
 
+@contextmanager
+def _new_file(path: Path) -> Iterator[IO[bytes]]:
+    """On Linux it has no name until it is whole, so that not even kill -9 leaves a part of it."""
+    try:
+        links = os.open("/proc/self/fd", os.O_RDONLY)
+    except OSError:
+        links = -1
+    try:
+        try:
+            nameless = links >= 0 and os.open(path.parent, os.O_TMPFILE | os.O_WRONLY, 0o666)
+        except (OSError, AttributeError):
+            nameless = False
+        with open(nameless or path, "wb" if nameless else "xb") as file:
+            yield file
+            if nameless:
+                file.flush()
+                os.link(str(nameless), path, src_dir_fd=links, follow_symlinks=True)
+    finally:
+        if links >= 0:
+            os.close(links)
+
+
 def _gzipped(file: IO[bytes]) -> Any:
     """ISA-L is several times as fast as zlib, but is not built for every processor."""
     try:
@@ -148,7 +170,7 @@ def safe_output(path: PathLike | None, overwrite: bool) -> Iterator[IO[bytes]]:
         target = Path(os.path.realpath(path))
         temporary = temporary_name(target)
         try:
-            with open(temporary, "xb") as file:
+            with _new_file(temporary) as file:
                 if name.lower().endswith(".gz"):
                     with _gzipped(file) as zipped:
                         yield zipped
