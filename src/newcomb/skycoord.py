@@ -6,11 +6,10 @@ import numpy as np
 from astropy import coordinates, units
 from astropy.time import Time
 
+from newcomb.core.astropy_frames import frame_and_date, frame_of_astropy, obstime_of
 from newcomb.core.conversion import Conversion
-from newcomb.core.frames import SYSTEMS, Frame
 from newcomb.core.stars import Stars
 from newcomb.errors import InputError, warn
-from newcomb.theory.epochs import Epoch
 from newcomb.theory.methods import Method
 
 
@@ -64,49 +63,17 @@ def convert_skycoord(
             f"{type(coord).__name__} holds no coordinates.",
             "Give a SkyCoord, or a frame with data.",
         )
-    to = to() if isinstance(to, type) else to
-    if isinstance(to, coordinates.BaseCoordinateFrame):
-        to, to_epoch = _frame(to), _obstime(to) if to_epoch is None else to_epoch
-    conversion = Conversion(_frame(frame), Frame.parse(to), Method.parse(method))
+    target, date = frame_and_date(to)
+    to_epoch = date if to_epoch is None else to_epoch
+    conversion = Conversion(frame_of_astropy(frame), target, Method.parse(method))
     values, distance_unit = _values(frame)
     stars = Stars(
-        frame=conversion.source, epoch=_obstime(coord) if epoch is None else epoch, **values
+        frame=conversion.source, epoch=obstime_of(coord) if epoch is None else epoch, **values
     )
     result, tally = conversion.apply(stars, to_epoch)
     ecliptic = "ecliptic" in (conversion.source.system, conversion.target.system)
     warn(conversion.notices(tally) + [_ECLIPTIC] * ecliptic)
     return _skycoord(result, distance_unit)
-
-
-def _frame(frame: Any) -> Frame:
-    system = next((name for name, kind in _CLASSES.items() if type(frame) is kind), None)
-    if system is None:
-        raise InputError(
-            f"{type(frame).__name__} is not FK4, FK4NoETerms, FK5, ICRS, Galactic, "
-            "Supergalactic or BarycentricMeanEcliptic.",
-            "Transform it to one of them first.",
-        )
-    if SYSTEMS[system].equinox is None:
-        return Frame(system)
-    if not frame.equinox.isscalar:
-        raise InputError(
-            "The coordinates have an equinox each.", "Convert those of each equinox separately."
-        )
-    # A Time does not say which kind of year it is, except by being a round one.
-    own, other = ("B", "J") if system.startswith("fk4") else ("J", "B")
-    epochs = [Epoch.parse(frame.equinox, scale) for scale in (own, other)]  # type: ignore[arg-type]
-    whole = [
-        Epoch(e.scale, float(round(e.year))) for e in epochs if abs(e.year - round(e.year)) < 5e-6
-    ]
-    return Frame(system, next(iter(whole), epochs[0]))
-
-
-def _obstime(coord: Any) -> Any:
-    """None where it is only astropy's default, so that the assumption gets its notice."""
-    frame = getattr(coord, "frame", coord)
-    if "obstime" in frame.frame_attributes:
-        return None if frame.is_frame_attr_default("obstime") else frame.obstime
-    return getattr(coord, "obstime", None)
 
 
 def _values(frame: Any) -> tuple[dict[str, Any], Any]:
