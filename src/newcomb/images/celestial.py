@@ -7,6 +7,7 @@ The conventions are those of Greisen & Calabretta 2002 and Calabretta & Greisen 
 import re
 import string
 import warnings
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,6 +28,11 @@ _UNCONVERTIBLE = {
 _PROJECTIONS = (
     "AZP SZP TAN STG SIN ARC ZPN ZEA AIR CYP CEA CAR MER COP COE COD COO SFL PAR MOL AIT BON PCO "
     "TSC CSC QSC HPX XPH TPV NCP GLS"
+)
+_OLD_FORMS = {"NCP": "SIN", "GLS": "SFL", "": "CAR"}
+_READ = (
+    r"(?:T?C(?:TYPE?|UNIT?|RVA?L|RPI?X|DE?LT|ROTA?)|CD|PC|PV|PROJP|L[OA][NT]POLE|RADEC?SYS|EQUINOX)"
+    r"[0-9_]*[A-Z]?|[BJ]?EPOCH|(?:MJD|DATE)-\w+|\w*(?:RA|DEC|PA)(?:_\w+)?|ORIENTAT|WCSNAME"
 )
 _SIP = r"[AB]P?_(?:ORDER|\d+_\d+)"
 
@@ -56,7 +62,8 @@ class Axes:
         return self.ra, self.dec
 
     def projection(self, header: Any) -> str:
-        return str(header[f"CTYPE{self.ra}{self.key}"])[5:8].upper()
+        """Empty for plain RA and DEC, which are linear."""
+        return str(header[f"CTYPE{self.ra}{self.key}"])[5:8].upper().strip("- ")
 
     def degrees(self, header: Any, axis: int) -> float:
         """The size of the axis's unit."""
@@ -195,8 +202,6 @@ def refuse_unconvertible(header: Any, axes: Axes) -> None:
         or kinds[0][8:] not in ("", "-SIP")
     ):
         cause = f"the projection of {quoted(kinds[0])} and {quoted(kinds[1])}"
-    elif value(header, "GROUPS"):
-        cause = "random groups (visibilities, whose baselines would have to turn too)"
     for pattern, words in _UNCONVERTIBLE.items():
         cause = words if matching(header, pattern) else cause
     for keyword in axes.cells(header, axes.style(header)):
@@ -225,7 +230,7 @@ def modernise(header: Any, axes: Axes) -> None:
             del header[keyword]
         else:
             header.rename_keyword(keyword, new)
-    projection, (ra_deg, dec_deg) = axes.projection(header), axes.reference_deg(header)
+    projection, dec_deg = axes.projection(header), axes.reference_deg(header)[1]
     # Calabretta & Greisen 2002, as WCSLIB applies it.
     if projection == "NCP":
         if dec_deg == 0:
@@ -233,11 +238,61 @@ def modernise(header: Any, axes: Axes) -> None:
                 "It has the projection NCP on the equator, where that is undefined.",
                 "Correct the header.",
             )
-        header[f"PV{axes.dec}_1{key}"], header[f"PV{axes.dec}_2{key}"] = (
-            0.0,
-            1 / np.tan(np.radians(dec_deg)),
-        )
-    elif projection == "GLS" and (ra_deg or dec_deg):
-        header.update({f"PV{axes.ra}_{m}{key}": x for m, x in enumerate((1.0, 0.0, dec_deg))})
-    for keyword in (f"CTYPE{i}{key}" for i in axes.both if projection in ("NCP", "GLS")):
-        header[keyword] = header[keyword][:5] + {"NCP": "SIN", "GLS": "SFL"}[projection]
+        header[f"PV{axes.dec}_1{key}"] = 0.0
+        header[f"PV{axes.dec}_2{key}"] = 1 / np.tan(np.radians(dec_deg))
+    elif projection in ("GLS", "") and dec_deg:
+        # Both count Dec from the equator, so with the reference point there they are SFL and
+        # CAR. The standard's own way, by PVi_0, is unknown to WCSTools.
+        matrix = axes.matrix_deg(header)
+        shift = np.linalg.solve(matrix, [0, -dec_deg]) if np.linalg.det(matrix) else (0, 0)
+        for i, pixels in zip(axes.both, shift, strict=True):
+            header[f"CRPIX{i}{key}"] = number(header, f"CRPIX{i}{key}", 0) + float(pixels)
+        header[f"CRVAL{axes.dec}{key}"] = 0.0
+    if projection in _OLD_FORMS:
+        for i, name in zip(axes.both, ("RA---", "DEC--"), strict=True):
+            header[f"CTYPE{i}{key}"] = name + _OLD_FORMS[projection]
+
+
+def is_one_position(header: Any, axes: Axes) -> bool:
+    """A spectrum has axes of RA and Dec that are one pixel long: of no width, or in an old form."""
+    stem = "MAXIS" if is_table(header) else "NAXIS"
+    lengths = [value(header, f"{stem}{i}", value(header, f"MAXIS{i}", 1)) for i in axes.both]
+    if lengths != [1, 1] or not matching(header, r"[NM]AXIS\d+"):
+        return False
+    return axes.projection(header) in ("GLS", "") or not np.linalg.det(axes.matrix_deg(header))
+
+
+def as_one_pixel(header: Any, axes: Axes) -> None:
+    """Make it the reference point, and give it a size, without which astropy and AST refuse it."""
+    key = axes.key
+    for i in axes.both:
+        diagonal = [f"CD{i}_{i}{key}"] * (axes.style(header) == "CD")
+        for keyword in diagonal or [f"CDELT{i}{key}"]:
+            if not number(header, keyword, 0):
+                header[keyword] = (-1 if i == axes.ra else 1) / 3600 / axes.degrees(header, i)
+                header[f"CRPIX{i}{key}"] = 1.0
+    modernise(header, axes)
+    refuse_unconvertible(header, axes)
+    place = axes.wcs(header).all_pix2world([[1, 1]], 1)[0]
+    for i, degrees in zip(sorted(axes.both), place, strict=True):
+        header[f"CTYPE{i}{key}"] = "RA---TAN" if i == axes.ra else "DEC--TAN"
+        header[f"CRVAL{i}{key}"] = float(degrees) / axes.degrees(header, i)
+        header[f"CRPIX{i}{key}"] = 1.0
+    for keyword in matching(header, rf"(?:PV(?:{axes.ra}|{axes.dec})_\d+|L[OA][NT]POLE){key}"):
+        del header[keyword]
+
+
+def is_table(header: Any) -> bool:
+    kind = str(value(header, "XTENSION", ""))
+    return kind in ("BINTABLE", "TABLE", "A3DTABLE") and not value(header, "ZIMAGE")
+
+
+def leave_one_of_each(header: Any) -> list[str]:
+    """Of a repeated card, astropy's WCS and AST read the last. Returns those that differed."""
+    counts, differing = Counter(iter(header)), []
+    for keyword in (k for k, count in counts.items() if count > 1 and re.fullmatch(_READ, k)):
+        values = [header[keyword, n] for n in range(counts[keyword])]
+        differing += [keyword] * (len(set(values)) > 1)
+        for _ in values[1:]:
+            del header[keyword, 0]
+    return differing

@@ -14,79 +14,62 @@ from newcomb.formats.options import PathLike
 from newcomb.formats.safe_output import claimed, safe_output
 from newcomb.formats.source_file import SourceFile, open_source
 from newcomb.formats.text.lines import all_lines
-from newcomb.images.celestial import matching
-from newcomb.images.header import Converted, HeaderRequest, convert_one, no_wcs
+from newcomb.images.one_wcs import Converted, HeaderRequest
+from newcomb.images.units import convert_headers
 
 _COPY_BYTES = 1000 * BLOCK
 _PUNCTUATION = b":;<=>?@[\\]^_`"
 
 
 def convert_fits(
-    path: PathLike, output: PathLike | None, request: HeaderRequest, overwrite: bool
-) -> tuple[list[str], list[str]]:
+    path: PathLike, output: PathLike | None, request: HeaderRequest, overwrite: bool,
+    *, dry_run: bool = False,
+) -> tuple[list[str], list[str]]:  # fmt: skip
     """Returns the summary and the notices. The input may also be a header as text."""
     with claimed([output], overwrite, [path]), open_source(path) as file:
         head = file.head(BLOCK)
-        if not head.startswith(b"SIMPLE  =") or b"\n" in head[:200] or b"\r" in head[:200]:
-            return _convert_text(file, output, request, overwrite)
-        units = fits_blocks.units(file)
-        results = [
-            _convert(file, number, unit.header, request, units[0].header if number else None)
-            for number, unit in enumerate(units)
-        ]
-        if not any(results):
-            raise no_wcs(file.name)
-        with safe_output(output, overwrite) as stream:
-            for unit, result in zip(units, results, strict=True):
-                start = unit.start
-                if result and result.summary:
-                    stream.write(_header_bytes(result.header, unit, file))
-                    start = unit.data_start
-                stream.writelines(_pieces(file, start, unit.end))
-            stream.writelines(_pieces(file, units[-1].end, None))
-
-    summary, notices = [], []
-    for number, (unit, result) in enumerate(zip(units, results, strict=True)):
-        if result:
-            summary += [f"HDU {number}: {line}" for line in result.summary]
-            notices += [f"HDU {number}: {line}" for line in result.notices]
-        elif value(unit.header, "EXTNAME") == "BEAMS" or matching(unit.header, r"TCTYP\d+"):
-            notices.append(
-                f"HDU {number} is a table; its positions or beam angles stay in the old frame."
-            )
-        elif any(
-            str(value(unit.header, k))[:4] in ("ELON", "ELAT")
-            for k in matching(unit.header, r"CTYPE\d+")
-        ):
-            notices.append(f"HDU {number} has ecliptic axes, which stay in the old frame.")
-    return summary, notices
+        is_text = not head.startswith(b"SIMPLE  =") or b"\n" in head[:200] or b"\r" in head[:200]
+        results, pieces = (_convert_text if is_text else _convert_units)(file, request)
+        if not dry_run:
+            with safe_output(output, overwrite) as stream:
+                stream.writelines(pieces)
+    places = [f"HDU {number}: " * (not is_text) for number in range(len(results))]
+    said = list(zip(places, results, strict=True))
+    summary = [place + line for place, result in said for line in result.summary]
+    return summary, [
+        place + line for place, result in said for line in dict.fromkeys(result.notices)
+    ]
 
 
-def _convert(
-    file: SourceFile, number: int | None, header: Any, request: HeaderRequest, primary: Any
-) -> Converted | None:
-    try:
-        return convert_one(header, request, primary)
-    except InputError as error:
-        place = file.name if number is None else f"{file.name}, HDU {number}"
-        raise InputError(f"{place}: {error.cause}", error.remedy) from error
+def _convert_units(
+    file: SourceFile, request: HeaderRequest
+) -> tuple[list[Converted], Iterator[bytes]]:
+    units = fits_blocks.units(file)
+    results = convert_headers([unit.header for unit in units], request, file.name)
+    pairs = list(zip(units, results, strict=True))
+    headers = [_header_bytes(r.header, unit, file) if r.summary else b"" for unit, r in pairs]
+
+    def pieces() -> Iterator[bytes]:
+        for unit, header in zip(units, headers, strict=True):
+            yield header
+            yield from _pieces(file, unit.data_start if header else unit.start, unit.end)
+        yield from _pieces(file, units[-1].end, None)
+
+    return results, pieces()
 
 
 def _convert_text(
-    file: SourceFile, output: PathLike | None, request: HeaderRequest, overwrite: bool
-) -> tuple[list[str], list[str]]:
+    file: SourceFile, request: HeaderRequest
+) -> tuple[list[Converted], Iterator[bytes]]:
     lines = all_lines(file, "a header as text, and it is not FITS")
     cards = [line[k : k + 80].ljust(80) for line in lines for k in range(0, len(line.rstrip()), 80)]
     with warnings.catch_warnings(action="ignore"):
         header = fits.Header.fromstring("".join(cards).encode("ascii", "replace"))
-        result = _convert(file, None, header, request, None)
-        if result is None:
-            raise no_wcs(file.name)
+        [result] = convert_headers([header], request, file.name)
         if result.summary:
-            result.header.remove("CHECKSUM", ignore_missing=True)
-        with safe_output(output, overwrite) as stream:
-            stream.write(result.header.tostring("\n", padding=False).encode() + b"\n")
-    return result.summary, result.notices
+            header = result.header
+            header.remove("CHECKSUM", ignore_missing=True)
+        return [result], iter([header.tostring("\n", padding=False).encode() + b"\n"])
 
 
 def _pieces(file: SourceFile, start: int, end: int | None) -> Iterator[bytes]:

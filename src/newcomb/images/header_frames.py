@@ -5,10 +5,16 @@ from typing import Any
 from newcomb.core.frames import Frame, frame_of_equinox
 from newcomb.errors import InputError, quoted
 from newcomb.formats.fits.blocks import value
-from newcomb.formats.metadata.keywords import date_of
+from newcomb.formats.metadata.keywords import date_of, is_placeholder
 from newcomb.theory.epochs import Epoch
 
 _STANDARD_EQUINOXES = (1855, 1875, 1900, 1925, 1950, 1975, 2000)
+VLA_EPOCH = Epoch("B", 1979.9)
+_DATES = (
+    "MJD-AVG", "DATE-AVG", "MJD-OBS", "DATE-OBS", "BEPOCH", "JEPOCH", "MJD-BEG", "DATE-BEG",
+    "MJD_OBS", "MJDOBS", "DATE_OBS", "DATEOBS", "OBS-DATE", "OBS_DATE", "OBSDATE", "MJD-END",
+    "DATE-END",
+)  # fmt: skip
 _ASK = "State the frame with --from (source= in Python): fk4 for B1950, fk5 for J2000, or icrs."
 
 
@@ -32,6 +38,8 @@ def stated_frame(header: Any, key: str, date: Epoch | None) -> Frame | None:
         _given(header, *keywords[::2]),
         _given(header, *keywords[1::2]),
     )
+    if is_vla_frame(header, key):
+        return Frame("fk4")
     if system.upper() == "ICRS":
         return Frame("icrs")
     try:
@@ -59,12 +67,21 @@ def stated_frame(header: Any, key: str, date: Epoch | None) -> Frame | None:
     return frame
 
 
+def is_vla_frame(header: Any, key: str) -> bool:
+    """CASA writes its B1950_VLA, which is B1950 at the epoch 1979.9, as if that were an equinox."""
+    system, equinox = (str(value(header, name, "")).strip() for name in frame_keywords(key)[:2])
+    return system in ("", "FK4") and equinox.lstrip("B").rstrip("0") == str(VLA_EPOCH.year)
+
+
 def stated_date(header: Any) -> Epoch | None:
-    keyword, text = _given(header, "MJD-OBS", "DATE-OBS")
-    if not keyword:
-        return None
-    if date := date_of(keyword, text):
-        return date
-    raise InputError(
-        f"{keyword} = {quoted(text)} is not a date.", "Give the date of observation with --epoch."
-    )
+    """From the first keyword that gives one. Only the standard two must be readable."""
+    given = (_given(header, keyword) for keyword in _DATES)
+    for keyword, text in (pair for pair in given if not is_placeholder(pair[1])):
+        if date := date_of(keyword, text):
+            return date
+        if keyword in ("MJD-OBS", "DATE-OBS"):
+            raise InputError(
+                f"{keyword} = {quoted(text)} is not a date.",
+                "Give the date of observation with --epoch.",
+            )
+    return None

@@ -1,33 +1,55 @@
 """The keywords beside a WCS that are given in its frame: beam angles and pointing positions."""
 
 import re
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from newcomb.core import sphere
-from newcomb.core.angles import AngleUnit, Axis, parse_angle, sexagesimal
+from newcomb.core.angles import AngleUnit, parse_angle, sexagesimal
+from newcomb.core.conversion import Conversion
 from newcomb.core.frames import Frame
+from newcomb.core.stars import Stars
 from newcomb.errors import InputError
 from newcomb.formats.fits.blocks import value
-from newcomb.images.celestial import number
-from newcomb.images.reorient import Mapping, Reoriented
-from newcomb.theory.constants import MAS_PER_DEG
-from newcomb.vocabulary.phrases import Hint, hint_in_words
+from newcomb.formats.metadata.keywords import year_of
+from newcomb.images.celestial import matching, number
+from newcomb.images.reorient import Reoriented
+from newcomb.theory.constants import MAS_PER_DEG, Array
+from newcomb.theory.epochs import Epoch
+from newcomb.vocabulary.row_frames import is_customary
 
-_POSITION_ANGLES = ("BPA", "ORIENTAT")
-_PAIRS = (
-    ("OBSRA", "OBSDEC"), ("RA", "DEC"), ("OBJCTRA", "OBJCTDEC"),
+POSITION_ANGLES = ("BPA", "BMPA", "BEAMPA", "CLEANBPA", "ORIENTAT", "PA_APER")
+# By their conventions, these are in degrees.
+_IN_DEGREES = (
+    ("OBSRA", "OBSDEC"),
     *((f"RA_{word}", f"DEC_{word}") for word in ("OBJ", "PNT", "NOM", "TARG")),
-)  # fmt: skip
+)
+PAIRS = (*_IN_DEGREES, ("RA", "DEC"), ("OBJCTRA", "OBJCTDEC"))
+# Beside EQUINOX, any of these may be that of RA and DEC.
+_OWN_EQUINOX = r"EPOCH|(?:OBJ|TEL|RA|CAT|TARG?)[_-]?(?:EPO|EQU)\w*|EP?Q?_?(?:RADEC|OBJ)"
 # A pointing further than this from the image is in other units, or is something else.
 _NEAR_DEG = 3.0
-_AXES: tuple[Axis, Axis] = ("ra", "dec")
+_UNITS = {r"\b(?:h|hrs?|hours?)\b": 15.0, r"\brad(?:ians?)?\b": 180 / np.pi, r"\bdeg": 1.0}
+
+
+class Turn(NamedTuple):
+    """What was done to one WCS, for the keywords that go with it."""
+
+    conversion: Conversion
+    date: Epoch | None
+    image: Reoriented
+
+
+def mapped(conversion: Conversion, date: Epoch | None, points: Array) -> Array:
+    stars, _ = conversion.apply(Stars(*sphere.angles_deg(points), conversion.source, date))
+    return sphere.direction(stars.ra_deg, stars.dec_deg)
 
 
 def turn_position_angles(header: Any, angle_deg: float) -> None:
-    for keyword in _POSITION_ANGLES:
-        if value(header, keyword) is not None:
+    for keyword in POSITION_ANGLES:
+        if value(header, keyword) not in (None, ""):
             header[keyword] = number(header, keyword, 0) + angle_deg
     # AIPS keeps the beam in its history, where readers take the last entry.
     pattern = r"(AIPS +\w+ +BMAJ=.*BPA=) *([+-]?[0-9]+\.?[0-9]*)"
@@ -36,39 +58,95 @@ def turn_position_angles(header: Any, angle_deg: float) -> None:
         header.add_history(f"{beams[-1][1]} {float(beams[-1][2]) + angle_deg:.3f}")
 
 
-def convert_pointings(header: Any, source: Frame, mapping: Mapping, image: Reoriented) -> list[str]:
-    """Returns notices for those that are left."""
+def other_equinoxes(header: Any, source: Frame) -> list[str]:
+    """The keywords that give a customary equinox other than the image's."""
+    years = {key: year_of(value(header, key)) for key in matching(header, _OWN_EQUINOX)}
+    # Alone, EPOCH is the image's own label; which --from may have overruled.
+    own = () if "EQUINOX" in header else ("EPOCH",)
+    year = source.default_epoch.year
+    return [
+        k
+        for k, y in years.items()
+        if y and is_customary(y.year) and y.year != year and k not in own
+    ]
+
+
+def convert_pointings(header: Any, turns: Sequence[Turn]) -> list[str]:
+    """Each only if its unit and its frame are certain. Returns notices for those that are left."""
     notices = []
-    for pair in _PAIRS:
-        old = [value(header, keyword) for keyword in pair]
-        if None in old or not hint_in_words(header.comments[pair[0]]).fits(Hint.of(source)):
-            continue  # absent, or its comment gives it a frame of its own
+    for pair in (pair for pair in PAIRS if all(value(header, k) not in (None, "") for k in pair)):
         try:
-            point = sphere.direction(
-                *(
-                    parse_angle(str(x), axis, AngleUnit())[0]
-                    for x, axis in zip(old, _AXES, strict=True)
-                )
-            )
-            away_deg = float(sphere.separation_mas(point, image.centre)) / MAS_PER_DEG
-        except InputError:
-            away_deg = np.inf
-        if away_deg > image.radius_deg + _NEAR_DEG:
-            notices.append(
-                f"{' and '.join(pair)} are not a position near the image, and are "
-                "left as they were."
-            )
-            continue
-        for keyword, before, axis, degrees in zip(
-            pair, old, _AXES, sphere.angles_deg(mapping(point[None])), strict=True
-        ):
-            new: Any = float(degrees[0])
-            if isinstance(before, str) and re.search("[0-9][ :hd]+[0-9]", before):
-                new = (
-                    sexagesimal(np.ravel(degrees), axis)[0]
-                    .decode()
-                    .replace(" ", ":" if ":" in before else " ")
-                )
-            comment = header.comments[keyword]
-            header[keyword] = new, "" if hint_in_words(comment) else comment
+            _convert(header, pair, turns)
+        except _Uncertain as doubt:
+            notices.append(f"{' and '.join(pair)} {doubt}, and are left as they were.")
     return notices
+
+
+class _Uncertain(Exception):
+    pass
+
+
+def _away_deg(point: Array, turn: Turn) -> float:
+    return float(sphere.separation_mas(point, turn.image.centre)) / MAS_PER_DEG
+
+
+def _direction(header: Any, pair: tuple[str, str], scales: Sequence[float]) -> Array:
+    try:
+        ra_deg, dec_deg = (
+            parse_angle(str(header[key]), axis, unit)[0]  # type: ignore[arg-type]
+            for key, axis, unit in zip(pair, ("ra", "dec"), map(_unit, scales), strict=True)
+        )
+    except InputError:
+        return np.full(3, np.nan)
+    return sphere.direction(ra_deg, dec_deg)
+
+
+def _unit(degrees: float) -> AngleUnit:
+    return AngleUnit("decimal", degrees, firm=True) if degrees else AngleUnit()
+
+
+def _is_sexagesimal(cell: Any) -> bool:
+    return isinstance(cell, str) and bool(re.search("[0-9][ :hd]+[0-9]", cell))
+
+
+def _convert(header: Any, pair: tuple[str, str], turns: Sequence[Turn]) -> None:
+    comments = [header.comments[key].lower() for key in pair]
+    stated = [
+        0.0
+        if _is_sexagesimal(header[key])
+        else next((s for p, s in _UNITS.items() if re.search(p, words)), 0.0)
+        for key, words in zip(pair, comments, strict=True)
+    ]
+    point = _direction(header, pair, stated)
+    turn = min(turns, key=lambda turn: _away_deg(point, turn))
+    source, reach_deg = turn.conversion.source, turn.image.radius_deg + _NEAR_DEG
+    words = " ".join(comments)
+    years = {float(year) for year in re.findall(r"(?<![0-9])(?:1[89]|20)[0-9][05](?![0-9])", words)}
+    systems = set(re.findall("fk4|fk5|icrs|appar|of date", words))
+    if years - {source.default_epoch.year} or systems - {source.family}:
+        raise _Uncertain("are said to be in another frame")
+    if not _away_deg(point, turn) <= reach_deg:
+        raise _Uncertain("are not a position near the image")
+    has_unit = stated[0] or _is_sexagesimal(header[pair[0]]) or pair in _IN_DEGREES
+    if not has_unit and _away_deg(_direction(header, pair, (15.0, stated[1])), turn) <= reach_deg:
+        raise _Uncertain("may have RA in hours or in degrees")
+    if not (years or systems):
+        _check_frame(header, pair, point, turn)
+    new = sphere.angles_deg(mapped(turn.conversion, turn.date, point[None]))
+    for key, axis, degrees, scale in zip(pair, ("ra", "dec"), new, stated, strict=True):
+        cell: Any = float(degrees[0]) / (scale or 1)
+        if _is_sexagesimal(header[key]):
+            cell = sexagesimal(degrees, axis)[0].decode()  # type: ignore[arg-type]
+            cell = cell.replace(" ", ":" if ":" in header[key] else " ")
+        header[key] = cell
+
+
+def _check_frame(header: Any, pair: tuple[str, str], point: Array, turn: Turn) -> None:
+    source = turn.conversion.source
+    if pair not in _IN_DEGREES and (keys := other_equinoxes(header, source)):
+        raise _Uncertain(f"may be for {keys[0]} = {header[keys[0]]}")
+    # A pointing is near the middle. If it is so only in the other usual frame, it is in that.
+    other = Frame("fk5" if source.family == "fk4" else "fk4")
+    brought = mapped(Conversion(other, source, turn.conversion.method), None, point[None])[0]
+    if 10 * _away_deg(brought, turn) < _away_deg(point, turn):
+        raise _Uncertain(f"lie at the image's centre only if they are in {other}")

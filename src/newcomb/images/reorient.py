@@ -12,7 +12,7 @@ import numpy as np
 
 from newcomb.core import sphere
 from newcomb.errors import InputError
-from newcomb.images.celestial import Axes, matching, number, turn
+from newcomb.images.celestial import Axes, is_table, matching, number, turn
 from newcomb.theory.constants import MAS_PER_DEG, Array
 
 # From directions in the old frame to directions in the new.
@@ -20,7 +20,7 @@ Mapping = Callable[[Array], Array]
 
 # Projections that look the same however the plane is turned; a slant SIN turns with it.
 _ROUND = ("TAN", "SIN", "ARC", "ZEA", "STG", "ZPN", "AIR")
-_GRID_POINTS = 129
+_GRID_POINTS, _FEW_POINTS, _SMALL_DEG = 129, 33, 5.0
 _STEP_RAD = 1e-4
 # Up to this error, the reference point is converted as the point that it is.
 _GOOD_MAS = 1.0
@@ -142,7 +142,7 @@ def _rotated(old: Any, axes: Axes, rotation: Array, scale: float) -> Any:
 
 def image_size(header: Any, axis: int) -> float | None:
     """The length of a pixel axis; a tile-compressed image keeps its own under ZNAXIS."""
-    prefix = "ZNAXIS" if matching(header, "ZIMAGE") else "NAXIS"
+    prefix = "ZNAXIS" if matching(header, "ZIMAGE") else "MAXIS" if is_table(header) else "NAXIS"
     return number(header, f"{prefix}{axis}", 0) or None
 
 
@@ -151,9 +151,13 @@ def reorient(old: Any, axes: Axes, mapping: Mapping) -> Reoriented:
         image_size(old, i) or max(1, 2 * abs(number(old, f"CRPIX{i}{axes.key}", 0)) - 1)
         for i in sorted(axes.both)
     ]
-    grid = np.stack(
-        np.meshgrid(*(np.linspace(0.5, n + 0.5, _GRID_POINTS) for n in sizes)), -1
-    ).reshape(-1, 2)
+    # Over a small field the error is smooth, and is greatest at the edge.
+    smooth = not (axes.has_polynomial(old) or matching(old, "A_ORDER"))
+    small = np.linalg.norm(axes.matrix_deg(old) * sizes) < _SMALL_DEG
+    lines = (
+        np.linspace(0.5, n + 0.5, _FEW_POINTS if smooth and small else _GRID_POINTS) for n in sizes
+    )
+    grid = np.stack(np.meshgrid(*lines), -1).reshape(-1, 2)
     points = _sky(old, axes, grid)
     on_sky = ~np.isnan(points).any(axis=1)
     if not on_sky.any():

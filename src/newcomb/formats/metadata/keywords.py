@@ -1,14 +1,18 @@
 """What a table's keywords say of its frame and date, and which of them outlive a conversion."""
 
+import math
 import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+import polars as pl
+
 from newcomb.errors import InputError, Remark, quoted
 from newcomb.formats.model import About, Keyword, TableInfo
 from newcomb.theory.epochs import Epoch
+from newcomb.vocabulary.dates import Dates, years
 from newcomb.vocabulary.phrases import FRAME_KEYWORDS, Hint, frame_in_keywords, year_as_epoch
 from newcomb.vocabulary.row_frames import is_customary
 
@@ -17,18 +21,31 @@ _OURS = r"(?i)newcomb(?:_.*)?|nc(?:format|method|source)|longstrn"
 _POINTING = r"(?i)(?:obj|obs|tel)?(?:ct)?(?:ra|dec)(?:[_-]\w+|obj|pnt|nom)?|crval[12]"
 
 
+def is_placeholder(text: str) -> bool:
+    """00/00/00 and the like stand for no date."""
+    return bool(
+        re.fullmatch(r"(?i)[^1-9a-z]*(?:T[0:.]*)?|1858-11-17.*|unknown|none|n/?a|indef", text)
+    )
+
+
 def date_of(keyword: str, text: str) -> Epoch | None:
-    """As FITS writes one: an MJD under MJD-…, or else a calendar date."""
-    date = f"MJD{text}" if keyword.upper().startswith("MJD") else text.replace("/", "-")
+    """An MJD under MJD-…, a year under BEPOCH or JEPOCH, or else a calendar date."""
+    prefix = re.match("MJD|[BJ](?=EPOCH)|", keyword.upper())[0]  # type: ignore[index]
     # The old form means the twentieth century (FITS Standard 4.0, section 4.4.2.1).
-    if old := re.fullmatch(r"(\d\d?)/ ?(\d\d?)/((?:19|20)?\d\d)", text):
-        date = f"{old[3] if len(old[3]) == 4 else '19' + old[3]}-{old[2]:0>2}-{old[1]:0>2}"
+    if old := re.fullmatch(r"(\d\d?)[/.-] ?(\d\d?)[/.-]((?:19|20)?\d\d)", text):
+        day, month, year = map(int, old.groups())
+        day, year = (year, day) if day > 31 else (day, year)
+        day, month = (month, day) if month > 12 else (day, month)
+        text = f"{year + 1900 * (year < 100)}-{month:02}-{day:02}"
     # A leap second, or a broken time of day, is no reason to stop.
-    day = re.match(r"\d{4}-\d\d-\d\d(?!\d)", date)
-    for attempt in (date, day[0]) if day else (date,):
+    date = re.match(r"\d{4}-\d\d-\d\d(?!\d)", text)
+    for attempt in (text, date[0]) if date else (text,):
         with suppress(InputError):
-            return Epoch.parse(attempt)
-    return None
+            return Epoch.parse(prefix + attempt)
+    if prefix:
+        return None
+    [found], _ = years(pl.Series([text]), Dates("", order="dmy"), "J", ".")
+    return None if math.isnan(found) else Epoch("J", float(found))
 
 
 def year_of(value: Any) -> Epoch | None:

@@ -1,0 +1,154 @@
+"""Whatever looks as if it depends on the frame, and was not converted, is named."""
+
+import re
+from collections.abc import Collection
+from typing import Any
+
+from newcomb.core.frames import Frame
+from newcomb.errors import InputError, printable, quoted
+from newcomb.formats.fits.blocks import value
+from newcomb.images.celestial import is_table, matching, number
+from newcomb.images.pointing import PAIRS, POSITION_ANGLES
+from newcomb.vocabulary.names import parse_name
+
+_ANGLE = r"[\w-]*PA(?:[_-]\w*|[0-9]*)|\w*POS_?ANG\w*|ROLL\w*|ORIENT\w*"
+_OF_ANOTHER_WCS = r"(?:REF[XY]|O|T)CRVL\w*|TCRV[0-9]+[A-Z]|[0-9]CRVL[0-9]+|OCRVAL[12]"
+_SMALL = r"OFF|ERR|RMS|SIG|RATE|PM|STEP|SIZE|DELT|FLAG|SYS"
+_OFFSETS = r"DELTA[XY]|[BM]?PA|POSANG\w*|CRVAL[0-9]"
+# These belong to a WCS or a column that has a frame of its own.
+_SELF_STATED = (
+    r"(?:EQUINOX|RADESYS|WCSNAME|C\w+[0-9])[A-Z]|EPOCH|T(?:TYPE|COMM)[0-9]+|(?:RADE|EQUI)[0-9]+"
+)
+_NAMES = ("OBJECT", "TARGNAME", "FILENAME", "ORIGIN", "HISTORY")
+_REFIT = "Refit it with a standard WCS, or convert positions measured on it."
+
+
+def frame_words(frame: Frame) -> str:
+    """A pattern for the ways in which a comment names it."""
+    year = rf"[BJ]?{frame.equinox.year:g}(?:\.0*)?|" if frame.equinox else ""
+    return rf"(?i)(?<![\w+/.-])(?:{year}{frame.family})(?![\w+/-]|\.[0-9])"
+
+
+def reword(header: Any, keywords: Collection[str], old: Frame, new: Frame) -> None:
+    """In the comments of converted cards, and in the names of the WCS and its axes."""
+
+    def reworded(text: str) -> str:
+        def word(found: re.Match[str]) -> str:
+            is_year = any(map(str.isdecimal, found[0][-2:-1] + found[0][-3:-2]))
+            return str(new.equinox if is_year and new.equinox else new.system.upper())
+
+        return re.sub(frame_words(old), word, text)
+
+    for keyword in (keyword for keyword in keywords if keyword in header):
+        if (comment := reworded(header.comments[keyword])) != header.comments[keyword]:
+            header.comments[keyword] = comment
+        name = header[keyword] if "NAME" in keyword else None
+        if isinstance(name, str) and reworded(name) != name:
+            header[keyword] = reworded(name)
+
+
+def stale_cards(old: Any, new: Any, source: Frame) -> list[str]:
+    """Positions, position angles and words for the old frame, among the unchanged cards."""
+    same = {card.image for card in new.cards}
+    found, known = [], {*POSITION_ANGLES, *(key for pair in PAIRS for key in pair), *_NAMES}
+    for card in (card for card in old.cards if card.image in same and card.keyword not in known):
+        key = card.keyword
+        if re.fullmatch(_SELF_STATED, key):
+            continue
+        twins = (key.replace("RA", word) for word in ("DEC", "DE") if "RA" in key)
+        twin = next((twin for twin in twins if twin in old), "")
+        text = card.value if isinstance(card.value, str) else ""
+        is_given = str(card.value).strip("0. :+")
+        if is_given and twin and not re.search(_SMALL, key):
+            found += [key, twin]
+        elif is_given and re.fullmatch(f"{_ANGLE}|{_OF_ANOTHER_WCS}", key):
+            found.append(key)
+        elif re.search(frame_words(source), f"{text} {card.comment}"):
+            found += [key or "a blank card"] * (not key.startswith(("DATE", "MJD")))
+    if not found:
+        return []
+    listed = ", ".join(map(printable, list(dict.fromkeys(found))[:20]))
+    return [
+        f"These cards look as if they depend on the frame, and are left as they were: {listed}."
+    ]
+
+
+def stokes(header: Any, turn_deg: float) -> list[str]:
+    """Linear polarization is counted from north (FITS Standard 4.0, Table 29)."""
+    planes: list[float] = []
+    for key in (k for k in matching(header, r"CTYPE\d+") if str(value(header, k)) == "STOKES"):
+        n = key[5:]
+        first, step, pixel = (
+            number(header, f"{s}{n}", d) for s, d in (("CRVAL", 0), ("CDELT", 1), ("CRPIX", 0))
+        )
+        planes += [
+            first + step * (k + 1 - pixel)
+            for k in range(min(int(number(header, f"NAXIS{n}", 1)), 9))
+        ]
+    kind = " ".join(str(value(header, key, "")) for key in ("BTYPE", "STOKES", "POLAR"))
+    linear = {2, 3, 7, -3, -4} & set(planes) or re.search(r"(?i)\b[QU]\b|pol\w*[ _]?ang", kind)
+    if not linear or abs(turn_deg) < 1e-4:
+        return []
+    return [
+        f"The pixels hold linear polarization, counted from the old north, which is now at "
+        f"position angle {turn_deg:+.4f}°. Add that to each polarization angle; Q + iU turns by "
+        "twice it."
+    ]
+
+
+def position_columns(header: Any) -> dict[int, str]:
+    """Those of a table that hold RA or Dec, by number."""
+    names = {int(key[5:]): str(value(header, key, "")) for key in matching(header, r"TTYPE\d+")}
+    return {
+        n: name
+        for n, name in names.items()
+        if parse_name(name).quantity in ("ra", "dec") and f"TCTYP{n}" not in header
+    }
+
+
+def table_notices(header: Any) -> list[str]:
+    names = [str(value(header, key, "")) for key in matching(header, r"TTYPE\d+")]
+    places = list(position_columns(header).values())
+    turning = [name for name in names if re.fullmatch(_OFFSETS, name.upper())]
+    turning += ["BPA"] * (value(header, "EXTNAME") == "BEAMS" and not turning)
+    if not is_table(header) or not (places or turning):
+        return []
+    table, listed = quoted(value(header, "EXTNAME", "")), map(printable, (places + turning)[:12])
+    remedy = " Convert the positions with newcomb convert --table." * bool(places)
+    return [
+        f"In the table {table}, these columns stay in the old frame: {', '.join(listed)}.{remedy}"
+    ]
+
+
+def obstacle(header: Any) -> InputError | None:
+    """For what has a place on the sky, but no WCS that a new header could turn."""
+    kinds = {str(value(header, k, "")).upper()[:4] for k in matching(header, r"(?:CTYPE|TCTYP)\d+")}
+    names = [str(value(header, key, "")).upper() for key in matching(header, r"TTYPE\d+")]
+    if value(header, "GROUPS") or value(header, "EXTNAME") in ("UV_DATA", "AIPS UV"):
+        return InputError(
+            "It holds visibilities, whose baselines would have to turn with the frame.",
+            "Image them in the old frame and convert the image; or turn them with AIPS's UVFIX "
+            "or CASA's phaseshift.",
+        )
+    if columns := [name for name in names if re.fullmatch(r"CRVAL[23]", name)]:
+        return InputError(
+            f"It is a table of spectra, with a position for each row in {' and '.join(columns)}.",
+            f"Convert those with newcomb convert --ra {columns[0]} --dec {columns[-1]}.",
+        )
+    if kinds & {"GLON", "SLON"}:
+        return InputError(
+            "It is a galactic map, which is the same in FK4 and FK5, and needs no conversion.",
+            "For RA and Dec, resample it, as the package reproject does.",
+        )
+    if kinds & {"ELON", "HLON"}:
+        return InputError(
+            "It is an ecliptic map, and a header is converted between equatorial frames only.",
+            "Resample it, as the package reproject does; or convert positions measured on it.",
+        )
+    return None
+
+
+def plate_solution(remedy: str = _REFIT) -> InputError:
+    return InputError(
+        "It has a survey plate solution (AMDX1 and so on), which cannot be converted.", remedy
+    )

@@ -1,0 +1,178 @@
+"""Convert the headers of a file together, since some rely on what others state."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from astropy.io import fits
+
+from newcomb._version import __version__
+from newcomb.core.frames import Frame, label
+from newcomb.errors import InputError, quoted
+from newcomb.formats.fits.cards import add_history, set_frame
+from newcomb.images import celestial, leftovers, pointing
+from newcomb.images.celestial import Axes, matching
+from newcomb.images.event_lists import column_pairs
+from newcomb.images.header_frames import stated_frame
+from newcomb.images.one_wcs import MARK, Converted, HeaderRequest, convert_wcs, label_frame
+from newcomb.images.pointing import PAIRS, POSITION_ANGLES, Turn
+
+_BESIDE = [*POSITION_ANGLES, *(key for pair in PAIRS for key in pair)]
+
+
+@contextmanager
+def _faults_of(place: str) -> Iterator[None]:
+    """astropy parses a card only when it is touched, so a broken one can surface anywhere."""
+    try:
+        with warnings.catch_warnings(action="ignore", category=fits.verify.VerifyWarning):
+            yield
+    except InputError as error:
+        raise InputError(f"{place}{error.cause}", error.remedy) from error
+    except (fits.VerifyError, ValueError) as error:
+        raise InputError(
+            f"{place}A card of the header is broken: {quoted(error, 150)}.", "Correct or remove it."
+        ) from error
+
+
+def convert_headers(headers: Sequence[Any], request: HeaderRequest, name: str) -> list[Converted]:
+    """One result for each. Those with no summary are unchanged. `name` is the file's, if any."""
+    places = [
+        f"{name}, HDU {n}: " if len(headers) > 1 else f"{name}: " * bool(name)
+        for n in range(len(headers))
+    ]
+    results, placed = list[Converted](), list[bool]()
+    for old, place in zip(headers, places, strict=True):
+        with _faults_of(place):
+            result = Converted(old.copy())
+            differing = celestial.leave_one_of_each(result.header)
+            placed.append(_convert_own(result, request, _tidy(headers[0]) if results else None))
+            if differing and result.summary:
+                repeated = f"The header repeats {', '.join(differing)} with different values"
+                result.notices.append(f"{repeated}; the last is used.")
+            results.append(result)
+    if not any(placed):
+        for old, place in zip(headers, places, strict=True):
+            if error := leftovers.obstacle(old):
+                raise InputError(place + error.cause, error.remedy)
+        raise InputError(
+            f"{name or 'The header'} has no image axes of RA and Dec.",
+            "For a table, use newcomb convert.",
+        )
+    turns = [result.turn for result in results if result.turn]
+    for old, result, place, own in zip(headers, results, places, placed, strict=True):
+        with _faults_of(place):
+            if turns and not own:
+                _follow(result, turns, headers[0])
+            if result.summary:
+                _record(old, result)
+                result.header.tostring()  # touches every card
+    return results
+
+
+def _tidy(header: Any) -> Any:
+    header = header.copy()
+    celestial.leave_one_of_each(header)
+    return header
+
+
+def _convert_own(result: Converted, request: HeaderRequest, primary: Any) -> bool:
+    """Whether the header has an equatorial WCS."""
+    old = result.header.copy()
+    obstacle = leftovers.obstacle(old)
+    if obstacle and (celestial.is_table(old) or old.get("GROUPS")) and not column_pairs(old):
+        return False
+    every, pairs = celestial.find_axes(old), column_pairs(old)
+    if not every and matching(old, r"AMD[XY]1"):
+        raise leftovers.plate_solution()
+    for axes in every:
+        convert_wcs(result, axes, request, primary, f"WCS {axes.key}".strip())
+    for pair in pairs:
+        part = Converted(pair.as_image(old), result.summary, result.notices)
+        names = " and ".join(str(old.get(f"TTYPE{n}", n)) for n in pair.numbers)
+        count = len(result.summary)
+        convert_wcs(part, Axes("", 1, 2), request, primary, f"WCS of {names}")
+        if len(result.summary) > count:
+            source = part.turn.conversion.source if part.turn else request.target
+            keywords = pair.update(result.header, part.header)
+            leftovers.reword(result.header, keywords, source, request.target)
+            if "NCERR" in part.header:
+                result.header["NCERR"] = part.header["NCERR"], part.header.comments["NCERR"]
+            label_frame(result.header, "", source, request.target)
+            result.turn = result.turn or part.turn
+    if result.turn:
+        _convert_beside(result, old, [result.turn])
+        result.notices += leftovers.stokes(old, result.turn.image.north_turn_deg)
+    return bool(every or pairs)
+
+
+def _convert_beside(result: Converted, old: Any, turns: Sequence[Turn]) -> None:
+    header, conversion = result.header, turns[0].conversion
+    angles = [turn.image.north_turn_deg for turn in turns]
+    if max(angles) - min(angles) < 0.05:
+        pointing.turn_position_angles(header, angles[0])
+    elif given := [key for key in POSITION_ANGLES if key in header]:
+        result.notices.append(f"North turns differently in each image, so {given[0]} is left.")
+    # They are judged beside the old labels.
+    beside = old.copy()
+    result.notices += pointing.convert_pointings(beside, turns)
+    changed = [key for pair in PAIRS for key in pair if beside.get(key) != old.get(key)]
+    header.update({key: beside[key] for key in changed})
+    leftovers.reword(header, [*changed, *POSITION_ANGLES], conversion.source, conversion.target)
+    result.notices += leftovers.stale_cards(old, header, conversion.source)
+    result.notices += leftovers.table_notices(old)
+    _pin_columns(header, conversion.source)
+
+
+def _pin_columns(header: Any, frame: Frame) -> None:
+    """Columns of positions that relied on the header's frame get it as their own."""
+    for n in leftovers.position_columns(header):
+        if f"RADE{n}" not in header and f"EQUI{n}" not in header:
+            set_frame(header, frame, f"RADE{n}", f"EQUI{n}")
+
+
+def _stated(header: Any) -> Frame | None:
+    with suppress(InputError):
+        return stated_frame(header, "", None)
+    return None
+
+
+def _follow(result: Converted, turns: Sequence[Turn], primary: Any) -> None:
+    """A header with no WCS of its own may still hold the frame, the pointing and the beam."""
+    header, old = result.header, result.header.copy()
+    stated, inherited = _stated(header), _stated(primary)
+    # With --from, the label that the images had may be wrong, and this one's with it.
+    alike = [turn for turn in turns if (stated or inherited) in (None, turn.conversion.source)]
+    conversion, obstacle = (alike or turns)[0].conversion, leftovers.obstacle(header)
+    placed = bool(leftovers.position_columns(header))
+    if obstacle or placed:
+        result.notices += leftovers.table_notices(header) if placed else []
+        if obstacle and "galactic" not in obstacle.cause:
+            result.notices.append(f"{obstacle.cause} It is left as it is.")
+        if inherited and not stated and (placed or "galactic" not in str(obstacle)):
+            set_frame(header, inherited)
+            result.summary.append(
+                f"frame stated as {label(inherited)}, which the primary header was in"
+            )
+    elif stated and not alike and stated != conversion.target:
+        result.notices.append(f"It says {stated}, which is not the images' frame, and is left.")
+    elif alike and (stated or any(key in header for key in _BESIDE)):
+        label_frame(header, "", conversion.source, conversion.target)
+        _convert_beside(result, old, alike)
+        result.summary.append(
+            f"keywords from {label(conversion.source)} to {label(conversion.target)}"
+        )
+    else:
+        result.notices += leftovers.table_notices(header)
+        result.notices += leftovers.stale_cards(old, header, conversion.source) if alike else []
+
+
+def _record(old: Any, result: Converted) -> None:
+    header = result.header
+    header.remove("ZHECKSUM", ignore_missing=True)  # that of the header before compression
+    for line in result.summary:
+        add_history(header, f"{MARK} {line} (newcomb {__version__})")
+    kept = {card.image for card in header.cards}
+    for card in old.cards:
+        if card.image not in kept and card.keyword != "ZHECKSUM":
+            add_history(header, f"newcomb: old {card.keyword} = {card.value!r}")

@@ -1,0 +1,317 @@
+"""Headers as real archives write them, read back by astropy, AST and WCSTools."""
+
+import gzip
+import re
+import shutil
+import subprocess
+import warnings
+from pathlib import Path
+
+import erfa
+import numpy as np
+import pytest
+from astropy.coordinates import FK4, FK5, ICRS, Galactic
+from astropy.io import fits
+from astropy.wcs import WCS
+from sky import apart_mas
+from starlink import Ast
+from support import ROOT, write
+
+import newcomb
+from newcomb import Stars, convert, convert_header
+
+pytestmark = pytest.mark.filterwarnings("ignore::astropy.utils.exceptions.AstropyWarning")
+
+CASES = ROOT / "tests" / "cases" / "images"
+OBSERVED = "1983-06-01"
+# The HDU that has the WCS, and the date for which it must be converted.
+IMAGES = {
+    "attached-tables.fits.gz": (0, OBSERVED),
+    "casa-vla.hdr": (0, "B1979.9"),
+    "gls.hdr": (0, OBSERVED),
+    "mislabelled.hdr": (0, OBSERVED),
+    "mjd-avg.hdr": (0, "MJD45486.5"),
+    "placeholder-date.hdr": (0, "B1950"),
+    "plain-axes.hdr": (0, OBSERVED),
+    "primary-and-extension.fits.gz": (1, OBSERVED),
+    "ra-in-hours.hdr": (0, OBSERVED),
+    "ra-with-own-epoch.hdr": (0, OBSERVED),
+    "repeated-cards.hdr": (0, OBSERVED),
+    "stale-cards.hdr": (0, OBSERVED),
+    "stokes-q-u.fits.gz": (0, OBSERVED),
+}
+
+
+def read(path, hdu=0):
+    return fits.Header.fromtextfile(path) if ".hdr" in str(path) else fits.getheader(path, hdu)
+
+
+def case(name, **cards):
+    header = read(CASES / name)
+    header.update({key.replace("__", "-"): value for key, value in cards.items()})
+    return header
+
+
+@pytest.fixture
+def converted(run):
+    def convert_case(name, hdu=0, more=""):
+        output = "new.hdr" if ".hdr" in name else "new.fits"
+        result = run("header", CASES / name, "--to fk5 -o", output, more)
+        assert result.status == 0, result.err
+        return read(output, hdu), result.err
+
+    return convert_case
+
+
+def grid(header):
+    lines = (np.linspace(1, header[f"NAXIS{k}"], 7) for k in (1, 2))
+    return np.stack(np.meshgrid(*lines)).reshape(2, -1)
+
+
+def by_astropy(header, pixels):
+    return WCS(header, naxis=2).all_pix2world(*pixels, 1)
+
+
+def by_ast(header, pixels):
+    channel = Ast.FitsChan()
+    for card in header.cards:
+        channel.putfits(card.image[:80], False)
+    channel.clear("Card")
+    frames = channel.read()
+    assert frames.get("System(1)") == "FK5" and float(frames.get("Equinox(1)")) == 2000
+    rest = np.ones((frames.Nin - len(pixels), pixels.shape[1]))
+    return np.degrees(frames.tran(np.vstack([pixels, rest])))
+
+
+def by_wcstools(header, pixels):
+    header = header.copy()
+    header.remove("XTENSION", ignore_missing=True)
+    shape = [header[f"NAXIS{k}"] for k in range(header["NAXIS"], 0, -1)]
+    fits.writeto("x.fits", np.zeros(shape, "u1"), header, overwrite=True, output_verify="silentfix")
+    words = ["xy2sky", "-d", "-n", "10", "x.fits", *map(str, pixels.T.ravel())]
+    lines = subprocess.run(words, capture_output=True, text=True, check=True).stdout.splitlines()
+    assert all("J2000" in line for line in lines)
+    return np.array([line.split()[:2] for line in lines], float).T
+
+
+@pytest.mark.parametrize("reader", [by_astropy, by_ast, by_wcstools])
+@pytest.mark.parametrize("name", IMAGES)
+def test_the_new_wcs_is_read_alike_by_others(name, reader, converted):
+    if reader is by_wcstools and not shutil.which("xy2sky"):
+        pytest.skip("WCSTools is not installed")
+    hdu, epoch = IMAGES[name]
+    old, (new, _) = read(CASES / name, hdu), converted(name, hdu)
+    pixels = grid(old)
+    truth = convert(Stars(*by_astropy(old, pixels), "fk4", epoch), "fk5")
+    assert new["NCERR"] < 1
+    assert apart_mas(truth, Stars(*reader(new, pixels)[:2], "fk5")).max() < new["NCERR"] + 0.002
+
+
+def data_of(path):
+    content = Path(path).read_bytes()
+    content = gzip.decompress(content) if str(path).endswith(".gz") else content
+    with fits.open(path) as file:
+        spans = [hdu.fileinfo() for hdu in file]
+    return [content[s["datLoc"] : s["datLoc"] + s["datSpan"]] for s in spans]
+
+
+@pytest.mark.parametrize("name", [*IMAGES, "events.fits", "one-position.hdr"])
+def test_the_data_stay_and_the_file_is_no_less_valid(name, run):
+    path = CASES / name
+    if ".hdr" in name:
+        header, path = read(path), "old.fits"
+        shape = [header[f"NAXIS{k}"] for k in range(header["NAXIS"], 0, -1)]
+        fits.writeto(path, np.arange(np.prod(shape), dtype="f4").reshape(shape), header)
+    assert run("header", path, "-o new.fits").status == 0
+    assert data_of(path) == data_of("new.fits")
+    if not shutil.which("fitsverify"):
+        pytest.skip("fitsverify is not installed")
+    before, after = (
+        subprocess.run(["fitsverify", "-q", "-e", file], capture_output=True, text=True).stdout
+        for file in (path, "new.fits")
+    )
+    assert "OK" in after or after.split(",")[-1] == before.split(",")[-1]
+
+
+def test_the_frame_of_casa_is_b1950_at_its_own_epoch(converted):
+    new, said = converted("casa-vla.hdr")
+    ra, dec = np.degrees(erfa.fk45z(*np.radians([80, 55]), 1979.9))
+    assert new["CRVAL1"] == pytest.approx(81.03299, abs=5e-6) and "B1950_VLA" in said
+    assert apart_mas(Stars(ra, dec), Stars(new["CRVAL1"], new["CRVAL2"])) < 0.03
+    literal = convert_header(case("casa-vla.hdr"), "fk5", "B1979.9")
+    assert literal["CRVAL1"] == pytest.approx(80.415, abs=1e-3)
+
+
+def test_of_a_repeated_card_the_last_counts_and_one_is_left():
+    old = case("repeated-cards.hdr")
+    old["CRVAL1", 0] = 10.0
+    with pytest.warns(newcomb.NewcombWarning, match="repeats CRVAL1"):
+        new = convert_header(old, "fk5")
+    assert [new.count(key) for key in ("CRVAL1", "CRVAL2", "EQUINOX")] == [1, 1, 1]
+    assert new["CRVAL1"] == pytest.approx(81.033, abs=1e-3)
+
+
+def test_a_table_of_spectra_is_never_relabelled_and_the_advice_works(run):
+    path = CASES / "single-dish.fits"
+    assert run("header", path, "-o new.fits").fails_with("--ra CRVAL2 --dec CRVAL3")
+    assert run("convert", path, "--ra CRVAL2 --dec CRVAL3 --to fk5 -o new.fits").status == 0
+    rows = fits.getdata("new.fits")
+    ra, _ = erfa.fk45z(*np.radians([rows["CRVAL2"], rows["CRVAL3"]]), 1990.0)
+    np.testing.assert_allclose(rows["ra_fk5"], np.degrees(ra), atol=1e-7)
+
+
+def test_a_pointing_changes_only_if_its_unit_and_frame_are_certain(converted):
+    assert converted("ra-in-hours.hdr")[0]["RA"] == pytest.approx(0.244, abs=5e-4)
+    new, said = converted("ra-with-own-epoch.hdr", more="--overwrite")
+    assert (new["RA"], new["EPOCH"]) == ("05:24:08", 2000) and "RA and DEC may be for" in said
+    unsure = case("ra-in-hours.hdr", RA=(0.2, ""))
+    with pytest.warns(newcomb.NewcombWarning, match="hours or in degrees"):
+        assert convert_header(unsure)["RA"] == 0.2
+    unlabelled = case("gls.hdr", RA="05:24:08", DEC="+55:02:45")
+    with pytest.warns(newcomb.NewcombWarning, match="only if they are in fk5"):
+        assert convert_header(unlabelled)["RA"] == "05:24:08"
+
+
+def test_the_primary_header_follows_its_extension(converted):
+    primary, _ = converted("primary-and-extension.fits.gz")
+    image = read("new.fits", 1)
+    assert (primary["RADESYS"], primary["EQUINOX"]) == ("FK5", 2000) and "RADECSYS" not in primary
+    assert (primary["RA_TARG"], primary["DEC_TARG"]) == pytest.approx(
+        (image["CRVAL1"], image["CRVAL2"]), abs=1e-9
+    )
+    assert primary["BPA"] == pytest.approx(30 + north_turn_deg(80, 55), abs=1e-3)
+
+
+def north_turn_deg(ra_deg, dec_deg):
+    ra, dec = erfa.fk45z(np.radians(ra_deg), np.radians([dec_deg, dec_deg + 1e-4]), 1983.4)
+    return np.degrees(erfa.pas(ra[0], dec[0], ra[1], dec[1]))
+
+
+def test_beams_names_and_comments_are_not_left_stale(converted):
+    new, said = converted("stale-cards.hdr")
+    turned = pytest.approx(30 + north_turn_deg(80, 55), abs=1e-3)
+    assert new["BMPA"] == turned and new["CLEANBPA"] == turned and new["WCSNAME"] == "J2000"
+    assert not [card for card in new.cards if "1950" in card.image and card.keyword != "HISTORY"]
+    assert "notice" not in said
+
+
+@pytest.mark.parametrize("name", ["mislabelled.hdr", "plate-epoch.hdr"])
+def test_a_wrong_label_is_put_right(name, converted):
+    new, _ = converted(name, more="--from fk5")
+    assert (new["RADESYS"], new["EQUINOX"], new["CRVAL1"]) == ("FK5", 2000, 80)
+    assert "EPOCH" not in new
+
+
+@pytest.mark.parametrize(
+    "cards",
+    [
+        {"DATE__AVG": "1983-06-01T00:00:00", "DATE__OBS": "1960-01-01"},
+        {"BEPOCH": 1983.414},
+        {"JEPOCH": 1983.413},
+        {"DATE__BEG": OBSERVED},
+        {"MJD__BEG": 45486.0},
+        {"DATE_OBS": OBSERVED},
+        *({"DATE__OBS": text} for text in ("01/06/83", " 1/ 6/83", "1-JUN-1983", "1983/06/01")),
+    ],
+    ids=str,
+)
+def test_the_date_in_its_other_keywords_and_spellings(cards):
+    history = "".join(convert_header(case("placeholder-date.hdr", **cards))["HISTORY"])
+    assert re.search(r"epoch ?[BJ]1983\.41", history)
+
+
+def test_what_depends_on_the_frame_and_stays_is_named(converted):
+    _, said = converted("attached-tables.fits.gz")
+    assert all(word in said for word in ("AIPS CC", "DELTAX", "AIPS CG", "BPA", "SOURCES"))
+    assert fits.getheader("new.fits", 3)["EQUINOX"] == 1950
+    old = case("gls.hdr", CENTRA=80.0, CENTDEC=55.0, SLITPA=12.0, SLIT_PA=5.0, NOTE="B1950 grid")
+    with pytest.warns(newcomb.NewcombWarning, match="CENTRA, CENTDEC, SLITPA, SLIT_PA, NOTE"):
+        convert_header(old)
+
+
+def test_the_turn_under_linear_polarization_is_given(converted):
+    new, said = converted("stokes-q-u.fits.gz")
+    old = read(CASES / "stokes-q-u.fits.gz")
+    angle = float(re.search(r"position angle (\S+)°", said)[1])
+    assert angle == pytest.approx(north_turn_deg(old["CRVAL1"], old["CRVAL2"]), abs=2e-4)
+    assert new["CRVAL3"] == old["CRVAL3"]
+
+
+@pytest.mark.parametrize("cards", [{}, {"TCROT2": 20.0}, {"TLMIN1": -99, "TLMAX1": 99}])
+def test_an_event_list(cards):
+    old = read(CASES / "events.fits", 1)
+    old.update(cards)
+    new, pixels = convert_header(old, "fk5"), np.mgrid[1:99:7j, 1:199:7j].reshape(2, -1)
+    before, after = (WCS(h, keysel=["pixel"]).wcs_pix2world(*pixels, 1) for h in (old, new))
+    truth = convert(Stars(*before, "fk4", "B1950"), "fk5")
+    assert apart_mas(truth, Stars(*after, "fk5")).max() < new["NCERR"] + 0.002 < 0.1
+    assert new["EQUINOX"] == 2000 and new["TCROT2"] != old.get("TCROT2")
+    image = fits.Header({"CROTA2": new["TCROT2"], "RADESYS": new["RADESYS"]})
+    for key, own in (
+        ("CTYPE", "TCTYP"),
+        ("CRPIX", "TCRPX"),
+        ("CRVAL", "TCRVL"),
+        ("CDELT", "TCDLT"),
+    ):
+        image.update({f"{key}{n}": new[f"{own}{n}"] for n in (1, 2)})
+    assert apart_mas(truth, Stars(*by_ast(image, pixels), "fk5")).max() < new["NCERR"] + 0.002
+
+
+def test_a_spectrum_at_one_position(converted):
+    new, _ = converted("one-position.hdr")
+    truth = convert(Stars(80, 55, "fk4", OBSERVED), "fk5")
+    assert apart_mas(truth, Stars(new["CRVAL2"], new["CRVAL3"], "fk5")) < 0.001
+    assert apart_mas(truth, Stars(*WCS(new).wcs_pix2world(1, 1, 1, 1)[1:], "fk5")) < 0.001
+    channel = Ast.FitsChan()
+    for card in new.cards:
+        channel.putfits(card.image, False)
+    channel.clear("Card")
+    assert (
+        apart_mas(truth, Stars(*np.degrees(channel.read().tran([[1]] * 3)[1:, 0]), "fk5")) < 0.001
+    )
+
+
+def test_a_spectrum_that_is_offset_from_its_source():
+    old = case("one-position.hdr", CDELT2=0.01, CDELT3=-0.02)
+    new = convert_header(old, "fk5")
+    truth = convert(Stars(*WCS(old).wcs_pix2world(1, 1, 1, 1)[1:], "fk4", OBSERVED), "fk5")
+    assert apart_mas(truth, Stars(new["CRVAL2"], new["CRVAL3"], "fk5")) < 0.001
+
+
+def test_what_cannot_be_turned_is_named_for_what_it_is(run):
+    assert run("header", CASES / "random-groups.fits", "-o x.fits").fails_with("visibilities")
+    for target in ("galactic", "ecliptic"):
+        assert run("header", CASES / "gls.hdr", "-o x.hdr --to", target).fails_with("resample")
+
+
+@pytest.mark.parametrize("frame", [FK5(equinox="J1975"), ICRS, FK4(equinox="B1900")], ids=str)
+def test_a_wcs_or_an_hdu_into_a_frame_of_astropy(frame):
+    old = case("mislabelled.hdr")
+    name = {"fk5": "fk5:J1975", "icrs": "icrs", "fk4": "B1900"}[frame.name]
+    expected, pixels = convert_header(old, name), grid(old)
+    wcs, hdu = WCS(old), fits.ImageHDU(np.ones((200, 200)), old)
+    new_wcs, new_hdu = convert_header(wcs, frame), convert_header(hdu, frame)
+    assert new_wcs.pixel_shape == (200, 200) and wcs.wcs.crval[0] == 80 == hdu.header["CRVAL1"]
+    assert new_wcs.pixel_to_world(0, 0).frame.name == frame.name
+    assert isinstance(new_hdu, fits.ImageHDU) and (new_hdu.data == 1).all()
+    for found in (new_wcs.all_pix2world(*pixels, 1), by_astropy(new_hdu.header, pixels)):
+        assert apart_mas(Stars(*found), Stars(*by_astropy(expected, pixels))).max() < 0.001
+    with pytest.raises(newcomb.InputError, match="equatorial frames only"):
+        convert_header(wcs, Galactic())
+    with pytest.raises(newcomb.InputError, match="Pass one HDU"):
+        convert_header(fits.HDUList([fits.PrimaryHDU()]))
+
+
+def test_astropy_differs_by_what_the_date_costs():
+    old = case("mislabelled.hdr")
+    with warnings.catch_warnings(action="ignore"):
+        theirs = WCS(old).pixel_to_world(99, 99).transform_to(FK5(equinox="J2000"))
+    theirs = Stars(theirs.ra.deg, theirs.dec.deg)
+    dated, undated = (convert_header(old, "fk5", epoch=epoch) for epoch in (None, "B1950"))
+    assert 50 < apart_mas(theirs, Stars(dated["CRVAL1"], dated["CRVAL2"])) < 120
+    assert apart_mas(theirs, Stars(undated["CRVAL1"], undated["CRVAL2"])) < 2
+
+
+def test_a_text_header_keeps_its_name_in_errors(run):
+    write("plate.hdr", (CASES / "plate-epoch.hdr").read_bytes())
+    assert run("header plate.hdr -o x.hdr").fails_with("plate.hdr", "--from")
