@@ -24,7 +24,18 @@ import newcomb
 from newcomb.core.angles import sexagesimal
 from newcomb.core.stars import arrays_of
 
-GROUPS = ("arrays", "single", "files", "formats", "witnesses", "mixed", "large", "compare")
+EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
+GROUPS = (
+    "arrays",
+    "single",
+    "files",
+    "formats",
+    "witnesses",
+    "mixed",
+    "large",
+    "images",
+    "compare",
+)
 
 
 def arrays():
@@ -189,6 +200,25 @@ def large():
         newcomb.convert_file(f"{size}.parquet", f"{size}.fits")
     (small, _), (ours, memory) = convert("small.fits"), convert("large.fits")
     row(f"10 million rows of FITS, in {memory:.0f} MB", ours, "our own million", small, "")
+
+
+def images():
+    from astropy.io import fits
+
+    header = fits.Header.fromtextfile(EXAMPLES / "map.hdr")
+    results = []
+    for n in (100, 1000):
+        os.mkdir(f"old{n}")
+        for k in range(n):
+            header["CRVAL1"] = 360 * k / n
+            fits.writeto(f"old{n}/{k}.fits", np.zeros((200, 200), "f4"), header)
+        results.append(process(*NEWCOMB, "header", f"old{n}", "-o", f"new{n}", repeats=1))
+    new = fits.getheader("new1000/500.fits")
+    expected = newcomb.convert(newcomb.Stars(180, header["CRVAL2"], epoch="1979-11-25"))
+    agree(newcomb.Stars(new["CRVAL1"], new["CRVAL2"]), expected, 0.001)
+    (small, small_memory), (ours, memory) = results
+    work = f"`header`, 1,000 small images, in {memory:.0f} MB a process"
+    row(work, ours, f"our own 100, in {small_memory:.0f} MB", small, "30 s")
 
 
 def compare():
