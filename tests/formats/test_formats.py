@@ -324,6 +324,10 @@ def test_odd_names_and_types(suffix, run):
         "DE1950": [1, 2],
     }
     pl.DataFrame(columns).write_parquet("in.parquet")
+    try:
+        pq.read_table("in.parquet")
+    except ValueError:
+        pytest.skip("this PyArrow cannot read an array that is null")
     assert run("convert in.parquet -o", f"out.{suffix}").status == 0
     first, second = csv.DictReader(run("convert", f"out.{suffix}").out.splitlines())
     assert [cell.lower() for cell in first.values()][:7] == [

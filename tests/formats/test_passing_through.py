@@ -64,7 +64,9 @@ def rich_table(suffix):
     if suffix != "parquet":
         columns["gap"] = MaskedColumn([1, 2, 2**62 + 1], mask=gaps)
         columns["cube"] = np.arange(18, dtype="i4").reshape(3, 2, 3)
-        columns["holes"] = MaskedColumn(np.arange(6, dtype="i2").reshape(3, 2), mask=np.eye(3, 2))
+        columns["holes"] = MaskedColumn(
+            np.arange(6, dtype="i2").reshape(3, 2), mask=np.eye(3, 2), fill_value=-9
+        )
     if suffix != "vot":
         columns["words"] = [["a", "bcd"], ["e", "f g"], ["h", "i"]]
     meta = {"EXTNAME" if suffix == "fits" else "name": "cat", "ORIGIN": "ADC", "PLATES": 12}

@@ -206,6 +206,7 @@ def _header(table: Settled, plans: list[_Plan], output: Output) -> Any:
     meta = astropy_header.meta_of(
         replace(about, name="", keywords=rest, comments=[], history=[]), columns
     )
+    meta.setdefault("__serialized_columns__", {})  # astropy 7.0 fails without it
     plain = [c for c in columns if c.name == cards.escaped(c.name).strip()]
     types = {c.name: {"datatype": numpy_name(p.dtype)} for c, p in zip(columns, plans, strict=True)}
     found += cards.yaml_cards(astropy_header.dump(plain, [types[c.name] for c in plain], meta))

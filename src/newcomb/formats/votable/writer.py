@@ -76,7 +76,9 @@ class Plan:
         kind = _TYPES.get(str(leaf_type(self.dtype)), "unicodeChar" if self.wide else "char")
         axes = [str(size or "*") for size in reversed(shape_of(self.dtype))]
         if kind.endswith("har"):
-            axes.insert(0, str(self.width or 1) if axes else f"{self.width or ''}*")
+            # astropy 7.0 cannot read the "12*" of a unicodeChar.
+            fixed = axes or (self.wide and self.width)
+            axes.insert(0, str(self.width or 1) if fixed else f"{self.width or ''}*")
         return {"datatype": kind, "arraysize": "x".join(axes)}
 
 
@@ -90,7 +92,8 @@ def plan(dtype: Any, width: int = 0, *, wide: bool = False) -> Plan:
         new() if isinstance(new, type) else new,
         width,
         wide,
-        is_date=dtype in (pl.Date, pl.Datetime),
+        # DALI's timestamps have no zone.
+        is_date=dtype in (pl.Date, pl.Datetime) and not getattr(dtype, "time_zone", None),
     )
 
 
