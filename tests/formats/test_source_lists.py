@@ -47,6 +47,8 @@ COLONS = "04:10:20.00 15:30:40.0"
         (f"# name ra dec equinox\n{rows('1950', '2000 v=1 # x y')}", "BJ"),
         (f"a,{RA},{DEC},2000\nb,{RA},{DEC},1950\n", "JB"),
         (csv("x", "RJ", "RB"), "JB"),
+        (f"# --- B1950 coordinates ---\n3C48    {RA}  {DEC}\n", "B"),
+        (f"# name ra dec\n# equinox 2000\na {COLONS}\n", "J"),
         (f"# Coordinates are B1950\nGl 15 B {RA} {DEC} (1950) a=1 b=2 c=3 d=4 e=5\n", "B"),
         (f"a {COLONS} CSys=FK4; Date=1950; x=1\nb {COLONS} CSys=FK5; Date=2000; x=2\n", "BJ"),
         (f"a;Equatorial;B1950;{RA};{DEC}\ng;Galactic;J2000;120:00:00;+01:00:00\n", "BG"),
@@ -75,7 +77,7 @@ def test_each_row_is_read_in_its_own_frame(convert_text, text, letters):
     [
         (f"# B1950 sources\n{rows('')}# J2000 sources\n{rows('')}", "BJ", "rows below it"),
         (csv("x", "1950", "2000"), "BJ", "frame of each row"),
-        (rows("b 1", "j 2"), "BJ", "taken to mean"),
+        (rows("b 1", "j 2"), "BJ", "letters are frames"),
         (rows("1950 0.0343 -0.19"), "B", "may be a proper motion"),
         (csv("frame,epoch", "FK5,J1990"), "J", "--frame-column frame,epoch"),
         (csv("note", "", "B1950 position!").replace("RA,Dec", "RA2000,DE2000"), "JJ", "says"),
@@ -88,6 +90,10 @@ def test_each_row_is_read_in_its_own_frame(convert_text, text, letters):
         ("a 62.5 15.5 0.1 9.1 2000\n", None, "no columns of RA"),
         (csv("Epoch", "1950", "2000"), None, "--frame-column Epoch"),
         (csv("exposure", "2000", "2000"), None, "which frame"),
+        (csv("t_int", "2000", "1900"), None, "which frame"),
+        (rows("2000 R", "1800 B", "2000 V"), None, "which frame"),
+        ("# equinox = 1950\n" + csv("velocity", "2000", "1950"), "BB", "--frame-column velocity"),
+        (f"# equinox 2000\n{rows('')}# these are in 1950 coords\n{rows('')}", "JJ", "remarks"),
         (csv("type", "GA", "EC"), None, "which frame"),
     ],
 )
@@ -95,6 +101,17 @@ def test_what_is_less_than_certain_is_said(convert_text, text, letters, words):
     result = convert_text(text, "--to fk5")
     assert pl.Series([result.notices]).str.contains(f"(?s){words}")[0], result.err
     assert gives(result, letters) if letters else result.status == 2
+
+
+def test_a_blank_frame_may_be_a_ditto(convert_text):
+    result = convert_text(csv("Equinox", "1950", "", "2000", ""), "--from B1950 --to fk5")
+    assert gives(result, "BBJB") and "Line 5 states no frame" in result.notices
+
+
+def test_from_outranks_a_line_below_the_header_with_a_notice(convert_text):
+    text = f"# name ra dec\n# equinox 2000\na {COLONS}\n# not B1950\n"
+    result = convert_text(text, "--from B1950 --to fk5")
+    assert gives(result, "B") and "is used, as asked" in result.notices
 
 
 def test_from_is_for_the_rows_that_state_nothing(convert_text):

@@ -34,7 +34,7 @@ class RowFrames:
     def stated(self, batch: Batch, sections: Sequence[Section]) -> dict[Frame | NoFrame, Index]:
         """What the rows themselves say."""
         sections = sorted(sections) if self.by_sections else []
-        if not (self.columns or sections) or not batch.data.height:
+        if not (self.columns or sections) or not len(batch.numbers):
             return {NoFrame.UNSTATED: None}
         keys = [
             cells.as_text(cells.without_nulls(batch.data[name].alias(""), self.nulls)).alias(str(k))

@@ -26,6 +26,7 @@ _BESIDE = ("magnitude", "position_angle")  # read, but no part of Stars
 _REMEDIES = {
     NoFrame.UNSTATED: "Give the frame of such rows with --from",
     NoFrame.APPARENT: "Give its mean place",
+    NoFrame.UNKNOWN: "Correct it; or, if the column holds no frames, pass --ignore with its name",
 }
 
 

@@ -105,7 +105,8 @@ def is_likely_frame(text: str) -> bool:
     frame = frame_of_row(text)
     if not isinstance(frame, Frame):
         return False
-    return bool(re.search("[A-Za-z]", text)) or is_customary(frame.default_epoch.year)
+    year = frame.default_epoch.year  # 1800 is an exposure of half an hour
+    return bool(re.search("[A-Za-z]", text)) or (is_customary(year) and year != 1800)
 
 
 def setting(line: str) -> tuple[str, str] | None:

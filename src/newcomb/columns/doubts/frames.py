@@ -4,13 +4,17 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+import numpy as np
+
 from newcomb.columns.roles.evidence import Candidate
 from newcomb.columns.roles.frame_columns import frames_in, mixed_frames, one_customary_epoch
 from newcomb.columns.roles.frames import NOTE
 from newcomb.columns.roles.search import Search, as_argument
 from newcomb.core.frames import Frame, is_equatorial
 from newcomb.errors import quoted
+from newcomb.vocabulary.cells import flags
 from newcomb.vocabulary.phrases import HISTORY, Hint
+from newcomb.vocabulary.row_frames import NoFrame
 
 _MOST_NOTES = 50
 
@@ -19,6 +23,7 @@ def frames_of_rows(search: Search, unused: list[Candidate]) -> Iterator[str]:
     reading, columns = search.reading, search.columns
     if reading.rows.columns:
         yield from _epochs_beside_systems(search)
+        yield from _blanks_as_dittos(search)
     if (
         search.pair.own
         or reading.rows.columns
@@ -37,6 +42,27 @@ def frames_of_rows(search: Search, unused: list[Candidate]) -> Iterator[str]:
             f"{quoted(c.label)} may give the equinox of each row ({values}), but every row is "
             f"read as {reading.frame}. If it does, pass --frame-column {as_argument([c])}."
         )
+
+
+def _blanks_as_dittos(search: Search) -> Iterator[str]:
+    """Printed tables and merged cells give a frame once, for the rows below it too."""
+    rule, head = search.reading.rows, search.columns.sample.head
+    if search.pair.own or not head or not rule.default:
+        return
+    batch = head([*rule.columns, search.pair.dec.whole.label])
+    groups = rule.stated(batch, search.columns.info.sections)
+    if (blank := groups.get(NoFrame.UNSTATED)) is None or blank[0] == 0:
+        return
+    blank = blank[flags(batch.data.to_series(-1).gather(blank).is_not_null())]
+    for frame, rows in groups.items():
+        differs = isinstance(frame, Frame) and rule.used(frame) != rule.default
+        if differs and rows is not None and len(below := np.intersect1d(rows + 1, blank)):
+            yield (
+                f"{search.columns.info.place.capitalize()} {batch.numbers[below[0]]} states no "
+                f"frame, and is read as {rule.default}; the one above it is {frame}. If a blank "
+                "means the same as above, fill it in."
+            )
+            return
 
 
 def _epochs_beside_systems(search: Search) -> Iterator[str]:

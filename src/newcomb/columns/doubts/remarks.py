@@ -56,12 +56,14 @@ def remark_notices(info: TableInfo, reading: Reading) -> list[str]:
 
 
 def _states_another_frame(text: str, reading: Reading) -> bool:
-    hint = hint_in_words(text) or hint_in_words(re.sub(r"\((1950|2000)\.0\)", r"equinox \1", text))
+    loose = r"\((1950|2000)\.0\)|\b(1950|2000)(?:\.0)? (?:coord|position)"
+    hint = hint_in_words(text) or hint_in_words(re.sub(loose, r"equinox \1\2 ", text))
     if reading.rows.columns or not (is_equatorial(reading.frame) or reading.frame.equinox):
         return False
-    return bool(hint.equinox) and not (
-        reading.frame_in_columns or hint.fits(Hint.of(reading.frame))
+    fits = any(
+        hint.fits(Hint.of(frame)) for frame in (reading.frame, reading.rows.default) if frame
     )
+    return bool(hint.equinox) and not (reading.frame_in_columns or fits)
 
 
 def _states_another_epoch(text: str, reading: Reading) -> bool:

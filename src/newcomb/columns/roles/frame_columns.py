@@ -5,7 +5,7 @@ import re
 from newcomb.columns.roles.coordinates import Pair
 from newcomb.columns.roles.evidence import Candidate, Candidates
 from newcomb.core.frames import Frame
-from newcomb.vocabulary.phrases import frame_in_cell
+from newcomb.vocabulary.phrases import frame_in_cell, frame_in_remarks
 from newcomb.vocabulary.row_frames import NoFrame, frame_of_row, is_likely_frame, is_unmistakable
 from newcomb.vocabulary.spellings import says
 
@@ -74,7 +74,7 @@ def frames_in(columns: Candidates, column: Candidate) -> set[Frame]:
 
 def _may_hold_frames(columns: Candidates, column: Candidate) -> bool:
     """A quick look, for every column of a wide table."""
-    if column.unit not in ("", "yr", "a", "year"):
+    if column.unit not in ("", "yr", "a", "year") or says(column.label, "band", "filter"):
         return False
     return any(map(is_likely_frame, columns.sample.glimpse(column.label)))
 
@@ -89,15 +89,18 @@ def _is_shown_by_values(pair: Pair, columns: Candidates, column: Candidate, *, a
         return True
     if says(column.label, "system", "sys", "coordinate type", "coord type"):
         return True
-    beside = column.index == max(part.index for part in pair.parts) + 1
-    years = all(frame.equinox for frame in frames) and not column.column.description
-    if says(column.label, "band", "filter"):
+    if column.column.description or not alone:
         return False
+    beside = column.index == max(part.index for part in pair.parts) + 1
+    letters = len(values[0]) == 1  # B and J are also bands
+    if not all(f.equinox for f in frames) or (letters and not (beside and len(frames) > 1)):
+        return False
+    if column.nameless:
+        return len(frames) > 1 or beside
+    # Under a name that may mean anything, only B1950 among others, where nothing else is said.
+    stated = columns.info.frame or frame_in_remarks(columns.info.remarks)
     return (
-        alone
-        and years
-        and (len(values[0]) > 1 or len(frames) > 1)
-        and (len(frames) > 1 or (beside and column.nameless))
+        not stated and Frame("fk4") in frames and len(frames) > 1 and _share(columns, column) > 0.9
     )
 
 

@@ -30,6 +30,7 @@ from newcomb.formats.text.separated import Separated
 from newcomb.vocabulary.axes import names_a_position
 from newcomb.vocabulary.headings import under_heading
 from newcomb.vocabulary.names import parse_name
+from newcomb.vocabulary.row_frames import frame_in_heading
 
 # In order of trial: a comma is the likeliest to turn up inside a cell.
 DELIMITERS = {"\t": "tab", "|": "bar", ";": "semicolon", ",": "comma", " ": "space"}
@@ -72,6 +73,12 @@ def _delimiters(option: str | None, lines: list[str]) -> list[str]:
     if not given and lines and re.fullmatch(r"sep=[ !#-~\t]", lines[0]):  # Excel's own hint
         given = lines[0][-1]
     return [given] if given else list(DELIMITERS)
+
+
+def _is_no_header(line: str, cells: list[str]) -> bool:
+    """The star Gl 15 B; "Coordinates are B1950"; and "B1950 coordinates"."""
+    heading = frame_in_heading(line) and not any(parse_name(c).quantity == "dec" for c in cells)
+    return bool(has_position(line) or re.search(_PROSE, line) or heading)
 
 
 class Detector:
@@ -148,10 +155,8 @@ class Detector:
                 for delimiter in (d for d in self.delimiters if (d == " ") == spaces):
                     cells = self._cells(index, delimiter)
                     named = len(cells) > 1 and self._names_position(cells)
-                    if named and spaces:  # the star Gl 15 B, and "Coordinates are B1950"
-                        named = not (
-                            has_position(self.lines[index]) or re.search(_PROSE, self.lines[index])
-                        )
+                    if named and spaces:
+                        named = not _is_no_header(self.lines[index], cells)
                     if named and (found := self._under(index, delimiter)):
                         return found
         return None

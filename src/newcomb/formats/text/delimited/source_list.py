@@ -154,20 +154,21 @@ def with_frames(
     years = [word for word in words if word.lstrip("(")[0].isdecimal()]
     customary = sum(map(is_likely_frame, years))
     numbers = len(years) + int(rest.str.contains("^[+-]?[0-9]").sum())
+    # Round numbers among them that are no equinox, such as 1800 and 600, are seconds.
+    hundreds = found["more"].str.extract(r"^([0-9]+00)(?:\s|$)").drop_nulls().unique()
+    exposures = not all(map(is_likely_frame, hundreds))
     notice = "" if most or not plain else plain.notice
     if any(map(is_unmistakable, words)) or (
         most and found["more"].str.contains(rf"\s{KEY}=").any()
     ):
         pass
-    elif customary and customary * 3 >= numbers * 2:
+    elif customary and customary * 3 >= numbers * 2 and not exposures:
         notice += f" The {years[0]} after a position is taken as its equinox." * (not most)
     elif len(words) < 0.8 * len(sample) or years or {w.lower() for w in words} & {"gal", "ecl"}:
         return _in_a_later_slot(plain, sample) if plain else None
     elif codes := [word for word in words if word.upper() in ("GA", "EC", "B", "J")]:
-        notice = (
-            f"{codes[0]} is taken to mean the frame {frame_of_row(codes[0])}. If it does not, "
-            "pass --ignore frame."
-        )
+        meant = " and ".join(f"{c} is {frame_of_row(c)}" for c in dict.fromkeys(codes))
+        notice = f"Unless --ignore frame is passed, the rows' letters are frames: {meant}."
     if not (most or plain):
         return None
     # Where the others have a frame, anything like a number in its place is a faulty one.
