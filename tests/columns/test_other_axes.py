@@ -108,7 +108,7 @@ def test_ra_and_dec_go_first_and_their_motion_stays_theirs(convert_text):
     assert convert_text(text, "--from icrs")["ra_icrs"] == pytest.approx(10)
     result = convert_text(text, "--from galactic")
     assert same_places(result.stars(), expected("galactic")[:1])
-    assert '"pmdec" is not used' in result.notices and "pm_dec_icrs" not in result.out
+    assert '"pmra" is not used' in result.notices and "pm_dec_icrs" not in result.out
 
 
 def test_motions_and_errors_along_galactic_axes(convert_text):
@@ -181,3 +181,43 @@ def test_the_four_positions_of_sharpless(run):
     apart = apart_mas(old, galactic) / 1000
     assert np.median(apart) == pytest.approx(143, abs=1) and apart.max() < 290
     assert np.median(apart_mas(old, lund)) / 3.6e6 == pytest.approx(0.04, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("names", "cells"),
+    [
+        ("RAJ,DECJ", "01:00:00,-22:15:00"),
+        ("RAJD,DECJD", "15,-22.25"),
+        ("al2000,de2000", "1,-22.25"),
+    ],
+)
+def test_the_names_of_pulsar_lists_and_hyperleda_go_before_l_and_b(names, cells, convert_text):
+    result = convert_text(f"{names},GL,GB\n{cells},147.7,-84.7\n", "--to fk5")
+    assert same_places(result.stars("fk5"), Stars([15.0], [-22.25], "fk5"))
+
+
+def test_an_ra_and_dec_that_are_not_recognised_are_named(convert_text):
+    result = convert_text("RAx0,DEx0y,GLON,GLAT\n" + ROWS.replace("347", "1,2,347").split()[0])
+    assert '"RAx0", "DEx0y"' in result.notices
+
+
+def test_a_motion_described_in_l_and_b(run):
+    columns = [("GLON", "deg", "Galactic longitude"), ("GLAT", "deg", "Galactic latitude")]
+    columns += [(f"pm{axis}", "mas/yr", f"Proper motion in {axis}") for axis in "lb"]
+    result = run("convert", described(columns, [["347.25", "20.25", "30.0", "40.0"]]))
+    assert np.hypot(result["pm_ra_cosdec_icrs"], result["pm_dec_icrs"]) == pytest.approx(50)
+
+
+@pytest.mark.parametrize("system", ["ecliptic", "supergalactic"])
+def test_the_table_says_which_l_and_b_are(system, run):
+    Table([LON, LAT], names=["L", "B"], meta={"COORDSYS": system.upper()}).write("in.fits")
+    assert same_places(run("convert in.fits").stars(), expected(system))
+
+
+def test_lund_by_its_superscript(run):
+    columns = [
+        ("GLON", "deg", "Galactic longitude (l^I^)"),
+        ("GLAT", "deg", "Galactic latitude (b^I^)"),
+    ]
+    rows = [[str(lon), str(lat)] for lon, lat in zip(LON, LAT, strict=True)]
+    assert same_places(run("convert", described(columns, rows)).stars(), expected("galactic-lund"))

@@ -289,3 +289,11 @@ def test_a_coarse_witness_settles_no_equinox_that_it_cannot_tell():
 def test_two_positions_with_each_other_s_labels():
     with pytest.raises(InputError, match=r"(?s)each other's labels.*--from fk5 --ra RA1950"):
         convert_frame(t.table(RA1950__DE1950=t.j2000(SKY), RA2000__DE2000=SKY))
+
+
+def test_a_plain_l_and_b_that_agree_in_some_rows_are_heard(convert_text):
+    galactic, dec_deg = convert(Stars(*SKY), "galactic"), SKY[1].copy()
+    dec_deg[8:] = np.roll(dec_deg[8:], 1)
+    rows = zip(SKY[0], dec_deg, galactic.lon_deg, galactic.lat_deg, strict=True)
+    text = "".join("{:.4f},{:.4f},{:.2f},{:.2f}\n".format(*row) for row in rows)
+    assert "disagree in 22 of 30 rows" in convert_text(f"RA1950,DE1950,l,b\n{text}").notices

@@ -41,6 +41,8 @@ AXES = (
             "system i",
             "li",
             "bi",
+            "l i",
+            "b i",
             "pre iau",
             "pre 1958",
             "pre minus 1958",
@@ -59,7 +61,7 @@ AXES = (
         (
             *_joined("g", "g ", "gal", "galactic"),
             *(("gall", "galb"), ("lgal", "bgal"), ("gl", "gb")),
-            *(("l ii", "b ii"), ("l 2", "b 2"), ("l", "b")),
+            *(("l ii", "b ii"), ("l 2", "b 2"), ("l", "b"), ("ll", "bb")),
         ),
         ("galactic", "gal"),
         ("galactic", "gal", "lii", "bii"),
@@ -76,7 +78,7 @@ AXES = (
 )
 # Names that mean many other things as well. They count only with nothing else around them.
 VAGUE_NAMES = frozenset(
-    ("l", "b", "li", "bi", "l1", "b1", "l2", "b2", "gl", "gb", "lambda", "beta")
+    ("l", "b", "li", "bi", "l1", "b1", "l2", "b2", "gl", "gb", "ll", "bb", "lambda", "beta")
 )
 _UCD1 = {"pos_gal_": "pos.galactic.", "pos_ec_": "pos.ecliptic.", "pos_sg_": "pos.supergalactic."}
 _DIRECTIONAL = ("ra", "dec", "pm_ra", "pm_dec")
@@ -160,8 +162,8 @@ def translate_ucd(ucd: str) -> str:
 def translate_description(text: str) -> str:
     text = re.sub(r"(?i)\b(?:super-?)?gal(?:actic\b|\.)|\becliptic(?:al)?\b", "", text)
     text = re.sub(r"(?i)cos[ (]*(?:b|lat\w*|beta)\b\)?", "cos(Dec)", text)
-    text = re.sub(r"(?i)\blong?(?:itudes?)?\b", "RA", text)
-    return re.sub(r"(?i)\blat(?:itudes?)?\b", "Dec", text)
+    text = re.sub(r"(?i)\blong?(?:itudes?)?\b|(?<=\bin )l\b", "RA", text)
+    return re.sub(r"(?i)\blat(?:itudes?)?\b|(?<=\bin )b\b", "Dec", text)
 
 
 def names_a_position(cells: list[str]) -> bool:

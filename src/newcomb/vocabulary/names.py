@@ -43,6 +43,12 @@ _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}")
 _UNIT_AT_END = re.compile(
     r"_(?:(mas|arcsec|as|uas|s|ms)_?(?:per_|/)?(yr|year|century|cy)|(km|m)_?(?:per_|/)?(s)|(mas|arcsec))$"
 )
+# Of the pulsar catalogues, HyperLeda and JPL.
+_HABITS = {
+    r"^(ra|dec)j(d?)$": r"\1_\2_j2000",
+    r"^al(1950|2000)$": r"ra_h_\1",
+    r"(?<![a-z])icrf[123]?(?![a-z0-9])": "icrs",
+}
 _SYSTEM = re.compile(r"fk4[-_]?no[-_]?e(?:[-_]?terms)?|icrs|fk[45]")
 _EQUINOX = re.compile(rf"([bj]?)(?<![0-9])({YEAR})(?![0-9])")
 _OFFSET = re.compile(
@@ -73,6 +79,8 @@ def parse_name(name: str) -> Name:
     if match_unit := _UNIT_AT_END.search(text):
         unit = unit or "/".join(filter(None, match_unit.groups()))
         text = text[: match_unit.start()]
+    for habit, plain in _HABITS.items():
+        text = re.sub(habit, plain, text)
     offset = 0.0
     if match_offset := _OFFSET.fullmatch(text):
         text, offset = match_offset[1], float(match_offset[2])

@@ -326,7 +326,7 @@ OTHER_PHRASES = (
 OTHER_OBJECTS = (
     "plate", "field", "pointing", "beam", "tile", "map", "guide", "reference", "comparison",
     "companion", "secondary", "counterpart", "nearest", "neighbour", "neighbor", "host", "parent",
-    "associated", "identification", "offset", "calibrator", "centre", "center",
+    "associated", "identification", "offset", "calibrator", "centre", "center", "centroid",
 )  # fmt: skip
 # Anywhere in the name or the description of a date. Each is the start of a word.
 OTHER_DATES = (

@@ -100,7 +100,7 @@ def _examine(trial: Trial, settled: Settled | None = None, *, settles: bool = Tr
         if found and sure and settles and not settled and found.cause in open_units(trial):
             better = trial.with_options(**found.cause.options)
             return _examine(better, Settled(better, index, f"that {found.cause.words}"))
-        if sure or (heard[index].witness.firm and heard[index].agreement.rows):
+        if sure or (_claims_the_same(heard[index]) and heard[index].agreement.rows):
             _disagree(verdict, some, index, found)
             if found:
                 break
@@ -109,6 +109,12 @@ def _examine(trial: Trial, settled: Settled | None = None, *, settles: bool = Tr
         verdict.notices += outlier_notices(trial, ours, panel, heard, odd)
     verdict.checks = _checks(trial, heard, odd, settled)
     return verdict
+
+
+def _claims_the_same(testimony: Testimony) -> bool:
+    """Columns called l and b show what they are by agreeing in several rows."""
+    witness, found = testimony.witness, testimony.agreement
+    return witness.firm or (witness.is_vague and int(found.close.sum()) >= max(3, found.rows / 10))
 
 
 def _is_against(testimony: Testimony, ra_deg: np.ndarray) -> bool:
@@ -187,7 +193,7 @@ def _checks(
             settled.words if settled and settled.witness == k else "",
         )
         for k, t in enumerate(heard)
-        if t.agreement.rows and (t.agreement.holds or t.witness.firm)
+        if t.agreement.rows and (t.agreement.holds or _claims_the_same(t))
     ]
 
 

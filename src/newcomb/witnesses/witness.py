@@ -50,6 +50,7 @@ class Witness:
     firm: bool  # it claims to be of the same object, so that to differ is a fault
     fixes_frame: bool
     is_name: bool = False
+    is_vague: bool = False  # it is firm if it is a position at all
 
     def take(self, rows: Rows) -> "Witness":
         versions = (Version(places.take(rows), words) for places, words in self.versions)
@@ -136,6 +137,7 @@ def _position(search: Search, columns: Candidates, pair: Pair, pairs: list[Pair]
         tuple(versions),
         firm=not (another or open_words or is_vague(whole.column)),
         fixes_frame=not open_words,
+        is_vague=is_vague(whole.column) and not another,
     )
 
 

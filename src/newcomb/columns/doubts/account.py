@@ -17,7 +17,8 @@ _CHECKS = (
     *(position.unused_signs, motions.unused_motions, motions.unused_signs, motions.vague_angle),
     *(dates.unused_dates, dates.unused_words, frames.frames_of_rows, frames.contradictions),
     frames.frames_in_notes,
-    *(axes.named_as_equatorial, axes.assumed_system, axes.unused_motion, axes.zodiac),
+    *(axes.named_as_equatorial, axes.assumed_system, axes.unread_equatorial),
+    *(axes.motion_in_other_axes, axes.zodiac),
 )
 
 

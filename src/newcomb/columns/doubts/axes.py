@@ -1,9 +1,11 @@
 """Doubts about longitudes and latitudes."""
 
+import re
 from collections.abc import Iterator
 
+from newcomb.columns.roles.axes import axes_of
 from newcomb.columns.roles.evidence import Candidate
-from newcomb.columns.roles.search import Search
+from newcomb.columns.roles.search import Search, listed
 from newcomb.core.frames import is_equatorial
 from newcomb.errors import quoted
 from newcomb.vocabulary.axes import systems_in_remark
@@ -41,17 +43,49 @@ def assumed_system(search: Search, _unused: list[Candidate]) -> Iterator[str]:
             return
 
 
-def unused_motion(search: Search, _unused: list[Candidate]) -> Iterator[str]:
-    reading = search.reading
-    if not search.columns.systems or reading.has_motion or search.pair.own:
+def unread_equatorial(search: Search, unused: list[Candidate]) -> Iterator[str]:
+    """Longitudes are often rounded, and stand beside an RA and a Dec with odd names."""
+    if not search.columns.systems or search.pair.own or search.options.source or search.options.ra:
         return
-    flags = {"pm_dec": "--pm-ra and --pm-dec", "pm": "--pm and --pm-angle"}
+    ra, dec = (
+        next((c for c in unused if re.match(start, c.label) and not c.error), None)
+        for start in (r"(?i)_?(?:r\.?a|al)", r"(?i)_?de")
+    )
+    if ra and dec and dec.index == ra.index + 1:
+        yield (
+            f"The longitudes and latitudes are converted, and not {listed([ra, dec])}. If those "
+            "are RA and Dec, name them with --ra and --dec."
+        )
+
+
+def motion_in_other_axes(search: Search, _unused: list[Candidate]) -> Iterator[str]:
+    reading = search.reading
+    if is_equatorial(reading.frame) or search.pair.own:
+        return
     for c in search.columns.all:
+        if c.label in search.ignored or c.error:
+            continue
         quantity = parse_name(c.label).quantity
-        if quantity in flags and c.label not in (*reading.columns, *search.ignored):
+        equatorial = quantity in ("pm_ra", "pm_dec") and not axes_of(c.column)
+        if c.label in reading.columns:
+            if equatorial and search.columns.systems:
+                yield (
+                    f"{quoted(c.label)} is applied along the axes of {reading.frame}, as asked. If "
+                    "it is along those of the equator, convert the positions to RA and Dec first."
+                )
+                return
+        elif not reading.has_motion and (quantity.startswith("pm") or re.match("(?i)pm", c.label)):
+            if search.columns.numbers(c) is None or quantity == "pm_angle":
+                continue
+            flags = "--pm and --pm-angle" if quantity == "pm" else "--pm-ra and --pm-dec"
+            remedy = (
+                "To use it, convert the positions to RA and Dec first."
+                if equatorial
+                else f"If it is, name it with {flags}."
+            )
             yield (
                 f"The proper motion in {quoted(c.label)} is not used, since it is not said to be "
-                f"along the axes of {reading.frame}. If it is, name it with {flags[quantity]}."
+                f"along the axes of {reading.frame}. {remedy}"
             )
             return
 

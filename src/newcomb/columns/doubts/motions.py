@@ -23,6 +23,8 @@ def unused_motions(search: Search, unused: list[Candidate]) -> Iterator[str]:
     if search.reading.has_motion:
         return
     rates = [c for c in unused if _may_be_motion(c)] or _twins(search, unused)
+    # In other axes, those of the equator have a notice of their own.
+    rates = [c for c in rates if not (search.columns.systems and c.other and c.name.quantity)]
     if column := _two_rates(search, unused):
         yield (
             f"The two numbers after the position, from {quoted(column.label)}, may be a proper "

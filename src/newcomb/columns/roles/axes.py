@@ -6,6 +6,7 @@ from newcomb.core.frames import is_equatorial
 from newcomb.formats.model import Column
 from newcomb.vocabulary import axes
 from newcomb.vocabulary.axes import UNSTATED
+from newcomb.vocabulary.spellings import says
 
 
 def axes_of(column: Column) -> str:
@@ -16,7 +17,7 @@ def axes_of(column: Column) -> str:
     by_ucd = axes.system_in_ucd(column.ucd)
     # "b", described as a minor axis.
     if by_name and by_name.vague and (column.description or column.ucd) and not by_ucd:
-        by_name = by_name if in_words else None
+        by_name = by_name if in_words or says(column.description, "{motion}") else None
     said = [by_ucd, in_words, by_name.system if by_name else ""]
     if "galactic-lund" in said and not (by_name and by_name.vague and in_words == "galactic"):
         return "galactic-lund"  # it has no UCD of its own

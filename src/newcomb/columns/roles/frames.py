@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from newcomb.columns.options import ColumnOptions
+from newcomb.columns.roles.axes import is_vague
 from newcomb.columns.roles.coordinates import Pair
 from newcomb.columns.roles.evidence import Candidate, Candidates
 from newcomb.columns.roles.frame_columns import frame_columns, mixed_frames, one_customary_epoch
@@ -88,7 +89,8 @@ def _of_other_axes(pair: Pair, columns: Candidates, *, last: bool) -> Hint:
     """The table's frame may say which longitude it is. Any equinox of the table's will do."""
     hint, table = pair.hint, columns.info.frame if last else None
     if table and not is_equatorial(table):
-        hint = hint.completed(Hint.of(table))
+        # L and B are whatever longitude and latitude the table says.
+        hint = Hint.of(table) if is_vague(pair.ra.whole.column) else hint.completed(Hint.of(table))
     said = Hint.of(table) if table and table.equinox else frame_in_remarks(columns.info.remarks)
     if hint.system == "ecliptic" and says(
         pair.ra.whole.column.description, "of date", "of the date"
@@ -207,7 +209,9 @@ def _guesses(pair: Pair, columns: Candidates, frames: set[Frame]) -> list[str]:
 def _remedy(columns: Candidates) -> str:
     if columns.systems:
         return "State it with --from (source= in Python): galactic, ecliptic or ecliptic:B1950."
-    return "State it with --from (source= in Python): fk4 for B1950, fk4:B1900, fk5 or icrs."
+    return (
+        "State it with --from (source= in Python): fk4 for B1950, fk4:B1900, fk5, icrs or galactic."
+    )
 
 
 def _not_stated(pair: Pair, columns: Candidates) -> FrameNotStated:
@@ -222,6 +226,8 @@ def _not_stated(pair: Pair, columns: Candidates) -> FrameNotStated:
             f" {quoted(found.label)} is {columns.cells(found)[0]} in the first rows; if that is "
             f"the equinox, pass --frame-column {as_argument([found])}."
         )
+    elif says(pair.ra.whole.column.description, "of date", "of the date"):
+        remedy += " For the equinox of date, give its year, as in ecliptic:J2024 or fk5:J2024."
     elif said := next((text for text in columns.info.remarks if hint_in_words(text)), None):
         remedy += f" The file remarks: {quoted(said, 100)}."
     error = FrameNotStated(
