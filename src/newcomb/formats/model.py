@@ -64,6 +64,12 @@ class About:
     objects: dict[str, Any] = field(default_factory=dict)
     parquet: dict[str, bytes] = field(default_factory=dict)  # pandas' metadata, and the like
 
+    def add(self, key: str, word: Keyword) -> None:
+        """Of a repeated keyword the last counts, and the others become comments."""
+        if (earlier := self.keywords.get(key, word)) != word:
+            self.comments.append(f"{key} = {earlier.value}")
+        self.keywords[key] = word
+
 
 @dataclass
 class LineCount:

@@ -1,14 +1,16 @@
 """What every writer is given."""
 
+import re
 import tempfile
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypedDict
 
 import polars as pl
 
 from newcomb.core.frames import Frame
+from newcomb.errors import quoted
 from newcomb.formats.metadata.keywords import carried
 from newcomb.formats.model import About, Batch, Column
 from newcomb.formats.values.typing import Typing
@@ -91,7 +93,33 @@ class Output:
         return {**meta_of(self.about(), self.columns), **frame, "newcomb": self.record()}
 
     def about(self) -> About:
-        return carried(self.input, self.notices)
+        from newcomb.formats.metadata.astropy_header import is_rebuilt
+
+        about = carried(self.input, self.notices)
+        objects = {k: parts for k, parts in about.objects.items() if is_rebuilt(parts, self.format)}
+        if plain := [quoted(key) for key in about.objects if key not in objects]:
+            notice = f"In this format, astropy reads {', '.join(plain)} as plain columns."
+            self.notices += [notice] * (notice not in self.notices)
+        return replace(about, objects=objects)
+
+    def name_what_is_dropped(self) -> None:
+        """Some metadata can stand only in the format that it came from."""
+        lost = []
+        if self.format != "fits":
+            cards = ((c.name, c.native.get("fits", {})) for c in self.columns)
+            lost += [
+                f"{', '.join(k)} of {quoted(name)}" for name, k in cards if k.keys() - {"TDISP"}
+            ]
+        if self.format != "parquet":
+            fields = ((c.name, c.native.get("arrow")) for c in self.columns)
+            lost += [f"the metadata of {quoted(name)}" for name, f in fields if f and f.metadata]
+            lost += [quoted(key) for key in self.input.parquet if key.lower()[:6] != "pandas"]
+            index = rb'"kind": ?"range", ?"name": ?"'
+            lost += ["pandas' index"] * bool(
+                re.search(index, self.input.parquet.get("pandas", b""))
+            )
+        if lost:
+            self.notices.append(f"Only the input's own format can hold {'; '.join(lost[:10])}.")
 
     def settled(self) -> Settled:
         """Take all the batches into a nameless temporary file, deciding types on the way.

@@ -16,7 +16,7 @@ import pyarrow.parquet as pq
 from newcomb.errors import quoted
 from newcomb.formats.metadata import astropy_header
 from newcomb.formats.metadata.keywords import apply_keywords
-from newcomb.formats.model import Batch, Column, Source, TableInfo
+from newcomb.formats.model import Batch, Column, Keyword, Source, TableInfo
 from newcomb.formats.options import ReadOptions
 from newcomb.formats.output import Output, renamed
 from newcomb.formats.parquet_rows import ParquetRows
@@ -51,6 +51,10 @@ def read(file: SourceFile, _options: ReadOptions) -> Source:
         columns = astropy_header.completed(info.columns, described)
         info.columns = [column for column in columns if column.name not in masks.values()]
     info.about.parquet = {key: v for key, v in meta.items() if not key.startswith(_REWRITTEN)}
+    with suppress(ValueError, KeyError, AttributeError, RecursionError):
+        attributes = {key: Keyword(v) for key, v in json.loads(meta["PANDAS_ATTRS"]).items()}
+        info.about.keywords |= attributes
+        apply_keywords(info, attributes)
     schema, kinds = rows.empty.schema, ((c.name, array_type(c)) for c in info.columns)
     shapes = {
         name: kind[1]

@@ -107,4 +107,5 @@ def output_format(path: PathLike | None, option: str | None) -> str:
 
 
 def write_table(stream: IO[bytes], output: Output) -> None:
+    output.name_what_is_dropped()
     _module(FORMATS[output.format].writer).write(stream, output)

@@ -68,7 +68,9 @@ _EPOCH = re.compile(
     rf"([BJ]?{YEAR})\b( ?(?:[-–/]|to|and) ?[0-9]{{1,4}}\b)?",
     re.IGNORECASE,
 )
-_OF_A_THING = re.compile(r" (?:plates?|names?|designations?|maps?|images?|charts?|surveys?)\b")
+_OF_A_THING = re.compile(
+    r" (?:plates?|find\w+|names?|designations?|maps?|images?|charts?|surveys?)\b"
+)
 _BOTH = re.compile(
     r"\b(?:equinox|eq|epoch|ep)\.? ?(?:and|&|=|/|,) ?(?:equinox|eq|epoch|ep)\b", re.I
 )
@@ -161,7 +163,7 @@ def frame_in_keywords(keywords: Mapping[Any, Any]) -> Frame | None:
     equinox = words.get("equinox", "")
     # HEALPix's keyword. Beside an equinox it may describe a map, and the table's RA and Dec remain.
     axes = words.get("coordsys", "").lower()
-    if axes in SYSTEMS and SYSTEMS[axes].on and not system and (_has_equinox(axes) or not equinox):
+    if axes in SYSTEMS and not system and (_has_equinox(axes) or not equinox):
         system = axes
     if system and system[0].isdecimal() and is_bare_equinox(system):
         return None  # the number of an exposure

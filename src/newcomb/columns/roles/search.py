@@ -100,7 +100,7 @@ def unit_text(search: Search, quantity: str, column: Candidate) -> str:
     if not option and quantity.startswith("pm") and period and parse_unit(column.unit, "angle"):
         return f"{column.unit}/{period}"  # "arcsec" over "annual proper motion"
     described = rate_in_words(column.column.description) if quantity.startswith("pm") else ""
-    return option or column.unit or _unit_by_name(search, quantity, column) or described
+    return option or column.unit or described or _unit_by_name(search, quantity, column)
 
 
 def _unit_by_name(search: Search, quantity: str, column: Candidate) -> str:

@@ -11,11 +11,12 @@ from astropy.io.fits import VerifyError
 from newcomb.errors import InputError
 from newcomb.formats.fits.blocks import Unit, value
 from newcomb.formats.metadata import astropy_header
-from newcomb.formats.metadata.keywords import apply_keywords, date_of, hint_of
+from newcomb.formats.metadata.astropy_header import Described
+from newcomb.formats.metadata.keywords import apply_keywords, date_of, hint_of, joined
 from newcomb.formats.model import About, Column, Keyword, TableInfo, unique_names
 from newcomb.formats.source_file import SourceFile, check_whole
 from newcomb.theory.constants import MJD_ZERO_JD
-from newcomb.theory.epochs import Epoch
+from newcomb.theory.epochs import Epoch, years_to_jd
 from newcomb.vocabulary.phrases import Hint
 
 # astropy keeps its own description of a table in comments between these.
@@ -27,6 +28,7 @@ STRUCTURE = (
     r"EXTNAME|BSCALE|BZERO|BUNIT|BLANK|BLOCKED|GROUPS|INHERIT|NEXTEND|DATAM(?:IN|AX)|CONTINUE|"
     r"VOTMETA|NTABLE|STILVERS|STILCLAS|DATE-HDU|COMMENT|HISTORY|"
     r"(?:T(?:TYPE|FORM|UNIT|NULL|SCAL|ZERO|DIM|BCOL|UCD|BUCD|COMM|UTYP)|UCD__|RADE|EQUI|MJDOB|"
+    r"MJDA|DAVG|DOBS|"
     r"NC(?:FRM|EQX|ESC|ESH))[0-9]+"
 )
 # Those of one column that pass through (FITS Standard 4.0, section 7.3.2 and Table 22).
@@ -39,7 +41,10 @@ def unescape(text: str) -> str:
     return text.encode("latin-1", "replace").decode("unicode_escape", "replace")
 
 
-def describe(file: SourceFile, units: Sequence[Unit], unit: Unit, kind: str) -> TableInfo:
+def describe(
+    file: SourceFile, units: Sequence[Unit], unit: Unit, kind: str
+) -> tuple[TableInfo, dict[str, str]]:
+    """Also, for each masked column, the name of its mask."""
     header, notices = unit.header, list[str]()
     numbers = range(1, header["TFIELDS"] + 1)
     names = unique_names([_text(header, f"TTYPE{n}", n) for n in numbers], notices)
@@ -48,7 +53,7 @@ def describe(file: SourceFile, units: Sequence[Unit], unit: Unit, kind: str) -> 
     if value(units[0].header, "VOTMETA") is True:
         _add_fits_plus(info, file, units, unit)
     own, primary = _about(header, len(names)), _about(units[0].header, 0)
-    described, more = _by_astropy(own, file.name)
+    described, more, masks = _by_astropy(own, file.name)
     hint = apply_keywords(info, own.keywords | more.keywords, primary.keywords, old_epoch=True)
     marked = [
         _with_own_cards(c, header, n, hint) for n, c in zip(numbers, info.columns, strict=True)
@@ -65,7 +70,7 @@ def describe(file: SourceFile, units: Sequence[Unit], unit: Unit, kind: str) -> 
         [*primary.history, *own.history, *plus.history],
         more.objects,
     )
-    return info
+    return info, {data: mask for data, mask in masks.items() if {data, mask} <= set(names)}
 
 
 def _text(header: Any, keyword: str, number: int) -> str:
@@ -104,29 +109,40 @@ def _with_own_cards(column: Column, header: Any, n: int, table: Hint) -> Column:
         cards.pop("TDISP", None)
     axis = str(cards.get("TCTYP", ""))
     # Pixels rely on the table's frame, which will be that of the new columns.
-    if (own or re.match("RA--|DEC-", axis)) and (frame := own.completed(table).frame()):
+    if (own or re.match("RA--|DEC-", axis)) and (frame := joined(own, table).frame()):
         pixels = "TCDLT" in cards or "TCRVL" in cards
         cards |= {"RADE": frame.system.upper()} if pixels else {}
         cards |= {"EQUI": frame.equinox.year} if pixels and frame.equinox else {}
         column = column if pixels else replace(column, frame=frame)
-    if mjd := value(header, f"MJDOB{n}"):
-        date, scale = date_of("MJD", str(mjd)), column.frame.scale if column.frame else "J"
-        column = replace(column, epoch=date and Epoch(scale, round(date.years(scale), 8)))
-    if re.fullmatch(_TIME_SCALES, axis) and "TCDLT" not in cards:
-        native = {**column.native, "timesys": {"timescale": axis}}
+    stems = {"MJDA": "MJD", "DAVG": "", "MJDOB": "MJD", "DOBS": ""}  # FITS Standard 4.0, Table 22
+    dates = (
+        date_of(kind, str(value(header, f"{stem}{n}", "")))
+        for stem, kind in stems.items()
+        if f"{stem}{n}" in header
+    )
+    if date := next(filter(None, dates), None):
+        scale = column.frame.scale if column.frame else "J"
+        column = replace(column, epoch=Epoch(scale, round(date.years(scale), 8)))
+    named = column.name.upper() == "TIME" and time_origin_jd(header) is not None  # section 9.6
+    if (named or re.fullmatch(_TIME_SCALES, axis)) and "TCDLT" not in cards:
+        native = {**column.native, "timesys": {"timescale": axis or value(header, "TIMESYS", "")}}
         unit = column.unit or str(value(header, "TIMEUNIT", "s"))
-        column = replace(column, time_origin_jd=_origin_jd(header), unit=unit, native=native)
+        column = replace(column, time_origin_jd=time_origin_jd(header), unit=unit, native=native)
     return replace(column, native={**column.native, "fits": cards})
 
 
-def _origin_jd(header: Any) -> float | None:
+def time_origin_jd(header: Any) -> float | None:
     """FITS Standard 4.0, section 9.2.2."""
+    days = 1.0 if value(header, "TIMEUNIT") == "d" else 1 / 86_400
+    offsets = (value(header, key) for key in ("TIMEOFFS", "TIMEZERO"))
+    offset = days * next((x for x in offsets if isinstance(x, int | float)), 0)
     for key, zero in (("MJDREF", MJD_ZERO_JD), ("JDREF", 0.0)):
         parts = [value(header, f"{key}I"), value(header, f"{key}F", 0)]
         for numbers in (parts, [value(header, key)]):
             if all(isinstance(number, int | float) for number in numbers):
-                return zero + float(sum(numbers))
-    return None
+                return zero + float(sum(numbers) + offset)
+    date = date_of("", str(value(header, "DATEREF"))) if "DATEREF" in header else None
+    return float(round(years_to_jd(date.year, date.scale), 6) + offset) if date else None
 
 
 def _about(header: Any, columns: int) -> About:
@@ -146,29 +162,28 @@ def _about(header: Any, columns: int) -> About:
                     else str(word) * isinstance(word, complex)
                 )
                 unit, comment = re.fullmatch(r"(?s)(?:\[(.*?)\] ?)?(.*)", card.comment).groups("")  # type: ignore[union-attr]
-                about.keywords[key] = Keyword(plain, comment, unit)
+                about.add(key, Keyword(plain, comment, unit))
     for key in ("RADESYS", "RADECSYS", "EQUINOX"):
         value(header, key)
     return about
 
 
-def _by_astropy(about: About, name: str) -> tuple[dict[str, Column], About]:
+def _by_astropy(about: About, name: str) -> Described:
     """It takes astropy's lines out of the comments."""
     comments = about.comments
     if not all(mark in comments for mark in YAML_MARKS):
-        return {}, About()
+        return Described({}, About(), {})
     first, last = map(comments.index, YAML_MARKS)
     lines = comments[first + 1 : last]
     text = "".join(line[:YAML_WIDTH] + "\n" * (len(line) <= YAML_WIDTH) for line in lines)
     with suppress(InputError):  # another program may have cut or wrapped them
-        described, more, _ = astropy_header.describe(astropy_header.load(text, name))
+        found = astropy_header.describe(astropy_header.load(text, name))
         del comments[first : last + 1]
         # The cards are what every program reads, and so what a later one has kept true.
-        return {
-            key: replace(c, unit=c.unit * (c.time_origin_jd is not None))
-            for key, c in described.items()
-        }, more
-    return {}, About()
+        for key, c in found.columns.items():
+            found.columns[key] = replace(c, unit=c.unit * (c.time_origin_jd is not None))
+        return found
+    return Described({}, About(), {})
 
 
 def _add_fits_plus(info: TableInfo, file: SourceFile, units: Sequence[Unit], unit: Unit) -> None:

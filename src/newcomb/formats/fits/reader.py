@@ -16,6 +16,7 @@ from newcomb.formats.fits.blocks import Unit, value
 from newcomb.formats.fits.description import describe, unescape
 from newcomb.formats.fixed_width import FORTRAN_TYPES, Field, Lines, Points, cut
 from newcomb.formats.limits import BATCH_BYTES
+from newcomb.formats.metadata.astropy_header import apply_masks
 from newcomb.formats.model import Batch, Column, Source, TableInfo, choose_table
 from newcomb.formats.options import ReadOptions
 from newcomb.formats.source_file import SourceFile, check_whole
@@ -46,7 +47,7 @@ def read(file: SourceFile, options: ReadOptions) -> Source:
     if not isinstance(count, int) or not 0 < count < 1000 or header["NAXIS"] != 2:
         raise file.damaged("its table has no columns")
     ascii_table = header["XTENSION"] == "TABLE"
-    info = describe(file, units, unit, "FITS ASCII table" if ascii_table else "FITS binary table")
+    info, masks = describe(file, units, unit, f"FITS {'ASCII' if ascii_table else 'binary'} table")
     try:
         info.columns, decode = (_ascii if ascii_table else _binary)(file, unit, info)
     except InputError:
@@ -64,8 +65,10 @@ def read(file: SourceFile, options: ReadOptions) -> Source:
                 rows = min(step, total - first)
                 raw = np.frombuffer(stream.read(rows * width), np.uint8).reshape(rows, width)
                 numbers = range(first + 1, first + rows + 1)
-                yield Batch(decode(raw, numbers), numbers, (first + rows) / max(total, 1))
+                data = apply_masks(decode(raw, numbers), masks)
+                yield Batch(data, numbers, (first + rows) / max(total, 1))
 
+    info.columns = [column for column in info.columns if column.name not in masks.values()]
     return Source(info, batches)
 
 

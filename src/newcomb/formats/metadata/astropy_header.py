@@ -9,7 +9,7 @@ import polars as pl
 
 from newcomb.core.frames import SYSTEMS, Frame
 from newcomb.errors import InputError
-from newcomb.formats.metadata.keywords import year_of
+from newcomb.formats.metadata.keywords import time_of, year_of
 from newcomb.formats.metadata.plain_yaml import as_yaml, from_yaml
 from newcomb.formats.model import About, Column, Keyword
 from newcomb.theory.constants import MJD_ZERO_JD, UNIX_ZERO_JD
@@ -25,6 +25,7 @@ _ORIGINS = {
     "gps": (2_444_244.5, "s"), "cxcsec": (2_450_814.5, "s"),
 }  # fmt: skip
 _OBJECTS, _NOTES = "__serialized_columns__", "keyword_notes"
+_WITHOUT_COS = ("pm_ra", "pm_l", "pm_lon", "pm_sgl")
 _NAMES = ("EXTNAME", "name")
 
 
@@ -89,12 +90,16 @@ def describe(header: Mapping[str, Any]) -> Described:
         if _text(parts.get("__class__")).endswith(".Time"):
             columns |= _as_time(path, parts, columns)
         elif system := _SYSTEMS.get(_text(parts.get("frame"))):  # a SkyCoord
-            equinox = _time(parts.get("equinox")) if SYSTEMS[system].equinox else None
-            frame, epoch = Frame(system, equinox), _time(parts.get("obstime"))
+            equinox = time_of(parts.get("equinox")) if SYSTEMS[system].equinox else None
+            if equinox and system == "ecliptic":  # astropy's is never that of FK4
+                equinox = Epoch("J", round(equinox.years("J"), 7))
+            frame, epoch = Frame(system, equinox), time_of(parts.get("obstime"))
             if epoch == equinox:  # astropy's default, not a date of observation
                 epoch = None
             for key in [key for key in columns if key.startswith(f"{path}.")]:
                 columns[key] = replace(columns[key], frame=frame, epoch=epoch)
+                if key.removeprefix(f"{path}.") in _WITHOUT_COS and not columns[key].description:
+                    columns[key] = replace(columns[key], description="Proper motion, without cos")
     return Described(columns, about, masks)
 
 
@@ -148,6 +153,17 @@ def about_of(meta: Mapping[Any, Any]) -> About:
     return about
 
 
+def is_rebuilt(parts: Any, format: str) -> bool:
+    """Whether astropy can rebuild this object from a file of that format."""
+    inner = [part for _, part in _parts({"": parts})]
+    times = [part for part in inner if _text(part.get("__class__")).endswith(".Time")]
+    if format == "parquet":
+        return not any("Masked" in _text(mapping(t.get("value")).get("__class__")) for t in times)
+    units = {_text(mapping(part.get("unit")).get("unit")) for part in inner}
+    odd = "hourangle" in units or any(t.get("format") == "datetime64" for t in times)
+    return not (odd and format == "fits")
+
+
 def meta_of(about: About, columns: Sequence[Column]) -> dict[str, Any]:
     """The inverse of `about_of`, for a table with these columns."""
     names = {column.name for column in columns}
@@ -171,16 +187,6 @@ def meta_of(about: About, columns: Sequence[Column]) -> dict[str, Any]:
         | {key: word.value for key, word in about.keywords.items()}
         | {k: v for k, v in rest.items() if v}
     )
-
-
-def _time(value: Any) -> Epoch | None:
-    parts = mapping(value)
-    if not isinstance(parts.get("jd1"), float) or not isinstance(parts.get("jd2"), float):
-        return None
-    epoch = Epoch.parse(
-        f"JD{parts['jd1'] + parts['jd2']:f}", "B" if "byear" in _text(parts.get("format")) else "J"
-    )
-    return Epoch(epoch.scale, round(epoch.year, 7))
 
 
 def apply_masks(data: pl.DataFrame, masks: Mapping[str, str]) -> pl.DataFrame:

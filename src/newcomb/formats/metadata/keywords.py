@@ -9,14 +9,22 @@ from typing import Any
 
 import polars as pl
 
+from newcomb.core.frames import Frame
 from newcomb.errors import InputError, Remark, quoted
 from newcomb.formats.model import About, Keyword, TableInfo
-from newcomb.theory.epochs import Epoch
+from newcomb.theory.epochs import Epoch, Scale
 from newcomb.vocabulary.dates import Dates, years
 from newcomb.vocabulary.phrases import FRAME_KEYWORDS, Hint, frame_in_keywords, year_as_epoch
 from newcomb.vocabulary.row_frames import is_customary
 
-_DATES = ("mjd-avg", "date-avg", "mjd-obs", "date-obs")
+# The best first (FITS Standard 4.0, section 9.5); then what other programs write.
+DATE_KEYWORDS = (
+    "MJD-AVG", "DATE-AVG", "MJD-OBS", "DATE-OBS", "BEPOCH", "JEPOCH", "MJD-BEG", "DATE-BEG",
+    "MJD_OBS", "MJDOBS", "DATE_OBS", "DATEOBS", "OBS-DATE", "OBS_DATE", "OBSDATE", "MJD-END",
+    "DATE-END",
+)  # fmt: skip
+# These say that they are the epoch of the positions, and so go before any date of observation.
+EPOCH_KEYWORDS = ("EPOCH", "REF_EPOCH", "REFEPOCH", "POSEPOCH", "BEPOCH", "JEPOCH", "OBSTIME")
 _OURS = r"(?i)newcomb(?:_.*)?|nc(?:format|method|source)|longstrn"
 _POINTING = r"(?i)(?:obj|obs|tel)?(?:ct)?(?:ra|dec)(?:[_-]\w+|obj|pnt|nom)?|crval[12]"
 
@@ -37,6 +45,8 @@ def date_of(keyword: str, text: str) -> Epoch | None:
         day, year = (year, day) if day > 31 else (day, year)
         day, month = (month, day) if month > 12 else (day, month)
         text = f"{year + 1900 * (year < 100)}-{month:02}-{day:02}"
+    if miriad := re.match(r"(?i)(\d\d)([a-z]{3})(\d\d)(?:[:.]|$)", text):  # 93JUL02:12:00:00
+        text = f"{miriad[3]} {miriad[2]} 19{miriad[1]}"
     # A leap second, or a broken time of day, is no reason to stop.
     date = re.match(r"\d{4}-\d\d-\d\d(?!\d)", text)
     for attempt in (text, date[0]) if date else (text,):
@@ -46,6 +56,16 @@ def date_of(keyword: str, text: str) -> Epoch | None:
         return None
     [found], _ = years(pl.Series([text]), Dates("", order="dmy"), "J", ".")
     return None if math.isnan(found) else Epoch("J", float(found))
+
+
+def time_of(value: Any) -> Epoch | None:
+    """A Time as astropy stores it."""
+    parts = value if isinstance(value, dict) else {}
+    if not isinstance(parts.get("jd1"), float) or not isinstance(parts.get("jd2"), float):
+        return None
+    scale: Scale = "B" if str(parts.get("format"))[:5] == "byear" else "J"
+    epoch = Epoch.parse(f"JD{parts['jd1'] + parts['jd2']:f}", scale)
+    return Epoch(scale, round(epoch.year, 7))
 
 
 def year_of(value: Any) -> Epoch | None:
@@ -58,9 +78,33 @@ def year_of(value: Any) -> Epoch | None:
     return None
 
 
+def any_date(keyword: str, text: str) -> Epoch | None:
+    """A year, a calendar date, a JD or an MJD, each known by its form."""
+    if keyword.upper() == "OBSTIME" and not re.match("[BJ]|[0-9]{4}-", text):
+        return None  # an exposure, or a time of day
+    if not re.match("(?i)MJD|[BJ]EPOCH", keyword):
+        if year := year_of(text):
+            return year
+        if days := re.fullmatch(r"(2[34][0-9]{5}|[1-7][0-9]{4})(?:\.[0-9]*)?", text):
+            return Epoch.parse(f"{'M' * (len(days[1]) == 5)}JD{text}")
+    return None if is_placeholder(text) else date_of(keyword, text)
+
+
+def joined(first: Hint, second: Hint) -> Hint:
+    """If one gives the system and the other a bare equinox, that is in the system's years."""
+    for a, b in ((first, second), (second, first)):
+        if a.system and not a.equinox and b.equinox and not b.system:
+            frame = Frame(a.system)
+            if frame.equinox and b.equinox.year not in (1950, 2000):
+                return Hint(a.system, Epoch(frame.scale, b.equinox.year))
+    return first.completed(second)
+
+
 def _words(keywords: Mapping[str, Keyword]) -> dict[str, str]:
-    found = {key.lower(): word.value for key, word in keywords.items()}
-    plain = {k: str(v).strip() for k, v in found.items() if isinstance(v, str | int | float)}
+    found = {key.lower(): time_of(word.value) or word.value for key, word in keywords.items()}
+    plain = {
+        k: str(v).strip() for k, v in found.items() if isinstance(v, str | int | float | Epoch)
+    }
     return {key: text for key, text in plain.items() if text.strip("0.")}
 
 
@@ -95,11 +139,13 @@ def apply_keywords(
         elif epoch and not info.epoch and not (old_epoch and customary and epoch == own.equinox):
             info.epoch = epoch
             info.epoch_doubt = _doubt("EPOCH", words["epoch"]) * old_epoch
-        hint = hint.completed(own)
+        hint = joined(hint, own)
     info.frame = info.frame or hint.frame()
     for words in headings:
-        for key in (key for key in _DATES if key in words and not info.epoch):
-            info.epoch, info.epoch_doubt = date_of(key, words[key]), _doubt(key.upper(), words[key])
+        for key in dict.fromkeys((*EPOCH_KEYWORDS, *DATE_KEYWORDS)):
+            text = words.get(key.lower())
+            if text and not info.epoch and not (key == "EPOCH" and year_of(text)):
+                info.epoch, info.epoch_doubt = any_date(key, text), _doubt(key, text)
     return hint
 
 
@@ -114,7 +160,7 @@ def carried(about: About, notices: list[str]) -> About:
     """Without the keywords that would be untrue of the new columns. The history keeps those."""
     keywords, history = {}, list(about.history)
     for key, word in about.keywords.items():
-        is_epoch = key.lower() in ("epoch", "ref_epoch") or word.ucd in (
+        is_epoch = key.upper() in EPOCH_KEYWORDS or word.ucd in (
             "time.epoch",
             "time.equinox",
         )
@@ -122,7 +168,7 @@ def carried(about: About, notices: list[str]) -> About:
             key.lower() != "frame" or hint_of({"frame": word.value})
         )
         if framing or is_epoch or key == "CREATOR":
-            history.append(f"The input had {key} = {str(word.value)[:200]}")
+            history.append(f"The input had {key} = {str(time_of(word.value) or word.value)[:200]}")
         elif not re.fullmatch(_OURS, key):
             keywords[key] = word
     if stale := [quoted(key) for key in keywords if re.fullmatch(_POINTING, key)]:

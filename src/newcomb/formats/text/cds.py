@@ -27,7 +27,9 @@ def read(text: TextFile, head: list[str], options: ReadOptions) -> Source | str:
         if found:
             start = readme.first_data_line(head, found[0])
             text.ledger.lines.header += min(start, len(head))
-            return _source(text, found[0], head[:start], start, "MRT")
+            source = _source(text, found[0], head[:start], start, "MRT")
+            source.info.about.comments = readme.prose(head[:start], found[0])
+            return source
     if options.readme is not None:
         return _described(text, options.readme, options)
     reason = ""

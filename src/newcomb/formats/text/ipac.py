@@ -105,7 +105,7 @@ def read(text: TextFile, head: list[str]) -> Source | None:
         if match := re.fullmatch(_KEYWORD, line.rstrip()):
             word = next(word for word in match.group(2, 3, 4) if word is not None)
             value = word if match[4] is None else _number_or_text(word)
-            info.about.keywords[match[1]] = Keyword(value, match[5] or "")
+            info.about.add(match[1], Keyword(value, match[5] or ""))
         elif (words := line.lstrip("\\ ")) in others and words.partition(" ")[0] not in described:
             info.about.comments += [words.rstrip()] * bool(words.strip())
     for key in ("fixlen", "RowsRetrieved"):  # they are about this file's own layout

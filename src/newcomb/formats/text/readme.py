@@ -113,6 +113,12 @@ def remarks(lines: list[str]) -> list[str]:
     return [*sentences[:1], *(s.strip() for s in sentences[1:] if re.search(about, s))]
 
 
+def prose(lines: list[str], description: Description) -> list[str]:
+    """An MRT's title, authors and notes."""
+    kept = [*takewhile(lambda line: not TITLE.match(line), lines), *lines[description.end :]]
+    return [line.rstrip() for line in kept if line.strip() and not _RULE.fullmatch(line)]
+
+
 def _fields(match: re.Match[str], place: str) -> list[Field]:
     first, last = int(match["first"]), int(match["last"] or match["first"])
     repeat = int(match["repeat"] or 1)

@@ -6,13 +6,22 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from newcomb.core.frames import SYSTEMS, Frame, frame_of_equinox
+from newcomb.core.frames import SYSTEMS, Frame
 from newcomb.errors import InputError, quoted
-from newcomb.formats.metadata.keywords import date_of, year_of
+from newcomb.formats.metadata.keywords import (
+    DATE_KEYWORDS,
+    EPOCH_KEYWORDS,
+    any_date,
+    joined,
+    year_of,
+)
 from newcomb.formats.model import About, Column, Keyword, TableInfo, check_width, unique_names
 from newcomb.formats.votable.scan import Document, Element
 from newcomb.theory.constants import MJD_ZERO_JD
 from newcomb.theory.epochs import Epoch
+from newcomb.vocabulary.phrases import FRAME_KEYWORDS, Hint
+from newcomb.vocabulary.roles import EPOCH_OF_PLACE
+from newcomb.vocabulary.spellings import says
 
 _SYSTEMS = {
     "eq_fk4": "fk4", "fk4": "fk4", "eq_fk5": "fk5", "fk5": "fk5", "icrs": "icrs",
@@ -53,7 +62,9 @@ def describe(document: Document, table: Element, kind: str) -> TableInfo:
             "it is not, give that with --epoch."
         ) * ("epoch" not in param.get("name").lower())
     for param in scope.visible("PARAM"):
-        info.remarks += [f"{role} = {param.get('value')[:30]}" for role in [_role(param)] if role]
+        info.remarks += [f"{_role(param)} = {param.get('value')[:30]}"] * (
+            _role(param) in ("epoch", "equinox")
+        )
     for note in document.root.within("INFO"):
         if note.get("value") in ("OVERFLOW", "ERROR"):
             notices.append(
@@ -83,11 +94,15 @@ def add_to(info: TableInfo, document: Document, index: int) -> None:
 
 
 def _role(param: Element) -> str:
-    """Whether it gives the epoch or the equinox."""
+    """Whether it gives the epoch, the equinox or the system."""
     name, ucd = param.get("name").lower(), param.get("ucd").lower().removesuffix(";meta.main")
-    if ucd == "time.equinox" or name == "equinox":
+    ending = param.get("utype").lower().rpartition(".")[2]
+    if ucd == "time.equinox" or "equinox" in (name, ending):
         return "equinox"
-    return "epoch" * (ucd == "time.epoch" or name in ("epoch", "ref_epoch"))
+    if ucd == "pos.frame" or name in FRAME_KEYWORDS or ending == "coordrefframe":
+        return "system" * (param.get("value").lower() in _SYSTEMS)
+    named = name.upper() in (*EPOCH_KEYWORDS, *DATE_KEYWORDS) or ending == "epoch"
+    return "epoch" * (ucd == "time.epoch" or named or says(param.description, *EPOCH_OF_PLACE))
 
 
 def _value(param: Element) -> Any:
@@ -112,7 +127,7 @@ class _Scope:
         for reference in document.root.within("FIELDref"):
             above = [a for a in reference.ancestors() if a.tag in ("GROUP", "COOSYS")]
             self._groups.setdefault(reference.get("ref"), []).extend(above)
-        self._params = [param for param in self.visible("PARAM") if _role(param)]
+        self._params = [e for tag in ("PARAM", "INFO") for e in self.visible(tag) if _role(e)]
 
     def visible(self, tag: str) -> list[Element]:
         """A group or a resource with no fields and no tables only tidies them away."""
@@ -148,7 +163,7 @@ class _Scope:
                 return Epoch.parse(f"JD{float(text) + origin_jd}")
         with suppress(ValueError):
             text = f"{float(text):.8f}"
-        return year_of(text) or (date_of("", text) if re.match(r"\d{4}-", text) else None)
+        return any_date(param.get("name"), text)
 
     def _origin_jd(self, linked: list[Element]) -> float | None:
         word = next((e.get("timeorigin") for e in linked if e.tag == "TIMESYS"), "")
@@ -158,8 +173,9 @@ class _Scope:
         self, coosys: Element | None, groups: list[Element]
     ) -> tuple[Frame | None, Epoch | None]:
         stated = self.parameter("equinox", groups)
+        own = self.parameter("epoch", groups) if any(g.all("PARAM") for g in groups) else None
         if coosys is None:
-            return (frame_of_equinox(stated[1]) if stated else None), None
+            return self._by_parameters(groups, stated and stated[1]), own[1] if own else None
         word, name = coosys.get("system").lower(), coosys.get("ID")
         equinox = coosys.get("equinox") or (stated[0].get("value").strip() if stated else "")
         system = _SYSTEMS.get(word or ("fk4" if equinox.startswith("B") else "fk5"))
@@ -179,14 +195,19 @@ class _Scope:
             self.notices += [notice] * (
                 notice not in self.notices and len(self.visible("COOSYS")) == 1
             )
-        own = self.parameter("epoch", groups) if any(g.all("PARAM") for g in groups) else None
         return frame, year_of(coosys.get("epoch")) or (own[1] if own else None)
+
+    def _by_parameters(self, groups: list[Element], equinox: Epoch | None) -> Frame | None:
+        params = [p for group in groups for p in group.all("PARAM")] or self._params
+        systems = {_SYSTEMS[p.get("value").lower()] for p in params if _role(p) == "system"}
+        said = Hint(systems.pop() if len(systems) == 1 else None)
+        return joined(said, Hint(None, equinox)).frame()
 
     def column(self, name: str, field: Element) -> Column:
         linked = self._linked(field)
         coosys = next((e for e in linked if e.tag == "COOSYS"), None)
         groups = [e for e in linked if e.tag == "GROUP"]
-        has_own = any(_role(p) == "equinox" for group in groups for p in group.all("PARAM"))
+        has_own = any(_role(p) for group in groups for p in group.all("PARAM"))
         frame, epoch = self.system(coosys, groups) if coosys or has_own else (None, None)
         native = {"timesys": next((e.attributes for e in linked if e.tag == "TIMESYS"), {})}
         native["votable"] = {k: field.get(k) for k in ("width", "precision") if field.get(k)}
@@ -205,8 +226,9 @@ class _Scope:
     def about(self) -> About:
         about = About(self.table.get("name"))
         above = (self.table, *self.table.ancestors())
-        if words := next((element.description for element in above if element.description), ""):
-            about.keywords["description"] = Keyword(words)
+        if texts := [element.description for element in above if element.description]:
+            about.keywords["description"] = Keyword(texts[0])
+            about.comments += [line for text in texts[1:] for line in text.splitlines()]
         found = dict.fromkeys(
             [*self.table.within("PARAM"), *self.visible("PARAM"), *self.visible("INFO")]
         )
