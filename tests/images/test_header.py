@@ -254,7 +254,7 @@ def test_alternate_letters():
         ({"RADESYS": "FK5", "EQUINOX": 1975.0}, "fk5:J1975", None),
         ({"RADESYS": "FK4-NO-E"}, "fk4-no-e", None),
         ({"RADESYS": "ICRS", "EQUINOX": 1950.0}, "icrs", None),
-        ({"EQUINOX": 1950.0, "EPOCH": 1979.9}, "fk4", None),
+        ({"EQUINOX": 1950.0, "EPOCH": 1979.9}, "fk4", "B1979.9"),
         ({"EQUINOX": 1950.0, "DATE__OBS": "24/04/55"}, "fk4", "1955-04-24"),
         ({"EQUINOX": 1950.0, "DATE__OBS": "1979-05-06T25:61"}, "fk4", "1979-05-06"),
         ({"EQUINOX": 1950.0, "MJD__OBS": 45000.0, "DATE__OBS": "1960-01-01"}, "fk4", "MJD45000"),

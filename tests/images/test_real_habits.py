@@ -172,6 +172,59 @@ def test_a_pointing_changes_only_if_its_unit_and_frame_are_certain(converted):
         assert convert_header(unlabelled)["RA"] == "05:24:08"
 
 
+def test_a_pointing_of_date_is_left_with_its_epoch():
+    old = case("gls.hdr", RA="05:23:03", DEC="+55:02:04", EPOCH=1987.2)
+    with pytest.warns(newcomb.NewcombWarning, match="may be for EPOCH = 1987.2"):
+        new = convert_header(old, "fk5")
+    assert (new["RA"], new["EPOCH"]) == ("05:23:03", 1987.2)
+    centred = case("gls.hdr", RA="05:20:00", DEC="+55:00:00", EPOCH=1987.2)
+    assert convert_header(centred, "fk5")["RA"].startswith("05:24:07.9")
+
+
+def test_a_pointing_keeps_its_comment_and_takes_its_equinox_along():
+    old = case("mislabelled.hdr", RA=(80 / 15, "[h] RA 05:20:00"), DEC=55.0, RADECEQ=1950.0)
+    old.update(OBSRA=-280.0, OBSDEC=55.0, RA_NOM=0.0, DEC_NOM=0.0)
+    with warnings.catch_warnings(action="error"):
+        new = convert_header(old, "fk5")
+    assert (new.comments["RA"], new["RADECEQ"], new["RA_NOM"]) == ("[h] RA", 2000, 0)
+    assert new["RA"] * 15 == pytest.approx(new["CRVAL1"]) == new["OBSRA"]
+
+
+@pytest.mark.parametrize(
+    ("cards", "words"),
+    [
+        ({"BASEC1": 80.01, "BASEC2": 55.0}, "BASEC1, BASEC2"),
+        ({"CSYS": "EQ1950"}, "CSYS"),
+        ({"BEGAST_A": "FrameSet"}, "AST's own form"),
+        ({"MJD__OBS": 33281.92}, "DATE-OBS says 1983.4"),
+        ({"DATE__OBS": "02/07/03", "DATE": "2003-08-01"}, "written in 2003"),
+    ],
+)
+def test_doubts_about_a_header(cards, words):
+    with pytest.warns(newcomb.NewcombWarning, match=words):
+        convert_header(case("mislabelled.hdr", **cards))
+
+
+def test_an_unlabelled_copy_of_a_wcs_shares_its_frame_and_date(run):
+    science, errors = case("mislabelled.hdr"), case("mislabelled.hdr")
+    del errors["EQUINOX"], errors["DATE-OBS"]
+    science.update({f"{k}O": v for k, v in science.items() if re.match("C[RTD][VYPE]", k)})
+    images = [fits.ImageHDU(np.zeros((200, 200), "u1"), h) for h in (science, errors)]
+    fits.HDUList([fits.PrimaryHDU(), *images]).writeto("in.fits")
+    assert run("header in.fits -o out.fits").err.count("a WCS like it") == 2
+    science, errors = (fits.getheader("out.fits", n) for n in (1, 2))
+    assert science["CRVAL1"] == science["CRVAL1O"] == errors["CRVAL1"] > 81
+
+
+@pytest.mark.skipif(not shutil.which("xy2sky"), reason="WCSTools is not installed")
+def test_dec_first_with_crota_is_read_alike_by_wcstools():
+    axes = {"CTYPE1": "DEC--SIN", "CTYPE2": "RA---SIN", "CRVAL1": 55.0, "CRVAL2": 80.0}
+    old = case("mislabelled.hdr", **axes, CROTA1=0.0)
+    new, pixels = convert_header(old, "fk5"), grid(old)
+    theirs = Stars(*by_wcstools(new, pixels))
+    assert apart_mas(theirs, Stars(*by_astropy(new, pixels)[::-1])).max() < 0.002
+
+
 def test_the_primary_header_follows_its_extension(converted):
     primary, _ = converted("primary-and-extension.fits.gz")
     image = read("new.fits", 1)
@@ -211,6 +264,11 @@ def test_a_wrong_label_is_put_right(name, converted):
         {"DATE__BEG": OBSERVED},
         {"MJD__BEG": 45486.0},
         {"DATE_OBS": OBSERVED},
+        {"JD": 2445486.5},
+        {"MJD__OBS": 2445486.5},
+        {"MJDREFI": 45000, "MJDREFF": 0.0, "TSTART": 486 * 86400.0},
+        {"EPOCH": 1983.414},
+        {"DATE__OBS": "83JUN01:00:00:00.0"},
         *({"DATE__OBS": text} for text in ("01/06/83", " 1/ 6/83", "1-JUN-1983", "1983/06/01")),
     ],
     ids=str,
@@ -315,3 +373,11 @@ def test_astropy_differs_by_what_the_date_costs():
 def test_a_text_header_keeps_its_name_in_errors(run):
     write("plate.hdr", (CASES / "plate-epoch.hdr").read_bytes())
     assert run("header plate.hdr -o x.hdr").fails_with("plate.hdr", "--from")
+
+
+def test_odd_cards_that_have_nothing_to_do_with_the_sky_pass_as_they_are(run):
+    image = fits.PrimaryHDU(np.zeros((200, 200), "u1"), case("mislabelled.hdr", OBSERVER="Soma"))
+    fits.HDUList([image, fits.ImageHDU(header=fits.Header({"GAIN": 77}))]).writeto("in.fits")
+    content = Path("in.fits").read_bytes().replace(b"Soma", b"S\xf4ma").replace(b" 77 ", b" 7x7")
+    assert run("header", write("in.fits", content), "-o out.fits").status == 0
+    assert all(card in Path("out.fits").read_bytes() for card in (b"S\xf4ma", b" 7x7", b"ICRS"))

@@ -92,7 +92,7 @@ def _convert_many(paths: Sequence[str], output: str, settings: "Settings") -> No
     )
     if others:
         tell_notices(
-            [f"Not FITS, and not copied: {counted(len(others), 'file')}, from {others[0]}."]
+            [f"Not FITS, or links to folders, and not copied: {len(others):,}, from {others[0]}."]
         )
     if failures:
         raise InputError(

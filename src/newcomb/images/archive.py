@@ -11,6 +11,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -140,6 +141,17 @@ def _start_worker() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+@contextmanager
+def _deaf() -> Iterator[None]:
+    """Ctrl-C waits, so that a worker which is started meanwhile never hears it."""
+    block = getattr(signal, "pthread_sigmask", lambda *_: None)
+    block(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        block(signal.SIG_UNBLOCK, {signal.SIGINT})
+
+
 def convert_all(tasks: Sequence[Task], settings: Settings) -> Iterator[Done]:
     """In order. Only a few are under way at a time."""
     workers = min(thread_count(), len(tasks) // _FILES_PER_PROCESS)
@@ -151,7 +163,8 @@ def convert_all(tasks: Sequence[Task], settings: Settings) -> Iterator[Done]:
     waiting = deque[Future[Done]]()
     try:
         for task in tasks:
-            waiting.append(pool.submit(_convert, task, settings))
+            with _deaf():
+                waiting.append(pool.submit(_convert, task, settings))
             if len(waiting) > 4 * workers:
                 yield waiting.popleft().result()
         yield from (future.result() for future in waiting)

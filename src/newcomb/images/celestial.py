@@ -179,7 +179,7 @@ def find_axes(header: Any) -> list[Axes]:
     found = []
     for key in ("", *string.ascii_uppercase):
         kinds = {
-            str(value(header, k, "")).upper()[:4].rstrip("- "): int(re.findall(r"\d+", k)[0])
+            re.split("[^A-Z]", str(value(header, k, "")).upper())[0]: int(re.findall(r"\d+", k)[0])
             for k in matching(header, rf"CTYPE\d+{key}")
         }
         if {"RA", "DEC"} <= kinds.keys():
@@ -230,6 +230,11 @@ def modernise(header: Any, axes: Axes) -> None:
             del header[keyword]
         else:
             header.rename_keyword(keyword, new)
+    if axes.dec < axes.ra and axes.style(header) == "CROTA":
+        # With Dec first, readers disagree on which CROTA counts.
+        cells = axes.matrix_deg(header) / axes.increments_deg(header)[:, None]
+        for (i, j), cell in np.ndenumerate(cells):
+            header[f"PC{axes.both[i]}_{axes.both[j]}"] = float(cell)
     projection, dec_deg = axes.projection(header), axes.reference_deg(header)[1]
     # Calabretta & Greisen 2002, as WCSLIB applies it.
     if projection == "NCP":

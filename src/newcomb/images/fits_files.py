@@ -1,5 +1,6 @@
 """Rewrite the headers of a FITS file, and copy every other byte as it is."""
 
+import re
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -45,9 +46,15 @@ def _convert_units(
     file: SourceFile, request: HeaderRequest
 ) -> tuple[list[Converted], Iterator[bytes]]:
     units = fits_blocks.units(file)
-    results = convert_headers([unit.header for unit in units], request, file.name)
-    pairs = list(zip(units, results, strict=True))
-    headers = [_header_bytes(r.header, unit, file) if r.summary else b"" for unit, r in pairs]
+    # astropy refuses a card that is not ASCII. It sees a stand-in, and the card is put back.
+    originals: dict[bytes, bytes] = {}
+    results = convert_headers(
+        [_in_ascii(unit, file, originals) for unit in units], request, file.name
+    )
+    headers = [
+        _header_bytes(result.header, unit, file, originals) if result.summary else b""
+        for unit, result in zip(units, results, strict=True)
+    ]
 
     def pieces() -> Iterator[bytes]:
         for unit, header in zip(units, headers, strict=True):
@@ -56,6 +63,22 @@ def _convert_units(
         yield from _pieces(file, units[-1].end, None)
 
     return results, pieces()
+
+
+def _cards(text: bytes) -> list[bytes]:
+    return [text[k : k + 80] for k in range(0, len(text), 80)]
+
+
+def _in_ascii(unit: Unit, file: SourceFile, originals: dict[bytes, bytes]) -> Any:
+    text = b"".join(_pieces(file, unit.start, unit.data_start))
+    if text.isascii():
+        return unit.header
+    plain = re.sub(rb"[\x80-\xff]", b"?", text)
+    originals |= {
+        new: old for new, old in zip(_cards(plain), _cards(text), strict=True) if new != old
+    }
+    with warnings.catch_warnings(action="ignore"):
+        return fits.Header.fromstring(plain)
 
 
 def _convert_text(
@@ -101,12 +124,16 @@ def _encoded(checksum: int) -> str:
     return text[-1] + text[:-1]
 
 
-def _header_bytes(header: Any, unit: Unit, file: SourceFile) -> bytes:
+def _header_bytes(
+    header: Any, unit: Unit, file: SourceFile, originals: dict[bytes, bytes]
+) -> bytes:
     """With fresh checksums, if the header had any."""
 
     def written() -> bytes:
         with warnings.catch_warnings(action="ignore"):
-            return bytes(header.tostring().encode("latin-1"))
+            return b"".join(
+                originals.get(card, card) for card in _cards(header.tostring().encode())
+            )
 
     if "CHECKSUM" in header or "DATASUM" in header:
         total = 0

@@ -1,20 +1,27 @@
 """The frame and the date that an image's header states (FITS Standard 4.0, section 8.3)."""
 
+import re
+from collections.abc import Sequence
 from typing import Any
 
 from newcomb.core.frames import Frame, frame_of_equinox
 from newcomb.errors import InputError, quoted
 from newcomb.formats.fits.blocks import value
-from newcomb.formats.metadata.keywords import date_of, is_placeholder
+from newcomb.formats.fits.description import time_origin_jd
+from newcomb.formats.metadata.keywords import (
+    DATE_KEYWORDS,
+    any_date,
+    date_of,
+    is_placeholder,
+    year_of,
+)
+from newcomb.images.celestial import matching
 from newcomb.theory.epochs import Epoch
+from newcomb.vocabulary.row_frames import is_customary
 
 _STANDARD_EQUINOXES = (1855, 1875, 1900, 1925, 1950, 1975, 2000)
 VLA_EPOCH = Epoch("B", 1979.9)
-_DATES = (
-    "MJD-AVG", "DATE-AVG", "MJD-OBS", "DATE-OBS", "BEPOCH", "JEPOCH", "MJD-BEG", "DATE-BEG",
-    "MJD_OBS", "MJDOBS", "DATE_OBS", "DATEOBS", "OBS-DATE", "OBS_DATE", "OBSDATE", "MJD-END",
-    "DATE-END",
-)  # fmt: skip
+_OTHER_DATES = r"M?JD(?:[_-]?(?:OBS|AVG|MID|WCS))?|MJDOB[0-9]+|\wDATEOBS|UT-?DATE"
 _ASK = "State the frame with --from (source= in Python): fk4 for B1950, fk5 for J2000, or icrs."
 
 
@@ -73,15 +80,46 @@ def is_vla_frame(header: Any, key: str) -> bool:
     return system in ("", "FK4") and equinox.lstrip("B").rstrip("0") == str(VLA_EPOCH.year)
 
 
-def stated_date(header: Any) -> Epoch | None:
-    """From the first keyword that gives one. Only the standard two must be readable."""
-    given = (_given(header, keyword) for keyword in _DATES)
-    for keyword, text in (pair for pair in given if not is_placeholder(pair[1])):
-        if date := date_of(keyword, text):
-            return date
-        if keyword in ("MJD-OBS", "DATE-OBS"):
+def stated_date(headers: Sequence[Any]) -> tuple[Epoch | None, list[str]]:
+    """From the first header that gives one; and any doubt about it."""
+    for header in headers:
+        if dates := _dates(header):
+            return next(iter(dates.values())), _doubts(header, dates)
+    return None, []
+
+
+def _dates(header: Any) -> dict[str, Epoch]:
+    """By keyword, the best first. Only the standard two must be readable."""
+    found = {}
+    for keyword in (*DATE_KEYWORDS, *matching(header, _OTHER_DATES)):
+        text = _given(header, keyword)[1]
+        if is_placeholder(text):
+            continue
+        is_jd = re.fullmatch(r"2[34][0-9]{5}(?:\.[0-9]*)?", text)
+        if date := any_date("", text) if is_jd else date_of(keyword, text):
+            found[keyword] = date
+        elif keyword in ("MJD-OBS", "DATE-OBS") and not found:
             raise InputError(
                 f"{keyword} = {quoted(text)} is not a date.",
                 "Give the date of observation with --epoch.",
             )
-    return None
+    origin_jd, start = time_origin_jd(header), value(header, "TSTART")
+    if origin_jd and isinstance(start, int | float):
+        days = start / (1 if value(header, "TIMEUNIT") == "d" else 86_400)
+        found["TSTART"] = Epoch.parse(f"JD{origin_jd + days:f}")
+    plate = year_of(value(header, "EPOCH"))
+    if plate and not is_customary(plate.year) and "EQUINOX" in header and not found:
+        found["EPOCH"] = plate
+    return found
+
+
+def _doubts(header: Any, dates: dict[str, Epoch]) -> list[str]:
+    (keyword, date), *rest = dates.items()
+    year, advice = date.years("J"), "If that is wrong, give the date with --epoch."
+    used = f"{keyword} = {quoted(header[keyword])} is taken as the date, {year:.1f}"
+    for other in (k for k, d in rest if abs(d.years("J") - year) > 1 and "END" not in k):
+        return [f"{used}, but {other} says {dates[other].years('J'):.1f}. {advice}"]
+    written = re.match("20[0-9][0-9]", str(value(header, "DATE", "")))
+    if "/" in str(header[keyword]) and written and year < 1930 and year + 99 < int(written[0]):
+        return [f"{used}, though the file was written in {written[0]}. {advice}"]
+    return [f"{used}. {advice}"] * (keyword == "EPOCH")

@@ -2,16 +2,20 @@
 
 import re
 from collections.abc import Collection
+from itertools import pairwise
 from typing import Any
 
+from newcomb.core import sphere
 from newcomb.core.frames import Frame
 from newcomb.errors import InputError, printable, quoted
 from newcomb.formats.fits.blocks import value
 from newcomb.images.celestial import is_table, matching, number
-from newcomb.images.pointing import PAIRS, POSITION_ANGLES
+from newcomb.images.pointing import PAIRS, POSITION_ANGLES, Turn
+from newcomb.images.reorient import Reoriented
+from newcomb.theory.constants import MAS_PER_DEG
 from newcomb.vocabulary.names import parse_name
 
-_ANGLE = r"[\w-]*PA(?:[_-]\w*|[0-9]*)|\w*POS_?ANG\w*|ROLL\w*|ORIENT\w*"
+_ANGLE = r"[\w -]*(?:PA(?:[_-]\w*|[0-9]*)|PO?S_?ANG\w*)|ROLL\w*|ORIENT\w*|EULER[0-9]|NORTH"
 _OF_ANOTHER_WCS = r"(?:REF[XY]|O|T)CRVL\w*|TCRV[0-9]+[A-Z]|[0-9]CRVL[0-9]+|OCRVAL[12]"
 _SMALL = r"OFF|ERR|RMS|SIG|RATE|PM|STEP|SIZE|DELT|FLAG|SYS"
 _OFFSETS = r"DELTA[XY]|[BM]?PA|POSANG\w*|CRVAL[0-9]"
@@ -19,13 +23,16 @@ _OFFSETS = r"DELTA[XY]|[BM]?PA|POSANG\w*|CRVAL[0-9]"
 _SELF_STATED = (
     r"(?:EQUINOX|RADESYS|WCSNAME|C\w+[0-9])[A-Z]|EPOCH|T(?:TYPE|COMM)[0-9]+|(?:RADE|EQUI)[0-9]+"
 )
+_SEXAGESIMAL = r" ?[+-]?\b[0-9]{1,3}[:hd ] ?[0-9]{1,2}[:m' ] ?[0-9]{1,2}(?:\.[0-9]*)?[s\"]?"
+_TWINS = (("RA", "DEC"), ("RA", "DE"), ("ALPHA", "DELTA"))
 _NAMES = ("OBJECT", "TARGNAME", "FILENAME", "ORIGIN", "HISTORY")
 _REFIT = "Refit it with a standard WCS, or convert positions measured on it."
 
 
 def frame_words(frame: Frame) -> str:
     """A pattern for the ways in which a comment names it."""
-    year = rf"[BJ]?{frame.equinox.year:g}(?:\.0*)?|" if frame.equinox else ""
+    year = rf"(?:[BJ]|EQU?)?{frame.equinox.year:g}(?:\.0*)?|" if frame.equinox else ""
+    year += "EME50|" * (frame == "fk4")
     return rf"(?i)(?<![\w+/.-])(?:{year}{frame.family})(?![\w+/-]|\.[0-9])"
 
 
@@ -40,24 +47,43 @@ def reword(header: Any, keywords: Collection[str], old: Frame, new: Frame) -> No
         return re.sub(frame_words(old), word, text)
 
     for keyword in (keyword for keyword in keywords if keyword in header):
-        if (comment := reworded(header.comments[keyword])) != header.comments[keyword]:
+        # A comment that repeats the old value in other words would now be false.
+        comment = reworded(re.sub(_SEXAGESIMAL, "", header.comments[keyword]))
+        if comment != header.comments[keyword]:
             header.comments[keyword] = comment
         name = header[keyword] if "NAME" in keyword else None
         if isinstance(name, str) and reworded(name) != name:
             header[keyword] = reworded(name)
 
 
-def stale_cards(old: Any, new: Any, source: Frame) -> list[str]:
+def _near_the_image(cards: list[Any], image: Reoriented) -> list[str]:
+    """Two numbers that follow one another, and are a place on it, whatever they are called."""
+    numbers = [card for card in cards if isinstance(card.value, float) and card.value]
+    found = []
+    for ra, dec in pairwise(numbers):
+        if abs(ra.value) < 360 and abs(dec.value) < 90 and abs(ra.value) + abs(dec.value) > 10:
+            away_mas = sphere.separation_mas(sphere.direction(ra.value, dec.value), image.centre)
+            near = away_mas < min(image.radius_deg + 0.1, 2) * MAS_PER_DEG
+            found += [ra.keyword, dec.keyword] * bool(near)
+    return found
+
+
+def stale_cards(old: Any, new: Any, turn: Turn) -> list[str]:
     """Positions, position angles and words for the old frame, among the unchanged cards."""
-    same = {card.image for card in new.cards}
-    found, known = [], {*POSITION_ANGLES, *(key for pair in PAIRS for key in pair), *_NAMES}
-    for card in (card for card in old.cards if card.image in same and card.keyword not in known):
+    same, source = {card.image for card in new.cards}, turn.conversion.source
+    known = {*POSITION_ANGLES, *(key for pair in PAIRS for key in pair), *_NAMES}
+    cards = [
+        card
+        for card in old.cards
+        if card.image in same
+        and not (card.keyword in known or re.fullmatch(_SELF_STATED, card.keyword))
+    ]
+    found = _near_the_image(cards, turn.image)
+    for card in cards:
         key = card.keyword
-        if re.fullmatch(_SELF_STATED, key):
-            continue
-        twins = (key.replace("RA", word) for word in ("DEC", "DE") if "RA" in key)
+        twins = (key.replace(a, b) for a, b in _TWINS if a in key)
         twin = next((twin for twin in twins if twin in old), "")
-        text = card.value if isinstance(card.value, str) else ""
+        text = card.value if isinstance(card.value, str) or re.search("EQ|EP", key) else ""
         is_given = str(card.value).strip("0. :+")
         if is_given and twin and not re.search(_SMALL, key):
             found += [key, twin]
@@ -65,11 +91,16 @@ def stale_cards(old: Any, new: Any, source: Frame) -> list[str]:
             found.append(key)
         elif re.search(frame_words(source), f"{text} {card.comment}"):
             found += [key or "a blank card"] * (not key.startswith(("DATE", "MJD")))
+    native = [
+        "The header also holds a WCS in AST's own form (BEGAST_A and so on), which stays in the "
+        "old frame. Starlink's programs prefer it; remove those cards."
+    ] * ("BEGAST_A" in old)
     if not found:
-        return []
+        return native
     listed = ", ".join(map(printable, list(dict.fromkeys(found))[:20]))
     return [
-        f"These cards look as if they depend on the frame, and are left as they were: {listed}."
+        f"These cards look as if they depend on the frame, and are left as they were: {listed}.",
+        *native,
     ]
 
 
@@ -86,7 +117,9 @@ def stokes(header: Any, turn_deg: float) -> list[str]:
             for k in range(min(int(number(header, f"NAXIS{n}", 1)), 9))
         ]
     kind = " ".join(str(value(header, key, "")) for key in ("BTYPE", "STOKES", "POLAR"))
-    linear = {2, 3, 7, -3, -4} & set(planes) or re.search(r"(?i)\b[QU]\b|pol\w*[ _]?ang", kind)
+    linear = {2, 3, 7, -3, -4} & set(planes) or re.search(
+        r"(?i)\b[QU]\b|(?:pol|position)\w*[ _]?ang", kind
+    )
     if not linear or abs(turn_deg) < 1e-4:
         return []
     return [
@@ -132,7 +165,7 @@ def obstacle(header: Any) -> InputError | None:
         )
     if columns := [name for name in names if re.fullmatch(r"CRVAL[23]", name)]:
         return InputError(
-            f"It is a table of spectra, with a position for each row in {' and '.join(columns)}.",
+            f"It is a table with a position for each row in {' and '.join(columns)}.",
             f"Convert those with newcomb convert --ra {columns[0]} --dec {columns[-1]}.",
         )
     if kinds & {"GLON", "SLON"}:

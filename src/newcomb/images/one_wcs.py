@@ -1,5 +1,6 @@
 """Convert one celestial WCS of a header."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from newcomb.core.conversion import Conversion, Tally
 from newcomb.core.frames import Frame, is_equatorial, label, settle
 from newcomb.errors import InputError
+from newcomb.formats.fits.blocks import value
 from newcomb.formats.fits.cards import set_frame
 from newcomb.images import celestial, leftovers
 from newcomb.images.celestial import PLATE_SOLUTION, Axes, matching
@@ -62,21 +64,37 @@ def label_frame(header: Any, key: str, source: Frame, target: Frame) -> None:
         header["EQUINOX"] = 2000.0, "[yr] Keeps EPOCH from being taken for it"
 
 
+def _twins(header: Any, axes: Axes, others: Sequence[Any]) -> list[Any]:
+    """The headers whose main WCS has the same reference point, as an image's errors have."""
+
+    def is_twin(other: Any) -> bool:
+        own = (value(header, f"CRVAL{i}{axes.key}") for i in axes.both)
+        return all(
+            x is not None and x == value(other, f"CRVAL{i}")
+            for i, x in zip(axes.both, own, strict=True)
+        )
+
+    return list(filter(is_twin, others))
+
+
 def _source(
-    result: Converted, axes: Axes, request: HeaderRequest, primary: Any
+    result: Converted, axes: Axes, request: HeaderRequest, others: Sequence[Any]
 ) -> tuple[Frame, bool]:
     """The frame, and whether the header says so itself."""
     header, name = result.header, f"WCS {axes.key}" if axes.key else "The header"
     try:
-        date = stated_date(header)
+        date = stated_date([header])[0]
     except InputError:
         date = None  # it is asked for if it is needed
     try:
         stated = stated_frame(header, axes.key, date)
-        if stated is None and primary and (stated := stated_frame(primary, axes.key, date)):
-            result.notices.append(
-                f"{name} states no frame; that of the primary header, {stated}, is taken."
-            )
+        relatives = [("the primary header", others[0], axes.key)] * (len(others) > 1)
+        relatives += [("a WCS like it", twin, "") for twin in _twins(header, axes, others)]
+        for words, relative, key in relatives:
+            if stated is None and (stated := stated_frame(relative, key, date)):
+                result.notices.append(
+                    f"{name} states no frame; that of {words}, {stated}, is taken."
+                )
     except InputError:
         if request.source is None:
             raise
@@ -94,9 +112,13 @@ def _source(
 
 
 def _date(
-    result: Converted, axes: Axes, request: HeaderRequest, primary: Any, conversion: Conversion
+    result: Converted,
+    axes: Axes,
+    request: HeaderRequest,
+    others: Sequence[Any],
+    conversion: Conversion,
 ) -> Epoch | None:
-    headers = [result.header, *filter(None, [primary])]
+    headers = [result.header, *others[:1], *_twins(result.header, axes, others)]
     framed = next((h for h in headers if any(k in h for k in frame_keywords(axes.key))), None)
     vla = framed is not None and is_vla_frame(framed, axes.key) and conversion.source == "fk4"
     result.notices += [
@@ -106,7 +128,9 @@ def _date(
     if request.epoch is not None:
         frame = conversion.target if conversion.backward else conversion.source
         return Epoch.parse(request.epoch, frame.scale)
-    return VLA_EPOCH if vla else next(filter(None, map(stated_date, headers)), None)
+    date, doubts = (VLA_EPOCH, []) if vla else stated_date(headers)
+    result.notices += doubts
+    return date
 
 
 def _prepare(result: Converted, axes: Axes, request: HeaderRequest) -> None:
@@ -131,9 +155,9 @@ def _prepare(result: Converted, axes: Axes, request: HeaderRequest) -> None:
 
 
 def convert_wcs(
-    result: Converted, axes: Axes, request: HeaderRequest, primary: Any, name: str
+    result: Converted, axes: Axes, request: HeaderRequest, others: Sequence[Any], name: str
 ) -> None:
-    source, is_stated = _source(result, axes, request, primary)
+    source, is_stated = _source(result, axes, request, others)
     target, key = request.target, axes.key
     if source == target and (is_stated or request.source is None):
         result.notices.append(f"The {name} is in {target} already, and is left as it is.")
@@ -144,9 +168,9 @@ def convert_wcs(
         label_frame(result.header, key, source, target)
         result.summary.append(f"{name} labelled as {label(target)}, as asked; its positions stay")
         return
-    _prepare(result, axes, request)
     conversion = Conversion(source, target, request.method)
-    date = _date(result, axes, request, primary, conversion)
+    date = _date(result, axes, request, others, conversion)
+    _prepare(result, axes, request)
     image = reorient(result.header, axes, partial(mapped, conversion, date))
     header = result.header = image.header
     result.turn = result.turn if key else Turn(conversion, date, image._replace(header=None))

@@ -9,7 +9,7 @@ import numpy as np
 from newcomb.core import sphere
 from newcomb.core.angles import AngleUnit, parse_angle, sexagesimal
 from newcomb.core.conversion import Conversion
-from newcomb.core.frames import Frame
+from newcomb.core.frames import Frame, frame_of_equinox
 from newcomb.core.stars import Stars
 from newcomb.errors import InputError
 from newcomb.formats.fits.blocks import value
@@ -28,7 +28,9 @@ _IN_DEGREES = (
 )
 PAIRS = (*_IN_DEGREES, ("RA", "DEC"), ("OBJCTRA", "OBJCTDEC"))
 # Beside EQUINOX, any of these may be that of RA and DEC.
-_OWN_EQUINOX = r"EPOCH|(?:OBJ|TEL|RA|CAT|TARG?)[_-]?(?:EPO|EQU)\w*|EP?Q?_?(?:RADEC|OBJ)"
+_OWN_EQUINOX = (
+    r"EPOCH|(?:OBJ|TEL|RA|CAT|TARG?)[_-]?(?:EPO|EQU)\w*|EP?Q?_?(?:RADEC|OBJ)|(?:RADEC|OBJCT)EQ\w*"
+)
 # A pointing further than this from the image is in other units, or is something else.
 _NEAR_DEG = 3.0
 _UNITS = {r"\b(?:h|hrs?|hours?)\b": 15.0, r"\brad(?:ians?)?\b": 180 / np.pi, r"\bdeg": 1.0}
@@ -58,17 +60,15 @@ def turn_position_angles(header: Any, angle_deg: float) -> None:
         header.add_history(f"{beams[-1][1]} {float(beams[-1][2]) + angle_deg:.3f}")
 
 
-def other_equinoxes(header: Any, source: Frame) -> list[str]:
-    """The keywords that give a customary equinox other than the image's."""
+def own_equinoxes(header: Any) -> dict[str, Epoch]:
+    """The keywords that may give the equinox of a pointing."""
     years = {key: year_of(value(header, key)) for key in matching(header, _OWN_EQUINOX)}
     # Alone, EPOCH is the image's own label; which --from may have overruled.
-    own = () if "EQUINOX" in header else ("EPOCH",)
-    year = source.default_epoch.year
-    return [
-        k
-        for k, y in years.items()
-        if y and is_customary(y.year) and y.year != year and k not in own
-    ]
+    return {k: y for k, y in years.items() if y and (k != "EPOCH" or "EQUINOX" in header)}
+
+
+def other_equinoxes(header: Any, source: Frame) -> list[str]:
+    return [k for k, y in own_equinoxes(header).items() if y.year != source.default_epoch.year]
 
 
 def convert_pointings(header: Any, turns: Sequence[Turn]) -> list[str]:
@@ -76,7 +76,8 @@ def convert_pointings(header: Any, turns: Sequence[Turn]) -> list[str]:
     notices = []
     for pair in (pair for pair in PAIRS if all(value(header, k) not in (None, "") for k in pair)):
         try:
-            _convert(header, pair, turns)
+            if any(str(header[key]).strip("0. :+") for key in pair):  # zeros stand for none
+                _convert(header, pair, turns)
         except _Uncertain as doubt:
             notices.append(f"{' and '.join(pair)} {doubt}, and are left as they were.")
     return notices
@@ -91,10 +92,13 @@ def _away_deg(point: Array, turn: Turn) -> float:
 
 
 def _direction(header: Any, pair: tuple[str, str], scales: Sequence[float]) -> Array:
+    cells = [header[key] for key in pair]
+    if isinstance(cells[0], int | float) and cells[0] < 0:  # as AIPS writes an RA past 12h
+        cells[0] += 360 / (scales[0] or 1)
     try:
         ra_deg, dec_deg = (
-            parse_angle(str(header[key]), axis, unit)[0]  # type: ignore[arg-type]
-            for key, axis, unit in zip(pair, ("ra", "dec"), map(_unit, scales), strict=True)
+            parse_angle(str(cell), axis, unit)[0]  # type: ignore[arg-type]
+            for cell, axis, unit in zip(cells, ("ra", "dec"), map(_unit, scales), strict=True)
         )
     except InputError:
         return np.full(3, np.nan)
@@ -143,10 +147,18 @@ def _convert(header: Any, pair: tuple[str, str], turns: Sequence[Turn]) -> None:
 
 def _check_frame(header: Any, pair: tuple[str, str], point: Array, turn: Turn) -> None:
     source = turn.conversion.source
-    if pair not in _IN_DEGREES and (keys := other_equinoxes(header, source)):
-        raise _Uncertain(f"may be for {keys[0]} = {header[keys[0]]}")
+
+    def away_if_in_deg(frame: Frame) -> float:
+        brought = mapped(Conversion(frame, source, turn.conversion.method), None, point[None])
+        return _away_deg(brought[0], turn)
+
+    for key in other_equinoxes(header, source) if pair not in _IN_DEGREES else ():
+        equinox = own_equinoxes(header)[key]
+        # Any other year may be only the date, as a pointing at the very centre shows.
+        centred = 10 * _away_deg(point, turn) < away_if_in_deg(frame_of_equinox(equinox))
+        if is_customary(equinox.year) or not centred:
+            raise _Uncertain(f"may be for {key} = {header[key]}")
     # A pointing is near the middle. If it is so only in the other usual frame, it is in that.
     other = Frame("fk5" if source.family == "fk4" else "fk4")
-    brought = mapped(Conversion(other, source, turn.conversion.method), None, point[None])[0]
-    if 10 * _away_deg(brought, turn) < _away_deg(point, turn):
+    if 10 * away_if_in_deg(other) < _away_deg(point, turn):
         raise _Uncertain(f"lie at the image's centre only if they are in {other}")

@@ -42,22 +42,35 @@ def convert_headers(headers: Sequence[Any], request: HeaderRequest, name: str) -
         for n in range(len(headers))
     ]
     results, placed = list[Converted](), list[bool]()
+    headers, tidy, unread = list(headers), list[Any](), dict[int, str]()
+    for number, place in enumerate(places):
+        try:
+            with _faults_of(place):
+                tidy.append(_tidy(headers[number]))
+        except InputError as error:
+            if len(headers) == 1 or matching(headers[number], r"T?CTYPE?\d+[A-Z]?"):
+                raise
+            unread[number] = f"{error.cause.removeprefix(place)} The header is left as it is."
+            headers[number] = fits.Header()
+            tidy.append(headers[number])
     for old, place in zip(headers, places, strict=True):
         with _faults_of(place):
             result = Converted(old.copy())
             differing = celestial.leave_one_of_each(result.header)
-            placed.append(_convert_own(result, request, _tidy(headers[0]) if results else None))
+            placed.append(_convert_own(result, request, tidy))
             if differing and result.summary:
                 repeated = f"The header repeats {', '.join(differing)} with different values"
                 result.notices.append(f"{repeated}; the last is used.")
             results.append(result)
     if not any(placed):
         for old, place in zip(headers, places, strict=True):
-            if error := leftovers.obstacle(old):
-                raise InputError(place + error.cause, error.remedy)
+            if obstacle := leftovers.obstacle(old):
+                raise InputError(place + obstacle.cause, obstacle.remedy)
         raise InputError(
             f"{name or 'The header'} has no image axes of RA and Dec.",
-            "For a table, use newcomb convert.",
+            "For a table, use newcomb convert."
+            if any(map(celestial.is_table, headers))
+            else "Give it a WCS with the axes RA and DEC, or leave it out.",
         )
     turns = [result.turn for result in results if result.turn]
     for old, result, place, own in zip(headers, results, places, placed, strict=True):
@@ -67,6 +80,8 @@ def convert_headers(headers: Sequence[Any], request: HeaderRequest, name: str) -
             if result.summary:
                 _record(old, result)
                 result.header.tostring()  # touches every card
+    for number, notice in unread.items():
+        results[number].notices.append(notice)
     return results
 
 
@@ -76,8 +91,8 @@ def _tidy(header: Any) -> Any:
     return header
 
 
-def _convert_own(result: Converted, request: HeaderRequest, primary: Any) -> bool:
-    """Whether the header has an equatorial WCS."""
+def _convert_own(result: Converted, request: HeaderRequest, others: Sequence[Any]) -> bool:
+    """Whether the header has an equatorial WCS. `others` are all of the file, as they were."""
     old = result.header.copy()
     obstacle = leftovers.obstacle(old)
     if obstacle and (celestial.is_table(old) or old.get("GROUPS")) and not column_pairs(old):
@@ -86,12 +101,12 @@ def _convert_own(result: Converted, request: HeaderRequest, primary: Any) -> boo
     if not every and matching(old, r"AMD[XY]1"):
         raise leftovers.plate_solution()
     for axes in every:
-        convert_wcs(result, axes, request, primary, f"WCS {axes.key}".strip())
+        convert_wcs(result, axes, request, others, f"WCS {axes.key}".strip())
     for pair in pairs:
         part = Converted(pair.as_image(old), result.summary, result.notices)
         names = " and ".join(str(old.get(f"TTYPE{n}", n)) for n in pair.numbers)
         count = len(result.summary)
-        convert_wcs(part, Axes("", 1, 2), request, primary, f"WCS of {names}")
+        convert_wcs(part, Axes("", 1, 2), request, others, f"WCS of {names}")
         if len(result.summary) > count:
             source = part.turn.conversion.source if part.turn else request.target
             keywords = pair.update(result.header, part.header)
@@ -115,11 +130,16 @@ def _convert_beside(result: Converted, old: Any, turns: Sequence[Turn]) -> None:
         result.notices.append(f"North turns differently in each image, so {given[0]} is left.")
     # They are judged beside the old labels.
     beside = old.copy()
-    result.notices += pointing.convert_pointings(beside, turns)
+    left = pointing.convert_pointings(beside, turns)
     changed = [key for pair in PAIRS for key in pair if beside.get(key) != old.get(key)]
-    header.update({key: beside[key] for key in changed})
+    for key, equinox in pointing.own_equinoxes(old).items() if changed and not left else ():
+        if key in header and equinox.year == conversion.source.default_epoch.year:
+            beside[key] = conversion.target.default_epoch.year
+            changed.append(key)
+    for key in changed:
+        header[key] = beside[key]
     leftovers.reword(header, [*changed, *POSITION_ANGLES], conversion.source, conversion.target)
-    result.notices += leftovers.stale_cards(old, header, conversion.source)
+    result.notices += left + leftovers.stale_cards(old, header, turns[0])
     result.notices += leftovers.table_notices(old)
     _pin_columns(header, conversion.source)
 
@@ -144,7 +164,7 @@ def _follow(result: Converted, turns: Sequence[Turn], primary: Any) -> None:
     # With --from, the label that the images had may be wrong, and this one's with it.
     alike = [turn for turn in turns if (stated or inherited) in (None, turn.conversion.source)]
     conversion, obstacle = (alike or turns)[0].conversion, leftovers.obstacle(header)
-    placed = bool(leftovers.position_columns(header))
+    placed = bool(leftovers.position_columns(header) or matching(header, r"\dCTYP\d+"))
     if obstacle or placed:
         result.notices += leftovers.table_notices(header) if placed else []
         if obstacle and "galactic" not in obstacle.cause:
@@ -164,7 +184,7 @@ def _follow(result: Converted, turns: Sequence[Turn], primary: Any) -> None:
         )
     else:
         result.notices += leftovers.table_notices(header)
-        result.notices += leftovers.stale_cards(old, header, conversion.source) if alike else []
+        result.notices += leftovers.stale_cards(old, header, alike[0]) if alike else []
 
 
 def _record(old: Any, result: Converted) -> None:
