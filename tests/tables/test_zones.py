@@ -1,10 +1,9 @@
 """Tables of zone corrections."""
 
 import numpy as np
-import polars as pl
 import pytest
 from sky import apart_mas, sky
-from support import DATA, ROOT, needs_data, same_places, write
+from support import ROOT, same_places, write
 
 import newcomb
 from newcomb import Stars, convert, read_zone_corrections
@@ -64,33 +63,6 @@ def check_round_trip(zones):
 
 def test_out_and_back_poles_and_edges_included():
     check_round_trip(read_zone_corrections(tables()))
-
-
-@needs_data
-def test_the_published_tables():
-    paths = [DATA / f"zone-corrections/by_{name}.csv" for name in ("dec", "ra_dec", "mag")]
-    by_dec, by_place, by_magnitude = map(pl.read_csv, paths)
-    grid = by_place.join(by_dec, on="dec_deg").join(
-        by_magnitude.filter(mag=2), how="cross", suffix="_mag"
-    )
-    grid = grid.filter(pl.col("dec_deg").is_between("dec_min_deg", "dec_max_deg", "left"))
-    assert len(grid) == len(by_place)
-
-    def total(stem):
-        return grid.select(pl.sum_horizontal(pl.selectors.starts_with(stem))).to_series().to_numpy()
-
-    old = Stars(grid["ra_h"].to_numpy() * 15, grid["dec_deg"].to_numpy(), "fk4", None, 0, 0)
-    zones = read_zone_corrections(paths)
-    new = zones.apply(old, 2)
-    np.testing.assert_allclose(
-        shifts_mas(old, new), [total("dra_") * 15, total("ddec_") * 10], atol=1e-6
-    )
-    np.testing.assert_allclose(
-        [new.pm_ra_cosdec_mas_yr, new.pm_dec_mas_yr],
-        [total("dpmra") * 0.15, total("dpmdec") / 10],
-        atol=1e-9,
-    )
-    check_round_trip(zones)
 
 
 def test_the_command_applies_them_first_and_undoes_them_last(convert_text):

@@ -21,16 +21,7 @@ from newcomb.tables.options import Options
         flags.text("--position-angle", "COL", "A column of position angles, to turn with north."),
     ),
     *flags.method("almanac"),
-    *flags.grouped(
-        flags.METHOD,
-        flags.text(
-            "--zone-corrections",
-            "FILE",
-            "A table of zone corrections. Repeatable; the tables are summed.",
-            multiple=True,
-        ),
-        flags.text("--magnitude", "COL", "The column of magnitudes, for corrections by magnitude."),
-    ),
+    *flags.zones(),
     *flags.grouped(
         flags.SPEED,
         flags.text("--kernel", "NAME", "auto, numpy or numba.  [default: auto]"),

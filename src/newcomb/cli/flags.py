@@ -261,3 +261,16 @@ def _numbers(words: str, flag: str) -> list[float]:
         raise InputError(
             f"{flag} is {quoted(words)}.", "Give numbers with commas between them."
         ) from None
+
+
+def zones(magnitude: str = "COL") -> list[Flag]:
+    return grouped(
+        METHOD,
+        text(
+            "--zone-corrections",
+            "TABLE",
+            "fk5-fk4, or a file of zone corrections. Repeatable; the tables are summed.",
+            multiple=True,
+        ),
+        text("--magnitude", magnitude, "The magnitude, for corrections that depend on it."),
+    )

@@ -5,8 +5,8 @@ import numpy as np
 
 from newcomb.cli import flags
 from newcomb.cli.console import aligned, print_json, tell_notices
-from newcomb.cli.typed_star import STAR, take_star
-from newcomb.core import sphere
+from newcomb.cli.typed_star import STAR, take_star, take_zones
+from newcomb.core import sphere, zones
 from newcomb.core.angles import sexagesimal
 from newcomb.core.conversion import Conversion
 from newcomb.core.frames import Frame, is_equatorial, label
@@ -26,6 +26,7 @@ from newcomb.theory.epochs import Epoch
     flags.text("--position-angle", "DEG", "A position angle, to turn with north.", type=float),
     *flags.UNITS,
     *flags.method("almanac"),
+    *flags.zones("VALUE"),
     flags.JSON,
 )
 def command(place: tuple[str, ...], to: str, json: bool, **options: Any) -> None:
@@ -45,7 +46,13 @@ def command(place: tuple[str, ...], to: str, json: bool, **options: Any) -> None
     star, name, notices = take_star(place, options)
     conversion = Conversion(star.frame, Frame.parse(to), method)
     to_epoch = options["to_epoch"] and Epoch.parse(options["to_epoch"], conversion.target.scale)
-    result, tally = conversion.apply(star, to_epoch)
+    tables, magnitude = take_zones(options)
+    if tables:
+        backward = conversion.backward
+        frame = conversion.target if backward else star.frame
+        notices += zones.usage_notices(tables, frame, magnitude is not None, backward=backward)
+    result, tally, beyond = zones.converted(conversion, tables, star, to_epoch, magnitude)
+    notices += zones.beyond_notices(beyond)
     angle_deg = options["position_angle"]
     more: dict[str, Any] = {"name": name} if name else {}
     if angle_deg is not None:

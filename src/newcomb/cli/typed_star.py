@@ -10,6 +10,7 @@ from newcomb.cli.typed_place import Typed, frame_of, split_place
 from newcomb.core.angles import DECIMAL, SIXTY_NOTICE, Axis, of_longitude, parse_angle
 from newcomb.core.frames import SYSTEMS, is_equatorial
 from newcomb.core.stars import Stars
+from newcomb.core.zones import ZoneCorrections
 from newcomb.errors import InputError, quoted
 from newcomb.vocabulary.phrases import Hint
 from newcomb.vocabulary.units import Kind, require_angle_unit, require_unit
@@ -108,3 +109,19 @@ def take_star(words: Sequence[str], options: dict[str, Any]) -> TypedStar:
         _amount(options, "radial_velocity", "speed", "km/s")[0],
     )
     return TypedStar(star, typed.name, notices)
+
+
+def take_zones(options: dict[str, Any]) -> tuple[ZoneCorrections | None, float | None]:
+    """The zone corrections, and the one star's magnitude."""
+    text = options["magnitude"]
+    if text is not None and not options["zone_corrections"]:
+        raise InputError(
+            "--magnitude is only for zone corrections.", "Pass --zone-corrections too."
+        )
+    if text is not None and not re.fullmatch(r"[+-]?[0-9]*\.?[0-9]+", text):
+        raise InputError(f"--magnitude is {quoted(text)}.", "Give a number.")
+    if not options["zone_corrections"]:
+        return None, None
+    from newcomb.tables.zone_tables import read_zone_corrections  # it loads Polars
+
+    return read_zone_corrections(options["zone_corrections"]), None if text is None else float(text)

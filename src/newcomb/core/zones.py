@@ -1,17 +1,20 @@
-"""Corrections that depend on place and magnitude, from tables that the user supplies."""
+"""Corrections that depend on place and magnitude, from tables."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
+from newcomb.core import sphere
+from newcomb.core.conversion import Conversion, Tally
 from newcomb.core.frames import Frame, is_equatorial
-from newcomb.core.sphere import wrapped
+from newcomb.core.kernel.plan import link
 from newcomb.core.stars import Stars, altered, as_floats, epoch_or_default
 from newcomb.errors import InputError, Remark, counted, warn
 from newcomb.theory.constants import MAS_PER_DEG, Array, Mask
 from newcomb.theory.epochs import rescale
+from newcomb.theory.methods import METHODS
 
 # The year at which the position terms hold, Besselian.
 TABLE_YEAR = 1950.0
@@ -90,10 +93,32 @@ class MagnitudeTable:
         return terms, covered
 
 
+@dataclass(frozen=True)
+class Fk4Table:
+    """A published table. It goes by the place in FK4 at B1950, whatever the stars' equinox."""
+
+    table: PlaceTable | MagnitudeTable
+
+    def at(self, ra_deg: Array, dec_deg: Array, magnitude: Array, frame: Frame) -> Array:
+        """It is for all stars: those that are faint, or have no magnitude, just lack that term."""
+        b1950 = Frame(frame.system)
+        if frame == b1950:
+            return self.table.at(ra_deg, dec_deg, magnitude)[0]
+        matrix = link(frame, b1950, METHODS["almanac"])[:3, :3]
+        r, *own = (vector @ matrix.T for vector in sphere.triad(ra_deg, dec_deg))
+        place = sphere.angles_deg(r)
+        terms, axes = self.table.at(*place, magnitude)[0], sphere.triad(*place)[1:]
+        pairs = (sphere.tangent(terms[..., k : k + 2], *axes) for k in (0, 2))
+        return np.concatenate([sphere.components(pair, *own) for pair in pairs], axis=-1)
+
+
+Table: TypeAlias = PlaceTable | MagnitudeTable | Fk4Table
+
+
 class ZoneCorrections:
     """The sum of some tables; `read_zone_corrections` makes one."""
 
-    def __init__(self, tables: Sequence[PlaceTable | MagnitudeTable], names: Sequence[str]) -> None:
+    def __init__(self, tables: Sequence[Table], names: Sequence[str]) -> None:
         self._tables, self._names = tables, names
 
     def apply(self, stars: Stars, magnitude: Any = None) -> Stars:
@@ -109,11 +134,16 @@ class ZoneCorrections:
         return result
 
 
-def require_equatorial(frame: Frame) -> None:
+def require_frame(zones: ZoneCorrections, frame: Frame) -> None:
     if not is_equatorial(frame):
         raise InputError(
             f"Zone corrections go by RA and Dec, and cannot be applied in {frame}.",
             "Convert to the equatorial frame that they are for first.",
+        )
+    if frame.family != "fk4" and any(isinstance(table, Fk4Table) for table in zones._tables):
+        raise InputError(
+            f"The corrections fk5-fk4 are for positions in FK4, and these are in {frame}.",
+            "Leave them out; or, if the positions are in FK4, say so with --from.",
         )
 
 
@@ -122,27 +152,50 @@ def beyond_notices(rows: int) -> list[str]:
     return [f"A zone table adds nothing to {counted(rows)}: {cause}."] if rows else []
 
 
-def usage_notices(zones: ZoneCorrections, has_magnitude: bool, backward: bool) -> list[str]:
+def usage_notices(
+    zones: ZoneCorrections, frame: Frame, has_magnitude: bool, *, backward: bool = False
+) -> list[str]:
+    """Or an error, if they are not for that frame."""
+    require_frame(zones, frame)
     step = "subtracted, in the target frame" if backward else "added, in the source frame"
     notices: list[str] = [Remark(f"The zone corrections in {', '.join(zones._names)} are {step}.")]
     if not has_magnitude and any(isinstance(table, MagnitudeTable) for table in zones._tables):
+        notices.append("A table goes by magnitude, and none is known; give it with --magnitude.")
+    elif not has_magnitude and any(isinstance(table, Fk4Table) for table in zones._tables):
         notices.append(
-            "It is not clear which column holds the magnitudes; name one with --magnitude."
+            Remark("Their term for stars of magnitude 1 to 7 is left out; it takes --magnitude.")
         )
     return notices
+
+
+def converted(
+    conversion: Conversion, zones: ZoneCorrections | None, stars: Stars, to_epoch: Any,
+    magnitude: Any,
+) -> tuple[Stars, Tally, int]:  # fmt: skip
+    """They are added first; or, on the way to an older system, subtracted last."""
+    beyond = 0
+    if zones and not conversion.backward:
+        stars, beyond = corrected(zones, stars, magnitude)
+    result, tally = conversion.apply(stars, to_epoch)
+    if zones and conversion.backward:
+        result, beyond = uncorrected(zones, result, magnitude)
+    return result, tally, beyond
 
 
 def _shift(
     zones: ZoneCorrections, stars: Stars, ra_deg: Array, dec_deg: Array, magnitude: Any
 ) -> tuple[Array, Array, Array, int]:
     """For stars at these places: the change in RA and Dec, in motion, and the rows left out."""
-    require_equatorial(stars.frame)
+    require_frame(zones, stars.frame)
     magnitudes = as_floats(np.nan if magnitude is None else magnitude, "magnitude", "mag")
     ra_deg, dec_deg, magnitudes = np.broadcast_arrays(ra_deg, dec_deg, magnitudes)
     terms, covered = np.zeros((*dec_deg.shape, 4)), np.ones(dec_deg.shape, bool)
     for table in zones._tables:
-        more, within = table.at(ra_deg, dec_deg, magnitudes)
-        terms, covered = terms + more, covered & within
+        if isinstance(table, Fk4Table):
+            terms = terms + table.at(ra_deg, dec_deg, magnitudes, stars.frame)
+        else:
+            more, within = table.at(ra_deg, dec_deg, magnitudes)
+            terms, covered = terms + more, covered & within
     years = rescale(np.asarray(epoch_or_default(stars)), stars.frame.scale, "B") - TABLE_YEAR
     east, north = ((terms[..., k] + terms[..., k + 2] * years) / MAS_PER_DEG for k in (0, 1))
     cos_dec = np.maximum(np.cos(np.radians(dec_deg)), np.sin(np.radians(_CAP_DEG)))
@@ -158,7 +211,7 @@ def _shift(
 
 
 def _moved(stars: Stars, ra_deg: Array, dec_deg: Array, motion: Array) -> Stars:
-    changes = {"ra_deg": wrapped(ra_deg), "dec_deg": np.clip(dec_deg, -90, 90)}
+    changes = {"ra_deg": sphere.wrapped(ra_deg), "dec_deg": np.clip(dec_deg, -90, 90)}
     if stars.pm_ra_cosdec_mas_yr is not None and stars.pm_dec_mas_yr is not None:
         changes["pm_ra_cosdec_mas_yr"] = stars.pm_ra_cosdec_mas_yr + motion[..., 0]
         changes["pm_dec_mas_yr"] = stars.pm_dec_mas_yr + motion[..., 1]

@@ -54,10 +54,11 @@ def plan_conversion(
         reading.target_date = date_or_column(wanted.to_epoch, columns, target.scale, "--to-epoch")
     tables = read_zone_corrections(wanted.zone_corrections) if wanted.zone_corrections else None
     if tables:
-        zones.require_equatorial(target if conversion.backward else reading.frame)
+        backward = conversion.backward
         reading.notices += zones.usage_notices(
-            tables, "magnitude" in reading.numbers, conversion.backward
-        )
+            tables, target if backward else reading.frame, "magnitude" in reading.numbers,
+            backward=backward,
+        )  # fmt: skip
     stems = _stems(reading) + ["ra_hms", "dec_dms"] * wanted.sexagesimal
     # Where no metadata can say that ra_fk4 is not at B1950, a column must.
     stems += ["frame"] * (not keeps_metadata and target != frame_of_suffix(f"_{target.family}"))
@@ -91,14 +92,12 @@ class ConversionStep:
     to_epoch: DateSource | None
 
     def __call__(self, rows: Rows) -> Computed:
-        stars, beyond = rows.stars, 0
+        stars = rows.stars
         conversion = replace(self.conversion, source=stars.frame)
         tables = self.zone_tables if self._is_corrected(stars.frame) else None
-        if tables and not conversion.backward:
-            stars, beyond = zones.corrected(tables, stars, rows.magnitude)
-        result, tally = conversion.apply(stars, rows.target_date)
-        if tables and conversion.backward:
-            result, beyond = zones.uncorrected(tables, result, rows.magnitude)
+        result, tally, beyond = zones.converted(
+            conversion, tables, stars, rows.target_date, rows.magnitude
+        )
         values = self._values(result)
         if rows.position_angle_deg is not None:
             values["position_angle"] = turned_angle_deg(

@@ -84,6 +84,8 @@ class ConvertFileKeywords(ConvertTableKeywords, FileKeywords, total=False):
 class CompareKeywords(ColumnKeywords, FileKeywords, RunKeywords, total=False):
     """With `new_` in front, a keyword is for the new catalogue."""
 
+    zone_corrections: PathLike | Sequence[PathLike] | None
+    magnitude: ColumnName | None
     new_identifier: str | None
     new_epoch: EpochLike | None
     new_default_epoch: EpochLike | None

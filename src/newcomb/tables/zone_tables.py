@@ -4,12 +4,21 @@ import io
 import os
 import re
 from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
 from typing import IO
 
 import numpy as np
 import polars as pl
 
-from newcomb.core.zones import MagnitudeTable, MagnitudeZone, PlaceTable, ZoneCorrections
+from newcomb.core.zones import (
+    Fk4Table,
+    MagnitudeTable,
+    MagnitudeZone,
+    PlaceTable,
+    Table,
+    ZoneCorrections,
+)
 from newcomb.errors import InputError, printable, quoted
 from newcomb.formats.model import FORMAT_VERSION
 from newcomb.formats.options import PathLike, ReadOptions
@@ -36,11 +45,23 @@ _FORMAT = (
 
 
 def read_zone_corrections(paths: PathLike | Sequence[PathLike]) -> ZoneCorrections:
-    """Read one table of zone corrections, or several, which then add."""
+    """Read one table of zone corrections, or several, which then add.
+
+    "fk5-fk4" stands for the tables of the FK5 itself, unless there is a file of that name.
+    """
     paths = [paths] if isinstance(paths, str | os.PathLike) else paths
-    return ZoneCorrections(
-        [_read(path) for path in paths], [printable(os.path.basename(p)) for p in paths]
-    )
+    tables: list[Table] = []
+    for path in paths:
+        is_built_in = str(path).lower() == "fk5-fk4" and not os.path.isfile(path)
+        tables += published() if is_built_in else [_read(path)]
+    return ZoneCorrections(tables, [printable(os.path.basename(path)) for path in paths])
+
+
+@cache
+def published() -> tuple[Fk4Table, ...]:
+    """FK5 − FK4 (Fricke, Schwan & Lederle 1988). Each file has its source and its licence."""
+    folder = Path(__file__).with_name("fk5_fk4")
+    return tuple(Fk4Table(_read(folder / f"by_{key}.csv")) for key in ("dec", "place", "magnitude"))
 
 
 def _numbers(path: PathLike) -> tuple[str, dict[str, Array]]:
