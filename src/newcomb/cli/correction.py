@@ -5,15 +5,15 @@ import numpy as np
 
 from newcomb.cli import flags
 from newcomb.cli.console import aligned, print_json, progress_bar, tell, tell_notices
-from newcomb.cli.typed_star import take_star
+from newcomb.cli.typed_star import take_star, take_zones
 from newcomb.core.angles import sexagesimal
 from newcomb.core.frames import frame_notices, label
+from newcomb.core.zones import beyond_notices, usage_notices
 from newcomb.errors import InputError
 from newcomb.formats.safe_output import claimed, is_standard
-from newcomb.paper.mean_places import PARTS, evaluate, still_notices
+from newcomb.paper.mean_places import Recipe, still_notices
 from newcomb.tables.options import Options
 from newcomb.theory.epochs import Epoch
-from newcomb.theory.methods import Method
 from newcomb.theory.precession import span_notices
 
 
@@ -30,10 +30,11 @@ from newcomb.theory.precession import span_notices
     flags.switch("--of-date", "The input holds FK4 mean places of that date."),
     flags.text("--order", "N", "Use the series up to t^N, not the exact expression.", type=int),
     flags.text("--map sky_map", "FILE", "Draw the correction over the sky (png, svg, pdf)."),
-    flags.text("--part", "regional|total", "What the map shows.", default="regional"),
+    flags.text("--part", "regional|zonal|total", "What the map shows.", default="regional"),
     flags.text("--sizes", "FILE", "Draw the size of each part from 1750 to 2100."),
     flags.JSON,
     *flags.method("soma"),
+    *flags.zones(),
     *flags.WRITING,
     *flags.READING,
 )
@@ -57,6 +58,7 @@ def command(
       newcomb correction --at 06:00:00 +45:00:00 --date B1850
       newcomb correction transits.csv --from fk4-no-e --date jd --of-date
       newcomb correction --date B1850 --map regional.pdf --sizes sizes.pdf
+      newcomb correction --date B1950 --map zones.pdf --part zonal --zone-corrections fk5-fk4
     """
     method = flags.take_method(options)
     if (path and at) or not (path or at or sky_map or sizes):
@@ -75,46 +77,49 @@ def command(
         for figure in figures:
             check_figure(figure)
     overwrite = options["overwrite"]
+    zones, magnitude = take_zones(options | {"magnitude": None} if path else options)
+    recipe = Recipe(method, order, of_date, zones)
     outputs = [*figures, *[output] * bool(path or at)]
     with claimed(outputs, overwrite, filter(None, [path])):
         # The catalogue comes first: reading it shows whether a figure would replace an input.
         if at:
-            _one_place(at, Epoch.parse(date, "B"), method, order, of_date, json, options)
+            _one_place(at, Epoch.parse(date, "B"), recipe, magnitude, json, options)
         elif path:
-            from newcomb.paper.catalogues import CorrectionRequest, correct_file
+            from newcomb.paper.catalogues import correct_file
 
             with progress_bar(is_standard(output)) as progress:
                 settings = Options.of(options | {"method": method})
-                request = CorrectionRequest(date, order, of_date)
-                tell(correct_file(path, output, request, settings, progress))
+                tell(correct_file(path, output, date, recipe, settings, progress))
     if figures:
         from newcomb.paper.plots import draw_map, draw_sizes
 
         if sky_map:
             when = Epoch.parse(date, "B")
-            draw_map(sky_map, when, part, method, order, overwrite)
+            draw_map(sky_map, when, part, recipe, overwrite)
             tell_notices([] if path or at else span_notices(when.year, "The date"))
         if sizes:
-            draw_sizes(sizes, method, order, overwrite)
+            draw_sizes(sizes, recipe, overwrite)
 
 
 def _one_place(
     at: tuple[str, str],
     date: Epoch,
-    method: Method,
-    order: int | None,
-    of_date: bool,
+    recipe: Recipe,
+    magnitude: float | None,
     json: bool,
     options: dict[str, Any],
 ) -> None:
     star, _, notices = take_star(at, options)
-    result = evaluate(star, np.asarray(date.years("B")), method, order, of_date)
+    if recipe.zones:
+        notices += usage_notices(recipe.zones, star.frame, magnitude is not None)
+    result, beyond = recipe.evaluate(star, np.asarray(date.years("B")), magnitude)
+    method = recipe.method
     if json:
         print_json(vars(result) | {"method": method})
     else:
-        given = "a mean place of date" if of_date else label(star.frame)
+        given = "a mean place of date" if recipe.of_date else label(star.frame)
         print(f"FK5 - FK4 at {date}, from {given}; method {method}")
-        parts = [(name, getattr(result, f"{name}_mas")) for name in PARTS]
+        parts = [(name, getattr(result, f"{name}_mas")) for name in recipe.parts]
         rows = [
             (name, *("unknown".rjust(13) if np.isnan(x) else f"{x:+13.4f}" for x in mas), "mas")
             for name, mas in parts
@@ -132,5 +137,9 @@ def _one_place(
                 ("", f"{ra:13.9f}", f"{dec:+13.9f}", "deg"),
             ]
         print(aligned([("", "RA cos(Dec)".rjust(13), "Dec".rjust(13), ""), *rows]))
-    notices += [*frame_notices(star.frame), *span_notices(date.year, "The date")]
+    notices += [
+        *frame_notices(star.frame),
+        *span_notices(date.year, "The date"),
+        *beyond_notices(beyond),
+    ]
     tell_notices(notices + still_notices(star.pm_dec_mas_yr is None))

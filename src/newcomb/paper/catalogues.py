@@ -14,57 +14,54 @@ from newcomb.columns.to_stars import Rows
 from newcomb.core.conversion import Tally, row_notices
 from newcomb.core.frames import Frame, frame_notices, label
 from newcomb.core.stars import has_motion
+from newcomb.core.zones import beyond_notices, usage_notices
 from newcomb.errors import Remark, counted
 from newcomb.formats.model import Column, TableInfo
 from newcomb.formats.options import PathLike
 from newcomb.formats.registry import output_format
-from newcomb.paper.mean_places import PARTS, evaluate, still_notices
+from newcomb.paper.mean_places import Recipe, still_notices
 from newcomb.tables.job import Computed, Job, Outcome, Summary, moving_assumption
 from newcomb.tables.options import Options
 from newcomb.tables.pipeline import opened
 from newcomb.tables.report import Report
 from newcomb.tables.writing import Progress, write
-from newcomb.theory.methods import Method
 from newcomb.theory.precession import span_notices
 from newcomb.vocabulary.dates import Dates
 from newcomb.vocabulary.names import parse_name
 
 _AXES = {"ra_cosdec": "RA times cos(Dec)", "dec": "Dec"}
-_COLUMNS = [
-    Column("date_of_place", "yr", "time.epoch", "Date of the mean places in Besselian years"),
-    *(
-        Column(f"{part}_{axis}_mas", "mas", "", f"FK5 - FK4 in {words}: {part}")
-        for part in PARTS
-        for axis, words in _AXES.items()
-    ),
-    Column("old_ra_of_date", "deg", "", "Mean right ascension of date, uncorrected, E-terms out"),
-    Column("old_dec_of_date", "deg", "", "Mean declination of date, uncorrected, E-terms out"),
-    Column("ra_of_date", "deg", "", "Mean right ascension of date, corrected"),
-    Column("dec_of_date", "deg", "", "Mean declination of date, corrected"),
-]
 
 
-@dataclass(frozen=True)
-class CorrectionRequest:
-    date: str | None  # one, or the name of a column
-    order: int | None = None
-    of_date: bool = False
+def _columns(recipe: Recipe) -> list[Column]:
+    return [
+        Column("date_of_place", "yr", "time.epoch", "Date of the mean places in Besselian years"),
+        *(
+            Column(f"{part}_{axis}_mas", "mas", "", f"FK5 - FK4 in {words}: {part}")
+            for part in recipe.parts
+            for axis, words in _AXES.items()
+        ),
+        Column(
+            "old_ra_of_date", "deg", "", "Mean right ascension of date, uncorrected, E-terms out"
+        ),
+        Column("old_dec_of_date", "deg", "", "Mean declination of date, uncorrected, E-terms out"),
+        Column("ra_of_date", "deg", "", "Mean right ascension of date, corrected"),
+        Column("dec_of_date", "deg", "", "Mean declination of date, corrected"),
+    ]
 
 
 @dataclass(frozen=True)
 class CorrectionStep:
-    request: CorrectionRequest
-    method: Method
+    recipe: Recipe
     source: Frame
     undated: bool  # the stars move, and no epoch is given for them
     date: DateSource | None
 
     def __call__(self, rows: Rows) -> Computed:
         stars, date = rows.stars, np.asarray(rows.target_date)
-        result = evaluate(stars, date, self.method, self.request.order, self.request.of_date)
+        result, beyond = self.recipe.evaluate(stars, date, rows.magnitude)
         arrays = [
             result.date,
-            *(getattr(result, f"{part}_mas")[:, k] for part in PARTS for k in (0, 1)),
+            *(getattr(result, f"{part}_mas")[:, k] for part in self.recipe.parts for k in (0, 1)),
             *(result.fk4_ra_deg, result.fk4_dec_deg, result.ra_deg, result.dec_deg),
         ]
         placed, done = ~np.isnan(stars.ra_deg + stars.dec_deg), ~np.isnan(result.ra_deg)
@@ -78,13 +75,16 @@ class CorrectionStep:
         if stars.pm_ra_cosdec_mas_yr is not None and stars.pm_dec_mas_yr is not None:
             half = np.isnan(stars.pm_ra_cosdec_mas_yr) != np.isnan(stars.pm_dec_mas_yr)
             tally.half_motion = int((placed & half).sum())
-        values = {column.name: array for column, array in zip(_COLUMNS, arrays, strict=True)}
+        values = {c.name: array for c, array in zip(_columns(self.recipe), arrays, strict=True)}
         notices = tuple(span_notices(date, "A date"))
-        return values, Outcome(tally, without_date=int(undated.sum()), notices=notices)
+        return values, Outcome(
+            tally, beyond_zones=beyond, without_date=int(undated.sum()), notices=notices
+        )
 
     def summary(self, outcome: Outcome) -> Summary:
-        start = f"{self.source.system} of date" if self.request.of_date else label(self.source)
+        start = f"{self.source.system} of date" if self.recipe.of_date else label(self.source)
         notices = [*frame_notices(self.source), *row_notices(outcome.tally, command=True)]
+        notices += beyond_notices(outcome.beyond_zones)
         if outcome.without_date:
             notices.append(
                 f"The date of the mean place is missing for {counted(outcome.without_date)}, "
@@ -96,34 +96,41 @@ class CorrectionStep:
             self.date, ""
         )
         assumed = (moving_assumption(self.source),) * self.undated
-        return Summary(Frame("fk5"), self.method, frames, epochs, notices, assumed)
+        return Summary(Frame("fk5"), self.recipe.method, frames, epochs, notices, assumed)
 
 
-def _plan(info: TableInfo, sample: Sample, request: CorrectionRequest, options: Options) -> Job:
+def _plan(
+    info: TableInfo, sample: Sample, when: str | None, recipe: Recipe, options: Options
+) -> Job:
     columns = options.columns
-    date = date_or_column(request.date, Candidates(info, sample), "B", "--date", columns.epoch_unit)
+    date = date_or_column(when, Candidates(info, sample), "B", "--date", columns.epoch_unit)
     if isinstance(date, Dates) and parse_name(date.column).quantity != "epoch":
         # The date of the mean place is not also the epoch of the catalogue's, unless so named.
         columns = replace(columns, ignore=(*columns.ignore, date.column))
-    reading = find_reading(info, columns, sample)
+    reading = find_reading(info, columns, sample, wants_magnitude=bool(recipe.zones))
     reading.target_date, reading.target_scale = date, "B"
-    suffix = free_suffix("", [column.name for column in _COLUMNS], info.columns, reading.notices)
-    added = {column.name: replace(column, name=column.name + suffix) for column in _COLUMNS}
-    undated = reading.has_motion and reading.epoch is None and not request.of_date
-    step = CorrectionStep(
-        request, Method.parse(options.conversion.method), reading.frame, undated, date
-    )
+    if recipe.zones:
+        reading.notices += usage_notices(
+            recipe.zones, reading.frame, "magnitude" in reading.numbers
+        )
+    new = _columns(recipe)
+    suffix = free_suffix("", [column.name for column in new], info.columns, reading.notices)
+    added = {column.name: replace(column, name=column.name + suffix) for column in new}
+    undated = reading.has_motion and reading.epoch is None and not recipe.of_date
+    step = CorrectionStep(recipe, reading.frame, undated, date)
     return Job(info, reading, step, options.run, added, None)  # each row has its own equinox
 
 
 def correct_file(
     path: PathLike,
     output: PathLike | None,
-    request: CorrectionRequest,
+    date: str | None,
+    recipe: Recipe,
     options: Options,
     progress: Progress | None,
 ) -> Report:
+    """`date` is one date, or the name of a column."""
     output_format(output, options.output.format)  # an unknown one is refused before any work
     with opened(path, options.file) as (info, batches, sample):
-        job = _plan(info, sample, request, options)
+        job = _plan(info, sample, date, recipe, options)
         return write(job, batches, output, options.output, progress)[0]

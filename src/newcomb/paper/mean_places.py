@@ -1,6 +1,7 @@
 """FK5 − FK4 for mean places of date, split as in Sôma's Eqs. 6 to 8."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,9 @@ from newcomb.core.conversion import Conversion
 from newcomb.core.frames import Frame
 from newcomb.core.stars import Stars, altered, arrays_of, assemble, broadcast, has_motion, motion_of
 from newcomb.core.threads import map_blocks
+from newcomb.core.zones import ZoneCorrections, beyond_notices, corrected
 from newcomb.errors import InputError, counted, warn
+from newcomb.formats.options import PathLike
 from newcomb.theory.constants import AU_PER_CENTURY_PER_KM_S, RAD_PER_MAS, Array
 from newcomb.theory.epochs import rescale, to_years, years_to_t
 from newcomb.theory.link import equinox_rotation, fk4_to_fk5
@@ -18,7 +21,6 @@ from newcomb.theory.methods import Method
 from newcomb.theory.precession import IAU_1976, precession_matrix, span_notices
 from newcomb.theory.series import series
 
-PARTS = ("equinox", "regional", "individual", "total")
 _BLOCK_ROWS = 8192
 _PAPER_FRAME, _FK5 = Frame("fk4-no-e"), Frame("fk5")
 
@@ -39,6 +41,39 @@ class Correction:
     ra_deg: Array  # the corrected one, in FK5
     dec_deg: Array
     date: Array  # in Besselian years
+    zonal_mas: Array | None = None  # with zone corrections; the total and the FK5 place include it
+
+
+@dataclass(frozen=True)
+class Recipe:
+    method: Method
+    order: int | None = None  # of the series; None for the exact expression
+    of_date: bool = False
+    zones: ZoneCorrections | None = None
+
+    @property
+    def parts(self) -> tuple[str, ...]:
+        return ("equinox", "regional", "individual", *["zonal"] * bool(self.zones), "total")
+
+    def evaluate(self, stars: Stars, date: Array, magnitude: Any = None) -> tuple[Correction, int]:
+        """Also how many stars a table of zones did not cover."""
+        values = broadcast(arrays_of(altered(stars, covariance=None)) | {"date": date})
+        date = values.pop("date")
+        stars = assemble(stars.frame, values)
+        stars = _precessed_to_b1950(stars, date, self.method) if self.of_date else stars
+        stars = _dated(stars, date)
+        result = _evaluate(stars, date, self.method, self.order)
+        if not self.zones:
+            return result, 0
+        stars, beyond = corrected(self.zones, stars, magnitude)
+        full = _evaluate(stars, date, self.method, self.order)
+        r, east, north = sphere.triad(result.ra_deg, result.dec_deg)
+        shift = sphere.direction(full.ra_deg, full.dec_deg) - r
+        zonal_mas = sphere.components(shift, east, north) / RAD_PER_MAS
+        return replace(
+            result, zonal_mas=zonal_mas, total_mas=result.total_mas + zonal_mas,
+            ra_deg=full.ra_deg, dec_deg=full.dec_deg,
+        ), beyond  # fmt: skip
 
 
 def correction(
@@ -48,17 +83,26 @@ def correction(
     method: Method | str = "soma",
     order: int | None = None,
     of_date: bool = False,
+    zone_corrections: ZoneCorrections | PathLike | Sequence[PathLike] | None = None,
+    magnitude: Any = None,
 ) -> Correction:
     """The correction from FK4 to FK5 mean places, at one date or a date for each star.
 
     The exact expression is evaluated, unless `order` asks for the series up to that power of t.
     With `of_date`, the stars are FK4 mean places of their own dates and not of one equinox. A
     star with neither motion nor epoch is taken to be where it is given at the date.
+    `zone_corrections`, such as "fk5-fk4", adds the part that the paper sets aside.
     """
-    result = evaluate(stars, to_years(date, "B"), Method.parse(method), order, of_date)
+    zones = zone_corrections if isinstance(zone_corrections, ZoneCorrections) else None
+    if zone_corrections and not isinstance(zone_corrections, ZoneCorrections):
+        from newcomb.tables.zone_tables import read_zone_corrections  # it loads Polars
+
+        zones = read_zone_corrections(zone_corrections)
+    recipe = Recipe(Method.parse(method), order, of_date, zones)
+    result, beyond = recipe.evaluate(stars, to_years(date, "B"), magnitude)
     placed = ~np.isnan(result.ra_deg)
     still = int(np.count_nonzero(placed & np.isnan(result.individual_mas[..., 0])))
-    warn(span_notices(result.date, "The date") + still_notices(still))
+    warn(span_notices(result.date, "The date") + still_notices(still) + beyond_notices(beyond))
     return result
 
 
@@ -90,14 +134,18 @@ def _precessed_to_b1950(stars: Stars, date: Array, method: Method) -> Stars:
     )  # fmt: skip
 
 
+def _dated(stars: Stars, date: Array) -> Stars:
+    """With no epoch, a star without motion is where it is given at the date."""
+    if stars.epoch is not None:
+        return stars
+    scale = stars.frame.scale
+    default = stars.frame.default_epoch.years(scale)
+    return altered(stars, epoch=np.where(has_motion(stars), default, rescale(date, "B", scale)))
+
+
 def _state(stars: Stars, date: Array, method: Method) -> tuple[Array, Array]:
     """The paper's r₁ and v₁. Without motion, r₁ is the place at the date and v₁ is NaN."""
     moving = has_motion(stars)
-    if stars.epoch is None:
-        default = stars.frame.default_epoch.years(stars.frame.scale)
-        stars = altered(
-            stars, epoch=np.where(moving, default, rescale(date, "B", stars.frame.scale))
-        )
     # By way of FK5, in which a star without motion is held still.
     modern, _ = Conversion(stars.frame, _FK5, method).apply(stars, "B1950")
     conversion = Conversion(_FK5, _PAPER_FRAME, method)
@@ -113,14 +161,8 @@ def _state(stars: Stars, date: Array, method: Method) -> tuple[Array, Array]:
     return r, v * RAD_PER_MAS
 
 
-def evaluate(
-    stars: Stars, date: Array, method: Method, order: int | None, of_date: bool
-) -> Correction:
-    values = broadcast(arrays_of(altered(stars, covariance=None)) | {"date": date})
-    date = values.pop("date")
-    stars, shape = assemble(stars.frame, values), date.shape
-    if of_date:
-        stars = _precessed_to_b1950(stars, date, method)
+def _evaluate(stars: Stars, date: Array, method: Method, order: int | None) -> Correction:
+    shape = date.shape
     r1, v1 = (vector.reshape(-1, 3) for vector in _state(stars, date, method))
     times = years_to_t(date.reshape(-1), "B")
     link = fk4_to_fk5(method)
