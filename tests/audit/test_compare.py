@@ -228,3 +228,67 @@ def test_a_saved_table_removes_a_planted_zonal_error(motion, run):
         for more in ("", "--zone-corrections zones.csv")
     )
     assert after < before / 10
+
+
+def with_shared_errors(stars, rng, sigma_mas, sigma_mas_yr):
+    """Each cell of 30° by 30° has errors of its own."""
+    cells = ((stars.dec_deg + 90) // 30 * 12 + stars.ra_deg // 30).astype(int)
+    east, north, pm_ra, pm_dec = rng.normal(size=(4, 84))[:, cells]
+    r, *axes = sphere.triad(stars.ra_deg, stars.dec_deg)
+    offset = sphere.tangent(np.stack([east, north], axis=-1), *axes) * sigma_mas * ARCSEC / 1000
+    motions = stars.pm_ra_cosdec_mas_yr, stars.pm_dec_mas_yr
+    motions = [m + e * sigma_mas_yr for m, e in zip(motions, (pm_ra, pm_dec), strict=True)]
+    return Stars(*sphere.angles_deg(r + offset), stars.frame, stars.epoch, *motions)
+
+
+@pytest.mark.parametrize(("stars", "share"), [(2000, 1.5), (2000, 0.3), (300, 1.0)])
+def test_the_sigmas_hold_where_neighbours_share_their_errors(stars, share, monkeypatch):
+    from newcomb.audit import comparison, diagnosis
+
+    monkeypatch.setattr(comparison, "diagnose", lambda *_: diagnosis.Diagnosis("", [], []))
+    found = []
+    for seed in range(60):
+        old, new = pair(stars, seed)
+        old = with_shared_errors(old, np.random.default_rng(seed), 60 * share, 1.5 * share)
+        result = compare(old, convert(new, "fk5"))
+        values, sigmas = totals(result)
+        found.append(
+            [
+                [*values, *result.rotation_mas, *result.spin_mas_yr],
+                [*sigmas, *result.rotation_sigma_mas, *result.spin_sigma_mas_yr],
+            ]
+        )
+    values, sigmas = np.swapaxes(found, 0, 1)
+    ratios = np.median(sigmas, axis=0) / values.std(axis=0)
+    assert ratios.min() > 1 / 1.6 and ratios.max() < 1.6
+
+
+def test_shared_errors_are_not_passed_off_as_a_mistake():
+    for seed in range(4):
+        old, new = pair(1500, seed)
+        old = with_shared_errors(old, np.random.default_rng(seed), 400, 0)
+        result = compare(convert(old, "fk4"), convert(new, "fk5"))
+        assert result.diagnosis in ("zonal", "agrees") and "zonal error" in result.findings[0]
+        assert "older system" in " ".join(result.findings)
+
+
+def test_the_largest_part_comes_first():
+    old = sky(1500, motion_mas_yr=20, space=False)
+    new = convert(old, "fk5")
+    rough = with_shared_errors(old, np.random.default_rng(1), 30, 0)
+    mistaken = compare(rough, convert(altered(old, newcomb.Frame("fk4-no-e")), "fk5"))
+    assert mistaken.diagnosis == "no-e-terms" and "zonal error" in mistaken.findings[-1]
+    turned = compare(altered(rough, ra_deg=sphere.wrapped(rough.ra_deg + 0.12 / 3600)), new)
+    assert turned.diagnosis == "rotation" and "a rotation" in turned.findings[0]
+    assert "zonal error" in turned.findings[1] and "older" not in " ".join(turned.findings)
+
+
+def test_zone_corrections_keep_the_rounding(run):
+    old = sky(400, epoch=1950)
+    new = convert(newcomb.read_zone_corrections("fk5-fk4").apply(old), "fk5")
+    files = save("old.csv", old, 1950, decimals=6), save("new.csv", new, 2000)
+    plain, zoned = (
+        newcomb.compare_files(*files, epoch="B1950", zone_corrections=zones)
+        for zones in (None, "fk5-fk4")
+    )
+    assert zoned.rounding_mas == plain.rounding_mas and zoned.median_mas < 2 < 25 < plain.median_mas

@@ -12,6 +12,7 @@ import polars as pl
 
 from newcomb.audit import matching
 from newcomb.audit.comparison import Catalogue, Comparison, compare_matched
+from newcomb.audit.hipparcos import hipparcos, is_hipparcos
 from newcomb.columns.doubts.remarks import remark_notices
 from newcomb.columns.observations import Observations
 from newcomb.columns.options import ColumnOptions
@@ -24,12 +25,14 @@ from newcomb.columns.sample import Sample
 from newcomb.columns.to_stars import Rows
 from newcomb.core.frames import Frame
 from newcomb.core.stars import arrays_of, assemble
+from newcomb.core.zones import ZoneCorrections, beyond_notices, corrected, usage_notices
 from newcomb.errors import InputError, Remark, printable, refuse_doubts, warn
 from newcomb.formats.model import Batch, TableInfo
 from newcomb.formats.options import PathLike
 from newcomb.tables.keywords import CompareKeywords
 from newcomb.tables.options import Options
 from newcomb.tables.pipeline import Pipeline, opened
+from newcomb.tables.zone_tables import read_zone_corrections
 from newcomb.theory.constants import Array
 from newcomb.theory.methods import Method
 from newcomb.vocabulary import cells
@@ -47,8 +50,9 @@ def compare_files(
 ) -> Comparison:  # fmt: skip
     """Compare the two positions of one file, or two files joined by identifier or by position.
 
-    The keywords are those of `convert_file`, for the old catalogue; with `new_` in front they
-    are for the new one. `new_identifier` is needed only if its column has another name.
+    `new` may be "hipparcos". The keywords are those of `convert_file`, for the old catalogue; with
+    `new_` in front they are for the new one. `new_identifier` is needed only if its column has
+    another name.
     """
     result = run(
         old,
@@ -91,10 +95,18 @@ def _compared(
     if new is None:
         first, second = _load(old, [options, new_options], identifier)
         return compare_matched(first, second, matching.by_row(first.stars, second.stars), method)
-    [first], [second] = (
-        _load(old, [options], identifier),
-        _load(new, [new_options], new_identifier, modern=True),
-    )
+    if is_hipparcos(new):
+        if own or (against and Frame.parse(against) != "icrs"):
+            raise InputError(
+                "Hipparcos brings its own frame, epoch and columns.",
+                "Leave out --against and the options that start with --new-.",
+            )
+        second, [first] = hipparcos(), _load(old, [options], identifier)
+        if identifier:
+            first = first._replace(names=first.names.str.replace(r"(?i)^(?:HI[PC])?[ _]?0*", ""))
+    else:
+        [first] = _load(old, [options], identifier)
+        [second] = _load(new, [new_options], new_identifier, modern=True)
     if identifier:
         return compare_matched(
             first, second, matching.by_identifier(first.names, second.names), method
@@ -151,11 +163,16 @@ def _load(
     path: PathLike, sides: list[Options], identifier: str | None, *, modern: bool = False
 ) -> list[Catalogue]:
     with opened(path, sides[0].file) as (info, batches, sample):
+        tables = sides[0].conversion.zone_corrections
+        zones = read_zone_corrections(tables) if tables else None
         readings = [
             _modern(info, sides[0].columns, sample, None)
             if modern
-            else find_reading(info, sides[0].columns, sample)
+            else find_reading(info, sides[0].columns, sample, wants_magnitude=bool(zones))
         ]
+        if zones:
+            has_magnitude = "magnitude" in readings[0].numbers
+            readings[0].notices += usage_notices(zones, readings[0].frame, has_magnitude)
         if len(sides) > 1:
             readings.append(_modern(info, sides[1].columns, sample, readings[0]))
             # That the other side's motion is not used for this one goes without saying.
@@ -167,7 +184,7 @@ def _load(
         loaded = [_Loaded(reading) for reading in readings]
         # Both sides of one file are read in one pass: each hands the batches on to the next.
         for side in loaded:
-            step = partial(_values, side.reading, column)
+            step = partial(_values, side.reading, column, zones if side is loaded[0] else None)
             batches = side.gather(Pipeline(info, side.reading, step, sides[0].run).over(batches))
         deque(batches, maxlen=0)
     return [side.catalogue(info) for side in loaded]
@@ -176,12 +193,16 @@ def _load(
 class _Part(NamedTuple):
     values: dict[str, Array]  # the attributes of Stars, and the rounding
     names: pl.Series | None
+    beyond_zones: int
 
 
-def _values(reading: Reading, names_column: str | None, rows: Rows) -> _Part:
+def _values(
+    reading: Reading, names_column: str | None, zones: ZoneCorrections | None, rows: Rows
+) -> _Part:
     data = rows.batch.data
-    values = arrays_of(rows.stars) | {"rounding": rounding_mas(data, reading, rows.stars)}
-    return _Part(values, _identifiers(data[names_column]) if names_column else None)
+    stars, beyond = corrected(zones, rows.stars, rows.magnitude) if zones else (rows.stars, 0)
+    values = arrays_of(stars) | {"rounding": rounding_mas(data, reading, rows.stars)}
+    return _Part(values, _identifiers(data[names_column]) if names_column else None, beyond)
 
 
 class _Loaded:
@@ -212,6 +233,7 @@ class _Loaded:
             *reading.notices,
             *remark_notices(info, reading),
             *self._seen.notices(reading),
+            *beyond_notices(sum(part.beyond_zones for part in parts)),
         ]
         names = [part.names for part in parts if part.names is not None]
         labels: Any = pl.concat(names) if names else None

@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from newcomb.audit import matching
-from newcomb.audit.diagnosis import Explanation, diagnose, zonal_scatter_mas
+from newcomb.audit.blocks import zonal_scatter_mas
+from newcomb.audit.diagnosis import Explanation, diagnose
+from newcomb.audit.findings import findings
 from newcomb.audit.frame_errors import FrameErrors, fit_frames
 from newcomb.core.frames import Frame, frame_notices
 from newcomb.core.stars import Stars, altered, arrays_of, assemble, has_motion
@@ -62,7 +64,7 @@ class Comparison(FrameErrors):
 class Catalogue(NamedTuple):
     stars: Stars
     rounding_mas: Array | None = None  # the step of the last digit, in RA·cos δ and Dec
-    names: Sequence[Any] | None = None
+    names: Any = None  # one for each row
     notices: Sequence[str] = ()
 
 
@@ -151,15 +153,12 @@ def compare_matched(
         )
 
     errors, fit = fit_frames(found, variance, a.frame, b.frame, method, epoch_fitted=epoch_fitted)
-    findings = list(diagnosis.sentences)
-    if diagnosis.verdict == "epoch" and has_motion(a).any():
-        findings.append("The stars move, so the epoch that is wrong may as well be the new one.")
-    zonal_mas = zonal_scatter_mas(found.ra_deg, found.dec_deg, fit)
-    if zonal_mas and diagnosis.verdict in ("agrees", "rotation"):
-        findings.append(
-            f"What is left varies over the sky by {zonal_mas:.3g} mas or more (rms); "
-            "--save-corrections makes a table of it."
-        )
+    usual = found[fit.inliers]
+    zonal_mas = zonal_scatter_mas(usual.ra_deg, usual.dec_deg, fit.residuals[fit.inliers])
+    turn_mas = (found.position_mas - fit.residuals)[fit.inliers]
+    verdict, sentences = findings(diagnosis, errors, turn_mas, zonal_mas, (a.frame, b.frame))
+    if verdict == "epoch" and has_motion(a).any():
+        sentences.append("The stars move, so the epoch that is wrong may as well be the new one.")
     worst = np.flatnonzero(~fit.inliers)
     worst = worst[np.argsort(-found.separation_mas[worst], kind="stable")]
     outliers = [
@@ -183,8 +182,8 @@ def compare_matched(
         rounding_mas=float(np.median(np.sqrt(rounding.sum(axis=1)))) if steps else None,
         zonal_mas=zonal_mas,
         outliers=outliers,
-        diagnosis=diagnosis.verdict,
-        findings=findings,
+        diagnosis=verdict,
+        findings=sentences,
         explanations=diagnosis.explanations,
         best_epoch=diagnosis.epoch,
         best_epoch_sigma=diagnosis.epoch_sigma,

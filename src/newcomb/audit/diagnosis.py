@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from newcomb.audit.blocks import Blocks, blocks_of, covariances, zonal_scatter_mas
 from newcomb.audit.fitting import OUTLIER_CHI2, Fit, robust_fit, rotation_design
 from newcomb.core import sphere
 from newcomb.core.frames import Frame
@@ -22,7 +23,6 @@ _TIE_CHI2, _ROTATION_CHI2 = 9.0, 14.2
 # A rotation that is left over does not count against an explanation if it is below this share
 # of what was to be explained, or below this size.
 _LEFT_OVER_SHARE, _LEFT_OVER_MAS = 0.05, 0.05
-_BANDS, _SECTORS = 12, 4
 _EPOCH_STEP_YR = 10.0
 _USELESS_SIGMA_YR = 50.0
 
@@ -43,6 +43,8 @@ class Diagnosis(NamedTuple):
     sentences: list[str]
     epoch: float | None = None
     epoch_sigma: float | None = None
+    explained_mas: float = 0.0  # the size of the mistake that is found
+    zonal_mas: float | None = None  # what is left after it
 
 
 class _Trial(NamedTuple):
@@ -132,9 +134,16 @@ def _median(residuals: Array) -> float:
     return float(np.median(np.hypot(*residuals.T)))
 
 
-def _epoch(fit: Fit, start: float) -> tuple[float, float] | tuple[None, None]:
+def _variances(fit: Fit, blocks: Blocks) -> tuple[Array, Array]:
+    """Of the parameters: if the stars were independent, and as they are."""
+    found = np.diagonal(covariances(fit.influence, blocks), axis1=1, axis2=2)
     # With noiseless data the scatter says nothing; the least believable scatter then does.
-    sigma = max(float(fit.sigma[0]), float(np.sqrt((fit.gain[..., 0] ** 2 * fit.variance).sum())))
+    least = (fit.gain**2 * fit.variance[..., None]).sum(axis=(0, 1))
+    return np.maximum(found[0], least), np.maximum(found.max(axis=0), least)
+
+
+def _epoch(fit: Fit, start: float, blocks: Blocks) -> tuple[float, float] | tuple[None, None]:
+    sigma = float(np.sqrt(_variances(fit, blocks)[1][0]))
     epoch = start + float(fit.parameters[0])
     return (epoch, sigma) if 0 < sigma < _USELESS_SIGMA_YR and 1000 < epoch < 3000 else (None, None)
 
@@ -149,7 +158,11 @@ def diagnose(old: Stars, new: Stars, method: Method, variance: Array) -> Diagnos
     plain, turned, as_given = zip(
         *(_fits(trial, old, new, method, variance[rows]) for trial in trials), strict=True
     )
-    scatter = min(turned, key=lambda fit: _median(fit.residuals)).variance
+    closest = min(turned, key=lambda fit: _median(fit.residuals))
+    scatter, blocks = closest.variance, blocks_of(old.ra_deg, old.dec_deg)
+    alone, together = (variance[1:] for variance in _variances(closest, blocks))
+    # So many stars count as one, since they share their errors.
+    sharing = float(np.mean(together / alone)) if _median(closest.residuals) > _LEFT_OVER_MAS else 1
 
     def costs(fits: tuple[Fit, ...]) -> Array:
         chi2 = [(fit.residuals**2 / scatter).sum(axis=1) for fit in fits]
@@ -158,15 +171,15 @@ def diagnose(old: Stars, new: Stars, method: Method, variance: Array) -> Diagnos
     cost, turned_cost = costs(plain), costs(turned)
     # Where every star is an outlier the costs are all alike; the medians still rank them.
     order = sorted(range(len(trials)), key=lambda k: (cost[k], _median(plain[k].residuals)))
-    ties = [k for k in order if cost[k] - cost.min() < _TIE_CHI2]
-    best = 0 if 0 in ties else ties[0]
+    ties = [k for k in order if cost[k] - cost.min() < _TIE_CHI2 * sharing]
+    best = 0 if 0 in ties or _median(plain[0].residuals) < 3 * LEAST_SIGMA_MAS else ties[0]
     start = float(np.median(epoch_or_default(old)))
     explanations = [
         Explanation(
             *trials[k][:2],
             _median(plain[k].residuals),
-            float(cost[k] - cost.min()),
-            *_epoch(plain[k], start),
+            float(cost[k] - cost.min()) / sharing,
+            *_epoch(plain[k], start, blocks),
         )
         for k in [best, *(k for k in order if k != best)]
     ]
@@ -176,19 +189,20 @@ def diagnose(old: Stars, new: Stars, method: Method, variance: Array) -> Diagnos
         _LEFT_OVER_SHARE * as_given[0], _LEFT_OVER_MAS
     ):
         e_terms = [k for k, trial in enumerate(trials) if trial.name.endswith("e-terms")]
-        also = [k for k in e_terms if turned_cost[0] - turned_cost[k] > _TIE_CHI2]
-        sentences = [
-            "None of the usual mistakes explains the residuals: the frames differ by a rotation."
-        ]
-        sentences += [f"Beside that, they show {trials[k].words}." for k in also]
+        also = [k for k in e_terms if turned_cost[0] - turned_cost[k] > _TIE_CHI2 * sharing]
+        sentences = ["None of the usual mistakes explains the residuals."]
+        sentences += [f"In part, they show {trials[k].words}." for k in also]
         if has_motion(old).mean() + has_motion(new).mean() > 0.5:
-            return Diagnosis("rotation", explanations, sentences, *_epoch(turned[0], start))
+            return Diagnosis("rotation", explanations, sentences, *_epoch(turned[0], start, blocks))
         sentences.append(
-            "Without proper motions, a wrong epoch cannot be told from part of that rotation."
+            "Without proper motions, a wrong epoch cannot be told from part of the rotation."
         )
         return Diagnosis("rotation", explanations, sentences)
-    return _explained(
-        explanations, [trials[k].words for k in ties if k != best], best == 0, start, as_given[0]
+    tied = [trials[k].words for k in ties if k != best]
+    left, usual = plain[best].residuals, plain[best].inliers
+    return _explained(explanations, tied, best == 0, start, as_given[0])._replace(
+        explained_mas=max(as_given[0] ** 2 - _median(left) ** 2, 0) ** 0.5,
+        zonal_mas=zonal_scatter_mas(old.ra_deg[usual], old.dec_deg[usual], left[usual]),
     )
 
 
@@ -217,25 +231,3 @@ def _explained(
     if not own:
         verdict = "method" if best.name in METHODS else best.name
     return Diagnosis(verdict, explanations, sentences, best.epoch, best.epoch_sigma)
-
-
-def zonal_scatter_mas(ra_deg: Array, dec_deg: Array, fit: Fit) -> float | None:
-    """The rms of what still varies from zone to zone after a fit; None if chance explains it."""
-    left = fit.residuals[fit.inliers]
-    if len(left) < 5 * _BANDS * _SECTORS:
-        return None
-
-    def rank(values: Array, groups: int) -> Any:
-        return np.searchsorted(np.quantile(values, np.arange(1, groups) / groups), values)
-
-    cells = rank(dec_deg[fit.inliers], _BANDS) * _SECTORS + rank(ra_deg[fit.inliers], _SECTORS)
-    counts = np.bincount(cells)[:, None]
-    sums, squares = (
-        np.stack([np.bincount(cells, x) for x in v.T], axis=1) for v in (left, left**2)
-    )
-    # A cell's mean is set against its own scatter, so uneven errors do not look like a pattern.
-    pairs = np.maximum(counts - 1, 1)
-    signal = ((sums**2 - squares) / pairs).sum()
-    noise = np.sqrt(2 * (squares**2 / (np.maximum(counts, 1) * pairs)).sum())
-    zonal = float(np.sqrt(max(signal, 0) / len(left)))
-    return zonal if signal > 5 * noise and zonal > _LEFT_OVER_MAS else None

@@ -27,14 +27,6 @@ class Fit:
     variance: Array  # (n, 2)
     inliers: Mask
 
-    @property
-    def sigma(self) -> Array:
-        return sigma_of(self.influence)
-
-
-def sigma_of(influence: Array) -> Array:
-    return np.asarray(np.sqrt((influence**2).sum(axis=0)))
-
 
 def rotation_design(east: Array, north: Array) -> Array:
     """The shifts east and north that a small rotation ε gives: (ε × r) · east and · north."""

@@ -1,12 +1,14 @@
 """The rotation and spin between two catalogues, and the paper's constants that follow."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import erfa
 import numpy as np
 
-from newcomb.audit.fitting import Fit, robust_fit, rotation_design, sigma_of
+from newcomb.audit.blocks import Blocks, blocks_of, covariances, sigma_along
+from newcomb.audit.fitting import Fit, robust_fit, rotation_design
 from newcomb.core import sphere
 from newcomb.core.frames import Frame
 from newcomb.core.kernel.plan import link
@@ -59,24 +61,28 @@ class _Estimate:
     value: Array
     influence: Array
     inflation: Any
+    blocks: Blocks
+
+    @cached_property
+    def covariances(self) -> Array:
+        return covariances(self.influence, self.blocks)
 
     def along(self, axes: Array) -> tuple[list[float | None], list[float | None]]:
         seen = np.diag(axes @ self.inflation @ axes.T) < _MAX_VARIANCE_INFLATION
-        values, sigmas = axes @ self.value, sigma_of(self.influence @ axes.T)
+        values, sigmas = axes @ self.value, sigma_along(self.covariances, axes)
         return (
             [float(x) if ok else None for x, ok in zip(values, seen, strict=True)],
             [float(x) if ok else None for x, ok in zip(sigmas, seen, strict=True)],
         )
 
 
-def _estimate(fit: Fit, design: Array, rows: Mask) -> _Estimate:
+def _estimate(fit: Fit, design: Array, rows: Mask, blocks: Blocks) -> _Estimate:
     influence = np.zeros((len(rows), 3))
     influence[rows] = fit.influence
     used = design[fit.inliers].reshape(-1, 3)
     # Over the whole sky the normal matrix is a third of the unit matrix for each equation.
-    return _Estimate(
-        fit.parameters, influence, np.linalg.inv(3 * used.T @ used / len(used) + 1e-12 * np.eye(3))
-    )
+    inflation = np.linalg.inv(3 * used.T @ used / len(used) + 1e-12 * np.eye(3))
+    return _Estimate(fit.parameters, influence, inflation, blocks)
 
 
 def fit_frames(
@@ -93,18 +99,18 @@ def fit_frames(
     errors = FrameErrors(rotation_epoch=float(found.epoch.mean()))
     lapse = (found.epoch - found.epoch.mean())[:, None]
     moving = ~np.isnan(found.motion_mas_yr.sum(axis=1))
-    values, spin = found.position_mas, None
+    values, spin, blocks = found.position_mas, None, blocks_of(found.ra_deg, found.dec_deg)
     if moving.sum() >= MIN_STARS:
         weights = known_variance(found.motion_variance[moving])
         fit = robust_fit(design[moving], found.motion_mas_yr[moving], weights, LEAST_SIGMA_MAS_YR)
-        spin = _estimate(fit, design[moving], moving)
+        spin = _estimate(fit, design[moving], moving, blocks)
         values = values - design @ spin.value * lapse
     fit = robust_fit(design, values, variance, LEAST_SIGMA_MAS)
     if len(values) < MIN_STARS:
         return FrameErrors(
             undetermined=[f"Everything: a fit takes at least {MIN_STARS} stars."]
         ), fit
-    rotation = _estimate(fit, design, np.ones(len(values), bool))
+    rotation = _estimate(fit, design, np.ones(len(values), bool), blocks)
     if spin:  # an error in the spin enters through the reduction to one epoch
         coupling = (design * lapse[..., None]).reshape(-1, 3).T @ fit.gain.reshape(-1, 3)
         rotation.influence -= spin.influence @ coupling
@@ -167,6 +173,7 @@ def _add_totals(
             rotation.value + spin.value * years,
             rotation.influence + spin.influence * years,
             rotation.inflation,
+            rotation.blocks,
         )
         factor = 1e-3 / centuries_per_year(target.scale)
         sin_obliquity = float(np.sin(erfa.obl80(B1950_JD, 0)))

@@ -37,6 +37,7 @@ def _twin(option: click.Option) -> click.Option:
     flags.ON_ERROR,
     flags.STRICT,
     *flags.method("almanac"),
+    *flags.zones(),
     *flags.READING,
     *(_twin(option) for option in flags.READING if option.name != "source"),
 )
@@ -50,11 +51,13 @@ def command(
 ) -> None:
     """Measure a catalogue's systematic errors against a modern one, and say what caused them.
 
-    Without NEW, OLD holds both positions. The options for reading apply to the old catalogue;
-    with new- in front they apply to the new one: --new-ra, --new-epoch, --new-pm-unit and so on.
+    NEW may be the word hipparcos. Without NEW, OLD holds both positions. The options for reading
+    apply to the old catalogue; with new- in front they apply to the new one: --new-ra,
+    --new-epoch, --new-pm-unit and so on.
 
     \b
     Examples:
+      newcomb compare stars.csv hipparcos
       newcomb compare calibrators.csv --plot residuals.png
       newcomb compare old.dat gaia.vot --radius 3 --save-corrections zones.csv
       newcomb compare old.csv new.csv --id name --from fk4 --against icrs --json
@@ -81,6 +84,8 @@ def command(
         )
         if result.diagnosis == "epoch":
             remark += f", at epoch {result.rotation_epoch:.2f}"
+        if options["zone_corrections"]:
+            remark += f"; together with {', '.join(options['zone_corrections'])}"
         with safe_output(save_corrections, overwrite) as stream:
             write_zone_table(stream, smoothed(result), remark)
     if json:
