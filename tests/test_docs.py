@@ -3,13 +3,14 @@
 import doctest
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import printed_series
 import pytest
-from support import ROOT
+from support import DATA, ROOT, needs_data
 
 import newcomb
 from newcomb import cli
@@ -37,6 +38,10 @@ def shell(command):
 )
 def test_examples(page):
     os.symlink(ROOT / "examples", "examples")
+    if page.name == "first-catalogue.md":
+        if not DATA.is_dir():
+            pytest.skip(needs_data.kwargs["reason"])
+        shutil.copytree(DATA / "lbn", ".", dirs_exist_ok=True, copy_function=shutil.copyfile)
     for block in blocks(page, "console"):
         for command, shown in re.findall(r"(?m)^\$ (.*)\n((?:(?!\$ ).*\n)*)", block):
             printed = shell(command)
