@@ -51,14 +51,7 @@ def arrays():
     row(work, ours, "`erfa.fk425`", theirs, "10×", **nanoseconds)
     row(work, ours, "a copy of the arrays", copy, "2.5× the time", **nanoseconds)
     ours, _ = best(lambda: newcomb.convert(newcomb.Stars(**values), "fk5"), 8)
-    row(
-        "the same, with building and checking `Stars`",
-        ours,
-        "`erfa.fk425`",
-        theirs,
-        "",
-        **nanoseconds,
-    )
+    row("the same, with building `Stars`", ours, "`erfa.fk425`", theirs, "10×", **nanoseconds)
 
     newcomb.configure(kernel="numpy")
     ours, result = best(lambda: newcomb.convert(stars, "fk5"), 4)
