@@ -136,3 +136,41 @@ def test_an_object_that_astropy_could_not_rebuild_becomes_plain(run):
     QTable(VALUES | {"ha": u.Quantity([1, 2], "hourangle")}).write("in.ecsv")
     assert '"ha" as plain' in run("convert in.ecsv --from fk4 -o out.fits").notices
     assert Table.read("out.fits")["ha"].tolist() == [1, 2]
+
+
+def described_param(words):
+    return param("Epoch", 2442413.5, 'ucd="time.epoch"').replace(
+        "/>", f"><DESCRIPTION>{words}</DESCRIPTION></PARAM>"
+    )
+
+
+@pytest.mark.parametrize(
+    ("make", "words"),
+    [
+        (lambda: in_votable(described_param("Epoch of the orbital elements")), ""),
+        (lambda: in_votable(described_param("transit epoch")), ""),
+        (lambda: in_fits({"EPOCH": (2445123.4, "Epoch of minimum light")}), ""),
+        (
+            lambda: in_fits({}, {"DATE-OBS": "1996-01-01"}),
+            "1996.0, but not as that of the positions",
+        ),
+    ],
+)
+def test_a_date_of_something_else_moves_no_star(make, words, run):
+    result = run("convert", make(), "--from fk4")
+    assert same_places(result.stars(), expected(epoch=None)) and words in result.notices
+
+
+def test_a_parameter_that_is_described_unclearly_gets_a_notice(run):
+    result = run("convert", in_votable(described_param("T zero")), "--from fk4")
+    assert "is taken as the date of the positions" in result.notices
+
+
+def test_a_modified_julian_date_is_no_date_of_modification(run):
+    name = in_fits({"TCOMM5": "Modified Julian date of the observation"}, mjd=[MJD] * 2)
+    assert same_places(run("convert", name, "--from fk4").stars(), expected(), 0.01)
+
+
+def test_a_table_s_old_epoch_goes_before_the_primary_header_s_equinox(run):
+    result = run("convert", in_fits({"EPOCH": 1950.0}, {"EQUINOX": 2000.0}))
+    assert same_places(result.stars(), expected(epoch=None)) and "gives another" in result.notices

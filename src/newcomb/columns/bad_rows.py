@@ -79,6 +79,7 @@ class Faults:
         place = self.place(row)
         if columns:
             cells = (self._batch.data[name][row] for name in columns)
+            cells = (cell.to_list() if hasattr(cell, "to_list") else cell for cell in cells)
             value = " ".join(str(cell).strip() for cell in cells if cell is not None)
             place += f", column {printable(' '.join(columns))}: {quoted(value)}"
         return f"{place} {cause}."

@@ -104,6 +104,7 @@ class TableInfo:
     advice: str = ""  # for the user, if no position is found
     lines: LineCount | None = None  # of a text file, complete once all the batches are taken
     epoch_doubt: str = ""  # a notice, for when `epoch` is used
+    epoch_is_loose: bool = False  # too weakly tied to the positions to move stars from
     about: About = field(default_factory=About)
     sections: list[Section] = field(default_factory=list)  # they grow ahead of the batches
     comments: list[tuple[int, str]] = field(default_factory=list)  # of a source list; likewise

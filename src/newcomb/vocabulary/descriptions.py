@@ -52,7 +52,8 @@ def subject_of(description: str, roles: Collection[str]) -> Subject:
 
 def is_other_date(text: str) -> bool:
     """Whether a date is that of a maximum, a spectrum or the like, and not of a position."""
-    return any(word.startswith(OTHER_DATES) for word in plain_words(text).split())
+    words = " " + plain_words(text).replace("modified julian", "julian")
+    return any(f" {start}" in words for start in OTHER_DATES)
 
 
 def sense_of(text: str) -> str:

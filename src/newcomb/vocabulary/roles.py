@@ -333,7 +333,8 @@ OTHER_DATES = (
     "max", "minim", "periast", "perihel", "period", "eclips", "discover", "outburst", "publi",
     "original", "orbit", "veloc", "spectr", "photom", "modif", "updat", "birth", "variab", "first",
     "last", "differen", "baseline", "interval", "span", "separation", "flux", "magnitude",
-    "conjunct", "phase", "approach", "passage", "ephemer", "t0",
+    "conjunct", "phase", "approach", "passage", "ephemer", "t0", "query", "transit epoch",
+    "mid transit",
 )  # fmt: skip
 
 # What ties a position to a column of dates: on the position's side, and then on the date's.

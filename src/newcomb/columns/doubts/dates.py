@@ -48,7 +48,11 @@ def _may_be_epoch(search: Search, column: Candidate) -> bool:
         return False
     if theirs or column.error or column.other or not column.hint.fits(search.pair.hint):
         return False
-    if not is_about_position(column) or column.tag in ("ref", "pub", "disc"):
+    if not is_about_position(column):  # but the first plate may be the one that was measured
+        return column.label.lower() == "epoch" and says(
+            column.column.description, "plate", "{place}"
+        )
+    if column.tag in ("ref", "pub", "disc"):
         return False
     if column.quantity:
         return ROLE[column.quantity].unit == "span" and column.quantity != "frame"

@@ -145,7 +145,7 @@ def in_words(epoch: DateSource | None, default: object) -> str:
 
 def find_epoch(search: Search) -> None:
     reading, options, pair = search.reading, search.options, search.pair
-    scale = reading.frame.scale
+    scale, info = reading.frame.scale, search.columns.info
     if options.default_epoch is not None:
         reading.default_epoch = Epoch.parse(options.default_epoch, scale)
     found = [c for c in (search.own("epoch"),) if c] if pair.own else _epoch_columns(search)
@@ -159,9 +159,15 @@ def find_epoch(search: Search) -> None:
         evidence = _by_option(search, found, stated)
     elif found:
         evidence = _by_columns(search, found)
-    elif stated or search.columns.info.epoch:
-        reading.epoch = stated or search.columns.info.epoch
-        reading.notices += filter(None, [search.columns.info.epoch_doubt * (not stated)])
+    elif not stated and info.epoch and info.epoch_is_loose and reading.has_motion:
+        reading.notices.append(
+            f"The file gives the date {info.epoch.year:.1f}, but not as that of the positions, and "
+            "it is not used. If it is theirs, give it with --epoch."
+        )
+        return
+    elif stated or info.epoch:
+        reading.epoch = stated or info.epoch
+        reading.notices += filter(None, [info.epoch_doubt * (not stated)])
         reading.dec_epoch = stated_dec if stated_dec != stated else None
         evidence = "description" if stated and not pair.ra.whole.column.epoch else "metadata"
     elif reading.default_epoch:
@@ -255,10 +261,9 @@ def _may_be_other(search: Search, column: Candidate) -> bool:
     if search.pair.own or column.quantity != "epoch":
         return False
     if words := plain_words(column.column.description):
-        plain = all(word in _PLAIN_EPOCH or word[0].isdecimal() for word in words.split())
-        return not (
-            plain or column.subject.role == "epoch" or says(words, "astrometric", "reference epoch")
-        )
+        tied = column.subject.role == "epoch" or says(words, "astrometric", "reference epoch")
+        if tied or not _is_plain(words):
+            return not tied
     return any(re.match(r"(?i)per(?:iod)?\b|period|p \(d", c.label) for c in search.columns.all)
 
 
@@ -287,7 +292,13 @@ def is_mean(column: Candidate) -> bool:
 def is_about_position(column: Candidate) -> bool:
     """Unlike the date of a maximum, a spectrum or a first measure."""
     name = column.name.tag if column.quantity else column.label
-    return not is_other_date(f"{name}, {column.column.description}")
+    words = column.column.description
+    # A note counts where the description leaves all to it.
+    return not is_other_date(f"{name}, {words}, {column.column.note * _is_plain(words)}")
+
+
+def _is_plain(description: str) -> bool:
+    return all(w in _PLAIN_EPOCH or w[0].isdecimal() for w in plain_words(description).split())
 
 
 def _is_readable(search: Search, column: Candidate) -> bool:

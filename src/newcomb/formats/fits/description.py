@@ -136,7 +136,7 @@ def time_origin_jd(header: Any) -> float | None:
     days = 1.0 if value(header, "TIMEUNIT") == "d" else 1 / 86_400
     offsets = (value(header, key) for key in ("TIMEOFFS", "TIMEZERO"))
     offset = days * next((x for x in offsets if isinstance(x, int | float)), 0)
-    for key, zero in (("MJDREF", MJD_ZERO_JD), ("JDREF", 0.0)):
+    for key, zero in (("MJDREF", MJD_ZERO_JD), ("JDREF", 0.0), ("BJDREF", 0.0)):
         parts = [value(header, f"{key}I"), value(header, f"{key}F", 0)]
         for numbers in (parts, [value(header, key)]):
             if all(isinstance(number, int | float) for number in numbers):

@@ -14,6 +14,7 @@ from newcomb.errors import InputError, Remark, quoted
 from newcomb.formats.model import About, Keyword, TableInfo
 from newcomb.theory.epochs import Epoch, Scale
 from newcomb.vocabulary.dates import Dates, years
+from newcomb.vocabulary.descriptions import is_other_date
 from newcomb.vocabulary.phrases import FRAME_KEYWORDS, Hint, frame_in_keywords, year_as_epoch
 from newcomb.vocabulary.row_frames import is_customary
 
@@ -101,7 +102,12 @@ def joined(first: Hint, second: Hint) -> Hint:
 
 
 def _words(keywords: Mapping[str, Keyword]) -> dict[str, str]:
-    found = {key.lower(): time_of(word.value) or word.value for key, word in keywords.items()}
+    """Without the dates that their comments show to be of something else."""
+    found = {
+        key.lower(): time_of(word.value) or word.value
+        for key, word in keywords.items()
+        if not (key.upper() in EPOCH_KEYWORDS and is_other_date(word.comment))
+    }
     plain = {
         k: str(v).strip() for k, v in found.items() if isinstance(v, str | int | float | Epoch)
     }
@@ -126,15 +132,20 @@ def apply_keywords(
     With `old_epoch`, EPOCH may be the equinox, as it was before FITS had EQUINOX.
     """
     hint, headings = Hint(), list(map(_words, headers))
-    has_equinox = any("equinox" in words for words in headings)
+    equinoxes = [year_of(words["equinox"]) for words in headings if "equinox" in words]
     for words in headings:
         epoch, own = year_of(words.get("epoch")), hint_of(words)
         customary = epoch and is_customary(epoch.year)
-        if old_epoch and customary and not has_equinox and own.system != "icrs":
-            has_equinox, own = True, hint_of(words | {"equinox": words["epoch"]})
-            if own.equinox != hint_of(words | {"equinox": "1950"}).equinox and own.system == "fk4":
+        unstated = not hint.equinox and "equinox" not in words and own.system != "icrs"
+        if old_epoch and epoch and customary and unstated:
+            own = hint_of(words | {"equinox": words["epoch"]})
+            unusual = own.system == "fk4" and epoch.year != 1950
+            if unusual or any(other and other.year != epoch.year for other in equinoxes):
+                notice = f"EPOCH = {words['epoch']} is read as the equinox, as in old FITS."
                 info.notices.append(
-                    Remark(f"EPOCH = {words['epoch']} is read as the equinox, as in old FITS.")
+                    f"{notice} The primary header gives another; if that is right, pass --from."
+                    if equinoxes
+                    else Remark(notice)
                 )
         elif epoch and not info.epoch and not (old_epoch and customary and epoch == own.equinox):
             info.epoch = epoch
@@ -146,6 +157,8 @@ def apply_keywords(
             text = words.get(key.lower())
             if text and not info.epoch and not (key == "EPOCH" and year_of(text)):
                 info.epoch, info.epoch_doubt = any_date(key, text), _doubt(key, text)
+                # The file may be of an observation, and the table its list of reference stars.
+                info.epoch_is_loose = words is not headings[0] or "epoch" in words
     return hint
 
 

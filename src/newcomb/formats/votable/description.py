@@ -19,6 +19,7 @@ from newcomb.formats.model import About, Column, Keyword, TableInfo, check_width
 from newcomb.formats.votable.scan import Document, Element
 from newcomb.theory.constants import MJD_ZERO_JD
 from newcomb.theory.epochs import Epoch
+from newcomb.vocabulary.descriptions import is_other_date
 from newcomb.vocabulary.phrases import FRAME_KEYWORDS, Hint
 from newcomb.vocabulary.roles import EPOCH_OF_PLACE
 from newcomb.vocabulary.spellings import says
@@ -60,7 +61,7 @@ def describe(document: Document, table: Element, kind: str) -> TableInfo:
         info.epoch_doubt = (
             f"The parameter {quoted(param.get('name'))} is taken as the date of the positions. If "
             "it is not, give that with --epoch."
-        ) * ("epoch" not in param.get("name").lower())
+        ) * (not _is_plainly_the_epoch(param))
     for param in scope.visible("PARAM"):
         info.remarks += [f"{_role(param)} = {param.get('value')[:30]}"] * (
             _role(param) in ("epoch", "equinox")
@@ -102,7 +103,14 @@ def _role(param: Element) -> str:
     if ucd == "pos.frame" or name in FRAME_KEYWORDS or ending == "coordrefframe":
         return "system" * (param.get("value").lower() in _SYSTEMS)
     named = name.upper() in (*EPOCH_KEYWORDS, *DATE_KEYWORDS) or ending == "epoch"
-    return "epoch" * (ucd == "time.epoch" or named or says(param.description, *EPOCH_OF_PLACE))
+    dated = ucd == "time.epoch" or named or says(param.description, *EPOCH_OF_PLACE)
+    return "epoch" * (dated and not is_other_date(f"{name}, {param.description}"))
+
+
+def _is_plainly_the_epoch(param: Element) -> bool:
+    if param.description.lower() not in ("", "epoch"):
+        return says(param.description, *EPOCH_OF_PLACE, "reference epoch")
+    return param.get("name").upper() in EPOCH_KEYWORDS
 
 
 def _value(param: Element) -> Any:
@@ -233,9 +241,9 @@ class _Scope:
             [*self.table.within("PARAM"), *self.visible("PARAM"), *self.visible("INFO")]
         )
         lists = {"comment": about.comments, "history": about.history}
-        for element in (e for e in found if e.get("name") in lists):
-            lists[element.get("name")].append(element.get("value"))
-        named = [e for e in found if e.get("name") not in (*lists, "QUERY_STATUS")]
+        for element in (e for e in found if e.get("name").lower() in lists):
+            lists[element.get("name").lower()].extend(element.get("value").split("\n"))
+        named = [e for e in found if e.get("name").lower() not in (*lists, "query_status")]
         names = unique_names([e.get("name") or e.get("ID") or "info" for e in named], [])
         for name, e in zip(names, named, strict=True):
             words = e.description or " ".join(e.text.split())
