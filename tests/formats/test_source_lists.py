@@ -90,6 +90,8 @@ def test_each_row_is_read_in_its_own_frame(convert_text, text, letters):
         ("a 62.5 15.5 0.1 9.1 2000\n", None, "no columns of RA"),
         (csv("Epoch", "1950", "2000"), None, "--frame-column Epoch"),
         (csv("exposure", "2000", "2000"), None, "which frame"),
+        (rows("LS 5", "LS 5", "LS 5") + f"b EQ 2000.0 {COLONS} LS 5\n", None, "states no frame"),
+        (f"* list\n{rows('RB')}*{rows('RB')}", "BB", "starts as a comment does"),
         (csv("t_int", "2000", "1900"), None, "which frame"),
         (rows("2000 R", "1800 B", "2000 V"), None, "which frame"),
         ("# equinox = 1950\n" + csv("velocity", "2000", "1950"), "BB", "--frame-column velocity"),

@@ -297,3 +297,8 @@ def test_a_plain_l_and_b_that_agree_in_some_rows_are_heard(convert_text):
     rows = zip(SKY[0], dec_deg, galactic.lon_deg, galactic.lat_deg, strict=True)
     text = "".join("{:.4f},{:.4f},{:.2f},{:.2f}\n".format(*row) for row in rows)
     assert "disagree in 22 of 30 rows" in convert_text(f"RA1950,DE1950,l,b\n{text}").notices
+
+
+def test_rows_that_have_only_the_other_position_are_counted(convert_text):
+    text = "RA1950,DE1950,RA2000,DE2000\n1,1,1.64081,1.27834\n,,30.0,40.0\n"
+    assert 'For 1 row without a position, "RA2000"' in convert_text(text).notices

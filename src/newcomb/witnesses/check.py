@@ -25,7 +25,7 @@ from newcomb.witnesses.findings import Check, angle_in_words
 from newcomb.witnesses.hearing import Panel, Testimony
 from newcomb.witnesses.outliers import outlier_notices, outliers
 from newcomb.witnesses.settling import Settled, open_units, settle_frame
-from newcomb.witnesses.trial import Rows, Trial
+from newcomb.witnesses.trial import Places, Rows, Trial
 from newcomb.witnesses.witness import find_witnesses
 
 _MOST_POSITIONS = 4
@@ -106,9 +106,21 @@ def _examine(trial: Trial, settled: Settled | None = None, *, settles: bool = Tr
                 break
     odd = outliers(ours, panel, heard)
     if not verdict.error:
-        verdict.notices += outlier_notices(trial, ours, panel, heard, odd)
+        verdict.notices += outlier_notices(trial, ours, panel, heard, odd) + _gaps(ours, heard)
     verdict.checks = _checks(trial, heard, odd, settled)
     return verdict
+
+
+def _gaps(ours: Places, heard: list[Testimony]) -> list[str]:
+    """Some rows may have only the other position."""
+    missing = np.isnan(ours.stars.ra_deg + ours.stars.dec_deg)
+    for t in (t for t in heard if t.witness.firm and not t.witness.is_name and t.agreement.holds):
+        theirs = t.version.places.stars
+        if rows := int(np.count_nonzero(missing & ~np.isnan(theirs.ra_deg + theirs.dec_deg))):
+            names = ", ".join(map(quoted, t.witness.columns))
+            words = f"For {counted(rows)} without a position, {names} has one, which is not used."
+            return [Remark(f"{words} To convert that, name it with --ra and --dec.")]
+    return []
 
 
 def _claims_the_same(testimony: Testimony) -> bool:
@@ -144,7 +156,8 @@ def _disagree(verdict: Verdict, some: Panel, index: int, found: Explanation | No
     if found and are_exchanged(ours, sampled, some):
         source = {"source": str(sampled.version.places.stars.frame)}
         found, other = found._replace(cause=Cause("they have each other's labels", source)), ""
-    if found is None:
+    chosen = found and (pair.own or any(getattr(trial.options, key) for key in found.cause.options))
+    if found is None or (chosen and other):
         why = (
             f"They would agree if, in {theirs}, {other}."
             if other
@@ -158,7 +171,6 @@ def _disagree(verdict: Verdict, some: Panel, index: int, found: Explanation | No
     cause += f" They agree if {found.cause.words}"
     cause += f"; or if, in {theirs}, {other}." if other else "."
     remedy = _remedy(trial, found)
-    chosen = any(getattr(trial.options, option) for option in found.cause.options) or pair.own
     if chosen or other or found.odds < SURE:
         verdict.notices.append(f"{cause} It is converted as it was read. Otherwise: {remedy}.")
     else:

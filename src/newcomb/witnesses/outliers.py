@@ -95,6 +95,8 @@ def _cause(
 ) -> str:
     theirs = testimony._replace(version=Version(testimony.version.places.take(rows)))
     words, explained = shared_cause(ours.take(rows), panel.take(rows), theirs)
+    if "equinox" in words and (trial.search.reading.rows.columns or trial.info.sections):
+        words = "another equinox"  # it was tried on the rows as brought into one frame
     if "sign" in words and not (ours.stars.dec_deg < 0).any():
         words += ", and no row has a minus, so a column of signs may be lost"
     if explained.sum() == total:

@@ -186,8 +186,10 @@ def frame_of(pair: Pair, columns: Candidates, options: ColumnOptions) -> Framing
 def _is_full(pair: Pair, columns: Candidates) -> bool:
     """Where few rows state a frame, it is because theirs is not that of the others."""
     rows = len(columns.cells(pair.ra.whole))
+    named = not columns.get("more")  # a list with no header has its names from us
     return any(
-        c.quantity == "frame" or len(columns.cells(c)) * 2 > rows for c in pair.frame_columns
+        (c.quantity == "frame" and named) or len(columns.cells(c)) * 2 > rows
+        for c in pair.frame_columns
     )
 
 
@@ -209,9 +211,8 @@ def _guesses(pair: Pair, columns: Candidates, frames: set[Frame]) -> list[str]:
 def _remedy(columns: Candidates) -> str:
     if columns.systems:
         return "State it with --from (source= in Python): galactic, ecliptic or ecliptic:B1950."
-    return (
-        "State it with --from (source= in Python): fk4 for B1950, fk4:B1900, fk5, icrs or galactic."
-    )
+    frames = "fk4 for B1950, fk4:B1900, fk5, icrs, galactic or ecliptic"
+    return f"State it with --from (source= in Python): {frames}."
 
 
 def _not_stated(pair: Pair, columns: Candidates) -> FrameNotStated:

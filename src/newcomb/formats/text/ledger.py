@@ -36,7 +36,7 @@ SKIPPED = (
     "put the name in quotes"
 )
 KEPT = (
-    "starts with ! or %, but has the form of a row, and is kept as one. If it is a comment, "
+    "starts as a comment does, but has the form of a row, and is kept as one. If it is a comment, "
     "start it with #"
 )
 SHORT = (

@@ -132,6 +132,10 @@ class Spaced:
     def _sort_marked(self, line: str, number: int, ledger: Ledger) -> bool:
         """Whether a line that starts with the mark of a comment is a row."""
         if not (is_comment(line) or is_marked(line) or is_starred(line)):
+            if line.startswith("*") and any(
+                text.startswith("*") for _, text in ledger.comments[:50]
+            ):
+                ledger.note(KEPT, number, line)
             return True
         like_a_row = self.is_like_a_row(line)
         if like_a_row and is_marked(line) and not self.split(pl.Series([line]))[1][0]:
