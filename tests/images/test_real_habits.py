@@ -381,3 +381,40 @@ def test_odd_cards_that_have_nothing_to_do_with_the_sky_pass_as_they_are(run):
     content = Path("in.fits").read_bytes().replace(b"Soma", b"S\xf4ma").replace(b" 77 ", b" 7x7")
     assert run("header", write("in.fits", content), "-o out.fits").status == 0
     assert all(card in Path("out.fits").read_bytes() for card in (b"S\xf4ma", b" 7x7", b"ICRS"))
+
+
+def test_an_hdu_of_events_and_its_wcs():
+    hdu = fits.open(CASES / "events.fits")[1]
+    expected = convert_header(hdu.header, "fk5")["TCRVL1"]
+    new = convert_header(hdu, "fk5")
+    assert new.header["TCRVL1"] == new.columns["X"].coord_ref_value == pytest.approx(expected)
+    assert (new.data == hdu.data).all() and hdu.header["TCRVL1"] == 80
+    wcs = convert_header(WCS(hdu.header, keysel=["pixel"]), "fk5", "fk4")
+    assert wcs.wcs.crval[0] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("kind", [fits.PrimaryHDU, fits.ImageHDU, fits.CompImageHDU])
+def test_a_scaled_hdu_keeps_its_values(kind):
+    hdu = kind(np.full((200, 200), 3.5), case("mislabelled.hdr"))
+    hdu.scale("int16", bscale=0.5, bzero=500)
+    convert_header(hdu).writeto("out.fits")
+    assert (fits.getdata("out.fits") == 3.5).all()
+
+
+def test_a_wcs_keeps_its_distortion():
+    sip = {"CTYPE1": "RA---TAN-SIP", "CTYPE2": "DEC--TAN-SIP", "A_ORDER": 2, "B_ORDER": 2}
+    old = case("mislabelled.hdr", **sip, A_2_0=1e-4, B_1_1=-2e-4)
+    found = convert_header(WCS(old)).all_pix2world(*grid(old), 1)
+    assert apart_mas(Stars(*found), Stars(*by_astropy(convert_header(old), grid(old)))).max() < 1e-3
+
+
+@pytest.mark.parametrize("equinox", ["B1950.00", "J2000.00"])
+def test_the_equinox_of_another_position_is_its_own(equinox):
+    theirs = {"CAT__RA": "05:20:00", "CAT__DEC": "+55:00:00", "CAT__EQUI": equinox}
+    new = convert_header(case("gls.hdr", RA="05:20:00", DEC="+55:00:00", **theirs), "fk5")
+    assert new["CAT-EQUI"] == equinox and new["RA"].startswith("05:24:07")
+
+
+def test_the_date_of_an_iraf_wcs_is_no_date_of_observation():
+    with pytest.warns(newcomb.NewcombWarning, match="no date of observation"):
+        convert_header(case("placeholder-date.hdr", MJD__WCS=33281.92345905))

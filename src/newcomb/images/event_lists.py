@@ -78,12 +78,17 @@ class ColumnPair:
         return list(names.values())
 
 
+def holds_pixels(header: Any, n: int) -> bool:
+    """With no scale, or one that changes nothing, the cells are the angles themselves."""
+    scale = [value(header, f"{key}{n}", x) for key, x in (("TCRVL", 0), ("TCRPX", 0), ("TCDLT", 1))]
+    return f"TCRVL{n}" in header and scale != [0, 0, 1]
+
+
 def column_pairs(header: Any) -> list[ColumnPair]:
     """Each column of RA goes with the next of Dec."""
     kinds = {
         int(k[5:]): str(value(header, k, "")).upper()[:4] for k in matching(header, r"TCTYP\d+")
     }
-    # Without a scale, the cells are the angles themselves.
-    scaled = {n: kind for n, kind in sorted(kinds.items()) if f"TCRVL{n}" in header}
+    scaled = {n: kind for n, kind in sorted(kinds.items()) if holds_pixels(header, n)}
     ras, decs = ([n for n, kind in scaled.items() if kind == word] for word in ("RA--", "DEC-"))
     return [ColumnPair(pair) for pair in zip(ras, decs, strict=False)]

@@ -30,7 +30,7 @@ def convert_fits(
     with claimed([output], overwrite, [path]), open_source(path) as file:
         head = file.head(BLOCK)
         is_text = not head.startswith(b"SIMPLE  =") or b"\n" in head[:200] or b"\r" in head[:200]
-        results, pieces = (_convert_text if is_text else _convert_units)(file, request)
+        results, pieces = (_convert_text if is_text else convert_units)(file, request)
         if not dry_run:
             with safe_output(output, overwrite) as stream:
                 stream.writelines(pieces)
@@ -42,7 +42,7 @@ def convert_fits(
     ]
 
 
-def _convert_units(
+def convert_units(
     file: SourceFile, request: HeaderRequest
 ) -> tuple[list[Converted], Iterator[bytes]]:
     units = fits_blocks.units(file)

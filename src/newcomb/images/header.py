@@ -1,6 +1,7 @@
 """`convert_header`: rewrite the celestial WCS of an image, and leave its pixels alone."""
 
 import copy
+import io
 import warnings
 from typing import Any
 
@@ -10,7 +11,9 @@ from astropy.io import fits
 from newcomb.core.astropy_frames import frame_and_date
 from newcomb.core.frames import Frame
 from newcomb.errors import InputError, warn
+from newcomb.formats.source_file import SourceFile
 from newcomb.images.celestial import matching
+from newcomb.images.fits_files import convert_units
 from newcomb.images.one_wcs import HeaderRequest
 from newcomb.images.units import convert_headers
 from newcomb.theory.methods import Method
@@ -26,33 +29,41 @@ def convert_header(
     NCERR (mas; NCERRA and so on for alternates) and in HISTORY. Checksums that no longer hold are
     removed.
     """
-    old = _header_of(header)
     target, date = frame_and_date(to)
     epoch = date if epoch is None else epoch
     request = HeaderRequest(target, source, epoch, Method.parse(method), drop_plate_solution)
-    [result] = convert_headers([old], request, "")
-    new = result.header if result.summary else old.copy()
-    if result.summary:
-        new.remove("CHECKSUM", ignore_missing=True)
-    warn(result.notices)
-    if isinstance(header, fits.Header):
-        return new
-    if isinstance(header, wcs.WCS):
-        return _as_wcs(new, header)
-    return type(header)(data=header.data, header=new)
+    if isinstance(getattr(header, "header", None), fits.Header):
+        new, notices = _convert_hdu(header, request)
+    else:
+        old = _header_of(header)
+        [result] = convert_headers([old], request, "")
+        new, notices = result.header if result.summary else old.copy(), result.notices
+        if result.summary:
+            new.remove("CHECKSUM", ignore_missing=True)
+        new = _as_wcs(new, header) if isinstance(header, wcs.WCS) else new
+    warn(notices)
+    return new
+
+
+def _convert_hdu(hdu: Any, request: HeaderRequest) -> tuple[Any, list[str]]:
+    """By way of its bytes: an HDU keeps its scaling and its columns' WCS outside its header."""
+    hdu.writeto(old := io.BytesIO(), output_verify="ignore")
+    results, pieces = convert_units(SourceFile("The HDU", None, old, old.tell(), False), request)
+    new = fits.open(io.BytesIO(b"".join(pieces)))[-1]
+    return new, results[-1].notices
 
 
 def _header_of(given: Any) -> Any:
     if isinstance(given, wcs.WCS):
-        header = given.to_header(relax=wcs.WCSHDO_all | wcs.WCSHDO_P17, key=" ")
+        header = given.to_header(relax=True, key=" ")
         header.update({f"NAXIS{k}": size for k, size in enumerate(given.pixel_shape or (), 1)})
         return header
-    if not isinstance(header := getattr(given, "header", given), fits.Header):
+    if not isinstance(given, fits.Header):
         raise InputError(
             f"convert_header takes an astropy Header, WCS or HDU, not {type(given).__name__}.",
             "Pass one HDU, as in hdus[0]; or use newcomb header for a whole file.",
         )
-    return header
+    return given
 
 
 def _as_wcs(header: Any, old: Any) -> Any:
@@ -60,7 +71,7 @@ def _as_wcs(header: Any, old: Any) -> Any:
     for keyword in matching(header, r"(?:CPDIS|CPERR|DP[0-9]|D2IM).*"):
         header.remove(keyword, ignore_missing=True, remove_all=True)
     with warnings.catch_warnings(action="ignore"):
-        new = wcs.WCS(header)
+        new = wcs.WCS(header, keysel=["pixel"] if matching(header, r"TCTYP\d+") else None)
     for table in ("cpdis1", "cpdis2", "det2im1", "det2im2"):
         setattr(new, table, copy.deepcopy(getattr(old, table)))
     new.pixel_shape = old.pixel_shape

@@ -21,7 +21,8 @@ from newcomb.vocabulary.row_frames import is_customary
 
 _STANDARD_EQUINOXES = (1855, 1875, 1900, 1925, 1950, 1975, 2000)
 VLA_EPOCH = Epoch("B", 1979.9)
-_OTHER_DATES = r"M?JD(?:[_-]?(?:OBS|AVG|MID|WCS))?|MJDOB[0-9]+|\wDATEOBS|UT-?DATE"
+# Not IRAF's MJD-WCS, which is the equinox as a rule.
+_OTHER_DATES = r"M?JD(?:[_-]?(?:OBS|AVG|MID))?|JULIAN|MJDOB[0-9]+|\wDATEOBS|UT-?DATE"
 _ASK = "State the frame with --from (source= in Python): fk4 for B1950, fk5 for J2000, or icrs."
 
 

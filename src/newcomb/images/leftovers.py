@@ -10,6 +10,7 @@ from newcomb.core.frames import Frame
 from newcomb.errors import InputError, printable, quoted
 from newcomb.formats.fits.blocks import value
 from newcomb.images.celestial import is_table, matching, number
+from newcomb.images.event_lists import holds_pixels
 from newcomb.images.pointing import PAIRS, POSITION_ANGLES, Turn
 from newcomb.images.reorient import Reoriented
 from newcomb.theory.constants import MAS_PER_DEG
@@ -23,7 +24,10 @@ _OFFSETS = r"DELTA[XY]|[BM]?PA|POSANG\w*|CRVAL[0-9]"
 _SELF_STATED = (
     r"(?:EQUINOX|RADESYS|WCSNAME|C\w+[0-9])[A-Z]|EPOCH|T(?:TYPE|COMM)[0-9]+|(?:RADE|EQUI)[0-9]+"
 )
-_SEXAGESIMAL = r" ?[+-]?\b[0-9]{1,3}[:hd ] ?[0-9]{1,2}[:m' ] ?[0-9]{1,2}(?:\.[0-9]*)?[s\"]?"
+_AN_ANGLE = (
+    r" ?\([^()]*[0-9]\.[0-9]{3}[^()]*\)"
+    r"| ?[+-]?\b[0-9]{1,3}[:hd ] ?[0-9]{1,2}[:m' ] ?[0-9]{1,2}(?:\.[0-9]*)?[s\"]?"
+)
 _TWINS = (("RA", "DEC"), ("RA", "DE"), ("ALPHA", "DELTA"))
 _NAMES = ("OBJECT", "TARGNAME", "FILENAME", "ORIGIN", "HISTORY")
 _REFIT = "Refit it with a standard WCS, or convert positions measured on it."
@@ -48,7 +52,7 @@ def reword(header: Any, keywords: Collection[str], old: Frame, new: Frame) -> No
 
     for keyword in (keyword for keyword in keywords if keyword in header):
         # A comment that repeats the old value in other words would now be false.
-        comment = reworded(re.sub(_SEXAGESIMAL, "", header.comments[keyword]))
+        comment = reworded(re.sub(_AN_ANGLE, "", header.comments[keyword]))
         if comment != header.comments[keyword]:
             header.comments[keyword] = comment
         name = header[keyword] if "NAME" in keyword else None
@@ -135,7 +139,7 @@ def position_columns(header: Any) -> dict[int, str]:
     return {
         n: name
         for n, name in names.items()
-        if parse_name(name).quantity in ("ra", "dec") and f"TCTYP{n}" not in header
+        if parse_name(name).quantity in ("ra", "dec") and not holds_pixels(header, n)
     }
 
 
