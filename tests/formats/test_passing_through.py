@@ -78,6 +78,10 @@ def write_rich(suffix):
     with warnings.catch_warnings(action="ignore"):
         if suffix != "vot":
             table.write(name)
+            if suffix == "fits":  # astropy 7.0 leaves an array's null unmarked
+                with fits.open(name, "update") as file:
+                    file[1].data["holes"][table["holes"].mask] = -9
+                    file[1].header[f"TNULL{table.colnames.index('holes') + 1}"] = -9
             return name
         document = votable.from_table(table)
         first = document.get_first_table()

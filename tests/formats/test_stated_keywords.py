@@ -149,6 +149,7 @@ def described_param(words):
     [
         (lambda: in_votable(described_param("Epoch of the orbital elements")), ""),
         (lambda: in_votable(described_param("transit epoch")), ""),
+        (lambda: in_votable(param("t0", MJD, 'ucd="time.epoch"')), "not as that of the positions"),
         (lambda: in_fits({"EPOCH": (2445123.4, "Epoch of minimum light")}), ""),
         (
             lambda: in_fits({}, {"DATE-OBS": "1996-01-01"}),

@@ -62,6 +62,7 @@ def describe(document: Document, table: Element, kind: str) -> TableInfo:
             f"The parameter {quoted(param.get('name'))} is taken as the date of the positions. If "
             "it is not, give that with --epoch."
         ) * (not _is_plainly_the_epoch(param))
+        info.epoch_is_loose = not param.description and is_other_date(param.get("name"))
     for param in scope.visible("PARAM"):
         info.remarks += [f"{_role(param)} = {param.get('value')[:30]}"] * (
             _role(param) in ("epoch", "equinox")
@@ -88,6 +89,7 @@ def add_to(info: TableInfo, document: Document, index: int) -> None:
             for old, new in zip(info.columns, more.columns, strict=True)
         ]
         info.frame, info.epoch, info.epoch_doubt = more.frame, more.epoch, more.epoch_doubt
+        info.epoch_is_loose = more.epoch_is_loose
         info.about.name = more.about.name or info.about.name
         info.about.keywords |= more.about.keywords
         info.about.comments += more.about.comments
@@ -104,7 +106,7 @@ def _role(param: Element) -> str:
         return "system" * (param.get("value").lower() in _SYSTEMS)
     named = name.upper() in (*EPOCH_KEYWORDS, *DATE_KEYWORDS) or ending == "epoch"
     dated = ucd == "time.epoch" or named or says(param.description, *EPOCH_OF_PLACE)
-    return "epoch" * (dated and not is_other_date(f"{name}, {param.description}"))
+    return "epoch" * (dated and not is_other_date(param.description))
 
 
 def _is_plainly_the_epoch(param: Element) -> bool:
