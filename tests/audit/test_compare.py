@@ -292,3 +292,8 @@ def test_zone_corrections_keep_the_rounding(run):
         for zones in (None, "fk5-fk4")
     )
     assert zoned.rounding_mas == plain.rounding_mas and zoned.median_mas < 2 < 25 < plain.median_mas
+
+
+def test_wrong_pairs_are_no_zonal_error():
+    result = compare(sky(500), convert(sky(500, 2), "fk5"))
+    assert result.diagnosis != "zonal" and "the same stars" in result.findings[0]

@@ -80,8 +80,8 @@ def write_rich(suffix):
             table.write(name)
             if suffix == "fits":  # astropy 7.0 leaves an array's null unmarked
                 with fits.open(name, "update") as file:
-                    file[1].data["holes"][table["holes"].mask] = -9
-                    file[1].header[f"TNULL{table.colnames.index('holes') + 1}"] = -9
+                    if (key := f"TNULL{table.colnames.index('holes') + 1}") not in file[1].header:
+                        file[1].data["holes"][table["holes"].mask] = file[1].header[key] = -9
             return name
         document = votable.from_table(table)
         first = document.get_first_table()

@@ -195,6 +195,7 @@ def test_a_pointing_keeps_its_comment_and_takes_its_equinox_along():
     [
         ({"BASEC1": 80.01, "BASEC2": 55.0}, "BASEC1, BASEC2"),
         ({"CSYS": "EQ1950"}, "CSYS"),
+        ({"CROTA1": 0.7}, "CROTA1 = 0.7 is not used"),
         ({"BEGAST_A": "FrameSet"}, "AST's own form"),
         ({"MJD__OBS": 33281.92}, "DATE-OBS says 1983.4"),
         ({"DATE__OBS": "02/07/03", "DATE": "2003-08-01"}, "written in 2003"),

@@ -114,3 +114,9 @@ def test_the_map(run):
     words = "correction --date B1950 --part zonal --map map.svg"
     assert run(words).fails_with("--zone-corrections")
     assert run(words, FLAG).status == 0 and "zone corrections" in Path("map.svg").read_text()
+
+
+def test_slips_with_the_options(run):
+    name = write("in.csv", "RA1950,DE1950,z\n100,-60,1.5\n")
+    assert 'number of a column, "z"' in run("convert", name, FLAG, "--magnitude 3").notices
+    assert run("convert", name, FLAG, FLAG).fails_with("twice")

@@ -26,7 +26,7 @@ from newcomb.columns.to_stars import Rows
 from newcomb.core.frames import Frame
 from newcomb.core.stars import arrays_of, assemble
 from newcomb.core.zones import ZoneCorrections, beyond_notices, corrected, usage_notices
-from newcomb.errors import InputError, Remark, printable, refuse_doubts, warn
+from newcomb.errors import InputError, Remark, printable, quoted, refuse_doubts, warn
 from newcomb.formats.model import Batch, TableInfo
 from newcomb.formats.options import PathLike
 from newcomb.tables.keywords import CompareKeywords
@@ -103,7 +103,10 @@ def _compared(
             )
         second, [first] = hipparcos(), _load(old, [options], identifier)
         if identifier:
-            first = first._replace(names=first.names.str.replace(r"(?i)^(?:HI[PC])?[ _]?0*", ""))
+            first = first._replace(
+                names=first.names.str.replace(r"(?i)^(?:HI[PC])?[ _]?0*", ""),
+                notices=[*first.notices, Remark(f"{quoted(identifier)} is read as HIP numbers.")],
+            )
     else:
         [first] = _load(old, [options], identifier)
         [second] = _load(new, [new_options], new_identifier, modern=True)

@@ -118,7 +118,7 @@ def compare_matched(
         raise InputError(
             f"No star of the {len(old.stars):,} has a position and one match "
             f"({matches.ambiguous:,} have several).",
-            "Check both frames, and the identifiers or the radius.",
+            f"Check the frames ({old.stars.frame} and {new.stars.frame}), and --id or --radius.",
         )
     found, old_rows, new_rows = found[usable], matches.old[usable], matches.new[usable]
     a, b = old.stars[old_rows], new.stars[new_rows]
@@ -156,7 +156,8 @@ def compare_matched(
     usual = found[fit.inliers]
     zonal_mas = zonal_scatter_mas(usual.ra_deg, usual.dec_deg, fit.residuals[fit.inliers])
     turn_mas = (found.position_mas - fit.residuals)[fit.inliers]
-    verdict, sentences = findings(diagnosis, errors, turn_mas, zonal_mas, (a.frame, b.frame))
+    frames, median_mas = (a.frame, b.frame), float(np.median(found.separation_mas))
+    verdict, sentences = findings(diagnosis, errors, turn_mas, zonal_mas, frames, median_mas)
     if verdict == "epoch" and has_motion(a).any():
         sentences.append("The stars move, so the epoch that is wrong may as well be the new one.")
     worst = np.flatnonzero(~fit.inliers)

@@ -14,6 +14,8 @@ from newcomb.theory.constants import Array
 
 # So many times FK4's known errors, a catalogue is hardly on that system.
 _FAR_BEYOND = 3.0
+# No system of stars was ever this far off.
+_BLUNDER_MAS = 30_000.0
 _SIGNIFICANT_SIGMAS = 3.0
 
 
@@ -31,11 +33,17 @@ def _known_error_mas(year: float) -> float:
 
 def findings(
     diagnosis: Diagnosis, errors: FrameErrors, turn_mas: Array, zonal_mas: float | None,
-    frames: tuple[Frame, Frame],
+    frames: tuple[Frame, Frame], median_mas: float,
 ) -> tuple[str, list[str]]:  # fmt: skip
     """The verdict and its sentences. `turn_mas` is how the fitted rotation moves each star."""
     verdict, turned_mas, parts = diagnosis.verdict, _rms(turn_mas), dict[str, float]()
     mistaken = verdict not in ("agrees", "rotation")
+    if median_mas > _BLUNDER_MAS and not mistaken:
+        blunder = (
+            "The residuals are too large for any catalogue's errors. Check both frames, and that "
+            "the pairs are the same stars."
+        )
+        return verdict, [blunder]
     zonal_mas = diagnosis.zonal_mas if mistaken else zonal_mas  # a mistake has a pattern of its own
     if zonal_mas:
         words = f"A zonal error: what is left varies over the sky by {zonal_mas:.3g} mas or more"

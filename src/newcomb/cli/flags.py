@@ -272,5 +272,5 @@ def zones(magnitude: str = "COL") -> list[Flag]:
             "fk5-fk4, or a file of zone corrections. Repeatable; the tables are summed.",
             multiple=True,
         ),
-        text("--magnitude", magnitude, "The magnitude, for corrections that depend on it."),
+        text("--magnitude", magnitude, "The magnitude, for the zone corrections' term in it."),
     )

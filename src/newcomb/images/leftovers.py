@@ -16,7 +16,9 @@ from newcomb.images.reorient import Reoriented
 from newcomb.theory.constants import MAS_PER_DEG
 from newcomb.vocabulary.names import parse_name
 
-_ANGLE = r"[\w -]*(?:PA(?:[_-]\w*|[0-9]*)|PO?S_?ANG\w*)|ROLL\w*|ORIENT\w*|EULER[0-9]|NORTH"
+_ANGLE = (
+    r"[\w -]*(?:PA(?:[_-]\w*|[0-9]*)|PO?S_?ANG\w*)|ROLL\w*|ORIENT\w*|(?:EULER|MATRIX)[0-9]|NORTH"
+)
 _OF_ANOTHER_WCS = r"(?:REF[XY]|O|T)CRVL\w*|TCRV[0-9]+[A-Z]|[0-9]CRVL[0-9]+|OCRVAL[12]"
 _SMALL = r"OFF|ERR|RMS|SIG|RATE|PM|STEP|SIZE|DELT|FLAG|SYS"
 _OFFSETS = r"DELTA[XY]|[BM]?PA|POSANG\w*|CRVAL[0-9]"

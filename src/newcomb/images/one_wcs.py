@@ -150,6 +150,12 @@ def _prepare(result: Converted, axes: Axes, request: HeaderRequest) -> None:
             "The axes name no projection, so RA is taken to be linear in the pixels, with no "
             "cos Dec. They become a plate carrée (CAR)."
         )
+    own, other = (celestial.number(header, f"CROTA{i}", 0) for i in (axes.dec, axes.ra))
+    if not axes.key and axes.style(header) == "CROTA" and other not in (0, own):
+        result.notices.append(
+            f"CROTA{axes.ra} = {other:g} is not used: the standard takes the rotation from "
+            f"CROTA{axes.dec}, which is {own:g}. If that is wrong, correct it first."
+        )
     celestial.modernise(header, axes)
     celestial.refuse_unconvertible(header, axes)
 

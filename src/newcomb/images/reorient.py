@@ -76,8 +76,9 @@ def _write_linear(header: Any, axes: Axes, angle_deg: float, scale: float) -> No
                 header[f"CDELT{i}{key}"] = increment / axes.degrees(header, i)
     stale = [f"CROTA{i}" for i in axes.both if not key and style != "CROTA"]
     if style == "CROTA":
-        header[f"CROTA{axes.dec}"] = number(header, f"CROTA{axes.dec}", 0) + angle_deg
-        if number(header, f"CROTA{axes.ra}", 0):  # some writers repeat the angle here
+        before = number(header, f"CROTA{axes.dec}", 0)
+        header[f"CROTA{axes.dec}"] = before + angle_deg
+        if number(header, f"CROTA{axes.ra}", 0) == before != 0:  # some writers repeat the angle
             header[f"CROTA{axes.ra}"] = header[f"CROTA{axes.dec}"]
     elif angle_deg or style == "CD":
         for (i, j), cell in np.ndenumerate(matrix / rows[:, None]):

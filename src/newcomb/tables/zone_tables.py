@@ -53,6 +53,8 @@ def read_zone_corrections(paths: PathLike | Sequence[PathLike]) -> ZoneCorrectio
     tables: list[Table] = []
     for path in paths:
         is_built_in = str(path).lower() == "fk5-fk4" and not os.path.isfile(path)
+        if is_built_in and any(isinstance(table, Fk4Table) for table in tables):
+            raise InputError("fk5-fk4 is given twice, and would count twice.", "Give it once.")
         tables += published() if is_built_in else [_read(path)]
     return ZoneCorrections(tables, [printable(os.path.basename(path)) for path in paths])
 

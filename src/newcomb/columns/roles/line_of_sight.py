@@ -19,6 +19,11 @@ def find_magnitude(search: Search) -> None:
     found = [c for c in search.columns.of("magnitude") if not c.tag]
     if column := search.named("magnitude") or (found[0] if len(found) == 1 else None):
         search.use("magnitude", column, Number(column.label), "magnitude", "")
+        if column.quantity != "magnitude" and str(search.options.magnitude).isdecimal():
+            search.reading.notices.append(
+                f"--magnitude {search.options.magnitude} is the number of a column, "
+                f"{quoted(column.label)}. If that holds the magnitudes, give its name instead."
+            )
 
 
 def _find_one(search: Search, quantity: str, role: str) -> None:
