@@ -275,6 +275,10 @@ def _checked(values: Array, name: str) -> Array:
         block = flat[rows]
         if latitude:  # its extremes are quicker to find than two masks to make
             block = np.array([np.fmin.reduce(block), np.fmax.reduce(block)])
+        else:
+            with np.errstate(all="ignore"):
+                if np.isfinite(block.sum()):  # quicker still, where nothing is unknown
+                    return False
         return bool(wrong(block).any())
 
     if any(map_blocks(has_fault, flat.size, _CHECK_BLOCK_ROWS)):
