@@ -72,6 +72,9 @@ class Points:
             width = field.end - field.start
             cells = lines.text.str.slice(field.start, width) if field.null else None
             pointed = lines.holds(field, b".")
+            if field.least_implied and pointed.all():
+                found[k] = replace(field, decimals=0)
+                continue
             bare = lines.text.filter(~pointed).str.slice(field.start, width).str.strip_chars()
             bare = bare.filter(bare.str.contains("^[+-]?[0-9]+$") & bare.ne_missing(field.null))
             if not field.least_implied and pointed.any():
