@@ -73,8 +73,8 @@ def write_inputs():
     )
 
 
-def convert(source, target="ours.csv", *more, repeats=3):
-    return process(*NEWCOMB, "convert", source, "-o", target, "--to", "fk5", *more, repeats=repeats)
+def convert(source, target, *more):
+    return process(*NEWCOMB, "convert", source, "-o", target, "--to", "fk5", *more, repeats=1)
 
 
 def places(name):
@@ -83,32 +83,39 @@ def places(name):
 
 def formats():
     write_inputs()
-    plain, _ = convert("plain.csv", repeats=5)
+    runs = {
+        "plain": ("plain.csv", "ours.csv"),
+        "fixed": ("fixed.dat", "ours.fixed.csv"),
+        "in": ("rows.vot", "ours.in.csv"),
+        "out": ("plain.csv", "ours.vot"),
+        "zipped": ("plain.csv", "ours.csv.gz"),
+        "errors": ("errors.csv", "ours.errors.csv", "--from", "fk4"),
+        "wide": ("wide.csv", "ours.parquet"),
+    }
+    # In turns, so that a busy minute on the machine slows them all alike.
+    rounds = [{key: convert(*words) for key, words in runs.items()} for _ in range(7)]
+    seconds = {key: min(found[key][0] for found in rounds) for key in runs}
     expected = places("ours.csv")
+    newcomb.convert_file("ours.vot", "back.csv", "fk5", "fk5", overwrite=True)
+    agree(places("ours.fixed.csv"), expected, 1.5)
+    for name in ("ours.in.csv", "back.csv", "ours.csv.gz", "ours.errors.csv"):
+        agree(places(name), expected, 1e-6)
 
-    def against_plain(work, found, target):
-        row(f"{work}, in {found[1]:.0f} MB", found[0], "our own plain CSV", plain, target)
+    def against_plain(work, key, target):
+        memory = max(found[key][1] for found in rounds)
+        work = f"{work}, in {memory:.0f} MB"
+        row(work, seconds[key], "our own plain CSV", seconds["plain"], target)
 
-    against_plain(
-        "a million rows with motions from CDS fixed width", convert("fixed.dat"), "2× the time"
-    )
-    agree(places("ours.csv"), expected, 1.5)
-    against_plain("the same from VOTable", found := convert("rows.vot"), "4× the time; 450 MB")
-    agree(places("ours.csv"), expected, 1e-6)
+    against_plain("a million rows with motions from CDS fixed width", "fixed", "2× the time")
+    against_plain("the same from VOTable", "in", "4× the time; 450 MB")
     if shutil.which("stilts"):
         command = "cmd=addskycoords fk4 fk5 RA1950 DE1950 ra_fk5 dec_fk5"
         theirs, _ = process("stilts", "tpipe", "in=rows.vot", command, "out=theirs.csv")
-        row("the same from VOTable", found[0], "STILTS", theirs, "1.5×")
-    ours, memory = convert("more.vot", repeats=1)
-    row(f"5 million from VOTable, in {memory:.0f} MB", ours, "our own million", found[0], "450 MB")
-    against_plain("a million to VOTable", convert("plain.csv", "ours.vot"), "3× the time; 450 MB")
-    newcomb.convert_file("ours.vot", "back.csv", "fk5", "fk5", overwrite=True)
-    agree(places("back.csv"), expected, 1e-6)
-    against_plain("the same to `.csv.gz`", convert("plain.csv", "ours.csv.gz"), "3× the time")
-    agree(places("ours.csv.gz"), expected, 1e-6)
-    found = convert("errors.csv", "ours.csv", "--from", "fk4")
-    against_plain("the same with errors", found, "3.5× the time")
-    agree(places("ours.csv"), expected, 1e-6)
-    against_plain(
-        "10,000 columns by 3 rows, to Parquet", convert("wide.csv", "ours.parquet"), "3 s"
-    )
+        row("the same from VOTable", seconds["in"], "STILTS", theirs, "1.5×")
+    ours, memory = convert("more.vot", "ours.csv")
+    work = f"5 million from VOTable, in {memory:.0f} MB"
+    row(work, ours, "our own million", seconds["in"], "450 MB")
+    against_plain("a million to VOTable", "out", "3× the time; 450 MB")
+    against_plain("the same to `.csv.gz`", "zipped", "3× the time")
+    against_plain("the same with errors", "errors", "3.5× the time")
+    against_plain("10,000 columns by 3 rows, to Parquet", "wide", "3 s")
