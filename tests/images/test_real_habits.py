@@ -419,3 +419,30 @@ def test_the_equinox_of_another_position_is_its_own(equinox):
 def test_the_date_of_an_iraf_wcs_is_no_date_of_observation():
     with pytest.warns(newcomb.NewcombWarning, match="no date of observation"):
         convert_header(case("placeholder-date.hdr", MJD__WCS=33281.92345905))
+
+
+def said_of(header):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        convert_header(header, "fk5")
+    return " ".join(str(warning.message) for warning in caught)
+
+
+@pytest.mark.parametrize(
+    "cards",
+    [
+        {"LONG": 1.39626, "LAT": 0.95993},
+        {"FIELD1": 5.33333, "FIELD2": 55.0},
+        {"FIELD1": "05:20:00", "FIELD2": "+55:00:00"},
+        {"RAPNT": 0.0, "DECPNT": -0.5236},
+        {"SLITPA": 0.0},
+        {"XS-ROT": (-112.4, "nominal roll (degrees)")},
+        {"SCUPROJ": "RB"},
+    ],
+)
+def test_a_stale_card_is_known_by_its_value_or_its_comment(cards):
+    assert f"left as they were: {', '.join(cards)}." in said_of(case("gls.hdr", **cards))
+
+
+def test_cards_that_hold_no_place_are_not_named():
+    cards = {"RAPNT": 0.0, "DECPNT": 0.0, "JITTER": (0.1, "rms in declination"), "FILTER": "B"}
+    assert not said_of(case("gls.hdr", **cards, UT="05:20:00", ST="14:00:00"))

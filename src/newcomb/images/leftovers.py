@@ -1,11 +1,14 @@
 """Whatever looks as if it depends on the frame, and was not converted, is named."""
 
+import math
 import re
 from collections.abc import Collection
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
 from newcomb.core import sphere
+from newcomb.core.angles import AngleUnit, parse_angle
 from newcomb.core.frames import Frame
 from newcomb.errors import InputError, printable, quoted
 from newcomb.formats.fits.blocks import value
@@ -15,9 +18,13 @@ from newcomb.images.pointing import PAIRS, POSITION_ANGLES, Turn
 from newcomb.images.reorient import Reoriented
 from newcomb.theory.constants import MAS_PER_DEG
 from newcomb.vocabulary.names import parse_name
+from newcomb.vocabulary.row_frames import frame_of_row, is_unmistakable
 
 _ANGLE = (
     r"[\w -]*(?:PA(?:[_-]\w*|[0-9]*)|PO?S_?ANG\w*)|ROLL\w*|ORIENT\w*|(?:EULER|MATRIX)[0-9]|NORTH"
+)
+_SAID_OF_THE_SKY = (
+    r"(?i)\b(?:right asc|declination|position angle|p\.a\.|roll\b|(?:ra|dec) of|east of north)"
 )
 _OF_ANOTHER_WCS = r"(?:REF[XY]|O|T)CRVL\w*|TCRV[0-9]+[A-Z]|[0-9]CRVL[0-9]+|OCRVAL[12]"
 _SMALL = r"OFF|ERR|RMS|SIG|RATE|PM|STEP|SIZE|DELT|FLAG|SYS"
@@ -62,20 +69,43 @@ def reword(header: Any, keywords: Collection[str], old: Frame, new: Frame) -> No
             header[keyword] = reworded(name)
 
 
+def _places(ra: Any, dec: Any) -> list[tuple[float, float]]:
+    """In degrees, what two cards could mean: sexagesimal, degrees, hours or radians."""
+    if isinstance(ra, str) and isinstance(dec, str):
+        with suppress(InputError):
+            return [
+                (parse_angle(ra, "ra", AngleUnit())[0], parse_angle(dec, "dec", AngleUnit())[0])
+            ]
+    if not (isinstance(ra, float) and isinstance(dec, float)):
+        return []
+    return [(ra, dec), (15 * ra, dec), (math.degrees(ra), math.degrees(dec))]
+
+
 def _near_the_image(cards: list[Any], image: Reoriented) -> list[str]:
-    """Two numbers that follow one another, and are a place on it, whatever they are called."""
-    numbers = [card for card in cards if isinstance(card.value, float) and card.value]
+    """Two cards that follow one another, and are a place on it, whatever they are called."""
+    reach_mas = min(image.radius_deg + 0.1, 2) * MAS_PER_DEG
     found = []
-    for ra, dec in pairwise(numbers):
-        if abs(ra.value) < 360 and abs(dec.value) < 90 and abs(ra.value) + abs(dec.value) > 10:
-            away_mas = sphere.separation_mas(sphere.direction(ra.value, dec.value), image.centre)
-            near = away_mas < min(image.radius_deg + 0.1, 2) * MAS_PER_DEG
-            found += [ra.keyword, dec.keyword] * bool(near)
+    for kind in (float, str):
+        given = [card for card in cards if isinstance(card.value, kind) and card.value]
+        for ra, dec in pairwise(given):
+            if any(
+                sphere.separation_mas(sphere.direction(x, y), image.centre) < reach_mas
+                for x, y in _places(ra.value, dec.value)
+                if abs(x) < 360 and abs(y) < 90 and abs(x) + abs(y) > 10
+            ):
+                found += [ra.keyword, dec.keyword]
     return found
 
 
+def _is_given(cell: Any) -> bool:
+    return bool(str(cell).strip("0. :+"))
+
+
 def stale_cards(old: Any, new: Any, turn: Turn) -> list[str]:
-    """Positions, position angles and words for the old frame, among the unchanged cards."""
+    """Positions, position angles and words for the old frame, among the unchanged cards.
+
+    A position of two zeros stands for none; an angle of zero is an angle.
+    """
     same, source = {card.image for card in new.cards}, turn.conversion.source
     known = {*POSITION_ANGLES, *(key for pair in PAIRS for key in pair), *_NAMES}
     cards = [
@@ -86,15 +116,21 @@ def stale_cards(old: Any, new: Any, turn: Turn) -> list[str]:
     ]
     found = _near_the_image(cards, turn.image)
     for card in cards:
-        key = card.keyword
+        key, cell = card.keyword, card.value
         twins = (key.replace(a, b) for a, b in _TWINS if a in key)
         twin = next((twin for twin in twins if twin in old), "")
-        text = card.value if isinstance(card.value, str) or re.search("EQ|EP", key) else ""
-        is_given = str(card.value).strip("0. :+")
-        if is_given and twin and not re.search(_SMALL, key):
+        text = cell if isinstance(cell, str) or re.search("EQ|EP", key) else ""
+        is_number = bool(re.fullmatch(r"[ +-]*\.?[0-9][0-9 :.eE+-]*", str(cell)))
+        is_small = re.search(_SMALL, f"{key} {card.comment}".upper())
+        said = re.search(_SAID_OF_THE_SKY, card.comment) and is_number and not is_small
+        if twin and not re.search(_SMALL, key) and any(map(_is_given, (cell, value(old, twin)))):
             found += [key, twin]
-        elif is_given and re.fullmatch(f"{_ANGLE}|{_OF_ANOTHER_WCS}", key):
-            found.append(key)
+        elif (
+            (re.fullmatch(_ANGLE, key) and (is_number or _is_given(cell)))
+            or ((said or re.fullmatch(_OF_ANOTHER_WCS, key)) and _is_given(cell))
+            or (isinstance(cell, str) and is_unmistakable(cell) and frame_of_row(cell) == source)
+        ):
+            found.append(key or "a blank card")
         elif re.search(frame_words(source), f"{text} {card.comment}"):
             found += [key or "a blank card"] * (not key.startswith(("DATE", "MJD")))
     native = [
