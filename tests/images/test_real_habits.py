@@ -446,3 +446,13 @@ def test_a_stale_card_is_known_by_its_value_or_its_comment(cards):
 def test_cards_that_hold_no_place_are_not_named():
     cards = {"RAPNT": 0.0, "DECPNT": 0.0, "JITTER": (0.1, "rms in declination"), "FILTER": "B"}
     assert not said_of(case("gls.hdr", **cards, UT="05:20:00", ST="14:00:00"))
+
+
+def test_a_map_of_the_pole_may_be_half_a_turn_off():
+    polar = {"CTYPE1": "RA---NCP", "CTYPE2": "DEC--NCP", "CRVAL2": 90.0}
+    assert "add LONPOLE = 180" in said_of(case("gls.hdr", **polar))
+    assert not said_of(case("gls.hdr", **polar, LONPOLE=180.0))
+    new = convert_header(case("gls.hdr", **polar, LONPOLE=180.0), "fk5")
+    # Straight below the pole lies the meridian of CRVAL1.
+    truth = convert(Stars(80, np.degrees(np.arccos(np.radians(0.4))), "fk4", OBSERVED), "fk5")
+    assert apart_mas(truth, Stars(*by_astropy(new, [100, 20]), "fk5")) < new["NCERR"] + 0.002

@@ -156,6 +156,13 @@ def _prepare(result: Converted, axes: Axes, request: HeaderRequest) -> None:
             f"CROTA{axes.ra} = {other:g} is not used: the standard takes the rotation from "
             f"CROTA{axes.dec}, which is {own:g}. If that is wrong, correct it first."
         )
+    turned = any(f"{stem}{axes.key}" in header for stem in ("LONPOLE", f"PV{axes.ra}_3"))
+    if axes.reference_deg(header)[1] == 90 and not turned:
+        result.notices.append(
+            f"The reference point is the north pole, and there is no LONPOLE{axes.key}. The "
+            "standard's 0 is taken, as by astropy; older and radio software mostly means 180, "
+            f"which turns the sky by half a turn. If so, add LONPOLE{axes.key} = 180 first."
+        )
     celestial.modernise(header, axes)
     celestial.refuse_unconvertible(header, axes)
 
