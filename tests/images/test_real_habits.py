@@ -456,3 +456,8 @@ def test_a_map_of_the_pole_may_be_half_a_turn_off():
     # Straight below the pole lies the meridian of CRVAL1.
     truth = convert(Stars(80, np.degrees(np.arccos(np.radians(0.4))), "fk4", OBSERVED), "fk5")
     assert apart_mas(truth, Stars(*by_astropy(new, [100, 20]), "fk5")) < new["NCERR"] + 0.002
+
+
+def test_a_year_that_is_not_taken_for_the_equinox_of_a_pointing_is_named():
+    header = case("gls.hdr", RA="05:20:00", DEC="+55:00:00", EPOCH=1983.4)
+    assert "EPOCH = 1983.4 stays, and is not its equinox" in said_of(header)

@@ -136,6 +136,14 @@ def _convert_beside(result: Converted, old: Any, turns: Sequence[Turn]) -> None:
         if key in header and equinox.year == conversion.source.default_epoch.year:
             beside[key] = conversion.target.default_epoch.year
             changed.append(key)
+    dated = (
+        pointing.other_equinoxes(old, conversion.source) if {*changed} & {"RA", "OBJCTRA"} else []
+    )
+    result.notices += [
+        f"The pointing is taken to be in the image's frame, and is converted. {key} = {old[key]} "
+        "stays, and is not its equinox."
+        for key in dated
+    ]
     for key in changed:
         header[key] = beside[key]
     leftovers.reword(header, [*changed, *POSITION_ANGLES], conversion.source, conversion.target)
