@@ -258,3 +258,14 @@ def test_xephem_s_fixed_objects_still_pass_with_a_frame(convert_text):
     assert convert_text(text).fails_with("XEphem")
     result = convert_text(text, "--from B1950 --to fk5")
     assert gives(result, "BB") and "XEphem" in result.notices
+
+
+@pytest.mark.parametrize("field", ["{} = {}", "{}= {}", "{} ={}", "{}={},"])
+def test_fields_are_read_however_they_are_spaced(run, field):
+    def written(field):
+        pairs = (("pmra", 0.3386), ("pmdec", -5.806), ("vmag", 6.5))
+        tail = " ".join(field.format(*pair) for pair in pairs)
+        write("in.txt", rows("1950.0 pmra=0.1 pmdec=0.1", f"1950.0 {tail}"))
+        return run("convert in.txt --to fk5 --format starlist").out
+
+    assert written(field) == written("{}={}") and written(field).count("pmdec=") == 2

@@ -11,7 +11,7 @@ from newcomb.core.frames import Frame, frame_of_equinox
 from newcomb.errors import InputError, counted, quoted
 from newcomb.formats.model import Batch
 from newcomb.formats.output import Meanings, Output, renamed
-from newcomb.formats.text.delimited.source_list import KEY, MOTIONS, field_pattern
+from newcomb.formats.text.delimited.source_list import KEY, MOTIONS, VALUE, field_pattern
 from newcomb.formats.values.portable import to_text
 from newcomb.vocabulary.cells import flags
 from newcomb.vocabulary.row_frames import frame_in_heading, setting
@@ -171,7 +171,7 @@ class _Writer:
             set(self.meanings.replaced) - {*MOTIONS, "epoch", "pmepoch"} if self.listed else ()
         ):
             own = (
-                own.str.replace(rf"\s{field_pattern(key)}\S*", "")
+                own.str.replace(rf"\s{field_pattern(key)}{VALUE};?", "")
                 if re.fullmatch(KEY, key)
                 else own
             )
@@ -179,7 +179,7 @@ class _Writer:
         motions, notes = self._motions(data, dec_deg), empty
         values = {key: value for key, value in values.items() if key not in motions}
         for key, value in [*motions.items(), *values.items()]:
-            old = rf"\s{field_pattern(key)}[^\s#]*" if re.fullmatch(KEY, key) else "$^"
+            old = rf"\s{field_pattern(key)}{VALUE};?" if re.fullmatch(KEY, key) else "$^"
             is_field = key in motions or re.fullmatch(_FIELDS, key)
             if self.listed and key in MOTIONS and key not in motions:
                 continue  # they were not used, and stay as they were

@@ -29,10 +29,10 @@ def with_fields(rows: SourceList, text: TextFile, start: int) -> tuple[SourceLis
         more = rows.groups(lines)["more"]
         commented |= bool(more.str.contains("#").any())
         more = more.str.replace("#.*", "")
-        found = more.str.extract_all(rf"(?:^|\s){KEY}=").explode().drop_nulls()
+        found = more.str.extract_all(rf"(?:^|\s){KEY}\s*=").explode().drop_nulls()
         for key in (word.strip(" \t=") for word in found.unique(maintain_order=True)):
             keys |= dict.fromkeys(MOTIONS if key.lower() in MOTIONS else [key])
-        moving.append(lines.filter(more.str.contains(r"(?i)pm(?:ra|dec)=")).head(1000))
+        moving.append(lines.filter(more.str.contains(r"(?i)pm(?:ra|dec)\s*=")).head(1000))
     wanted = tuple(keys)[:_MOST_KEYS]
     kept = {*rows.parts, *["more"] * bool(wanted or commented)}
     parts = (*(name for name in GROUPS if name in kept), *["comment"] * commented)

@@ -83,7 +83,7 @@ def plain_list(sample: pl.Series, name: str, options: ReadOptions) -> SourceList
 
 def has_fields(sample: pl.Series) -> bool:
     """Whether some rows end as a starlist's do, in `key=value` or a comment."""
-    return bool(sample.str.contains(rf"[0-9]\s+(?:{KEY}=\S|#)").any())
+    return bool(sample.str.contains(rf"[0-9]\s+(?:{KEY}\s*=\s*\S|#)").any())
 
 
 def _is_crowded(split: Split) -> bool:

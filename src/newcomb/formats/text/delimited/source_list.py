@@ -29,6 +29,8 @@ from newcomb.vocabulary.row_frames import (
 
 GROUPS = ("name", "ra", "dec", "more", "frame")
 KEY = r"[A-Za-z][\w+-]{0,30}"
+# After spaces only a number is the value, since a word there may be the next key.
+VALUE = r"(?:\s+[+-]?\.?[0-9])?[^\s#;]*"
 MOTIONS = ("pmra", "pmdec")
 _SIGN, _LAST = r"(?:[+−–-]\s{0,2})?", r"[0-9]{1,2}(?:\.[0-9]*)?"
 _WHOLE = rf"[0-9]{{1,3}}(?:\s+[0-9]{{1,2}}\s+{_LAST}|[:hd°][0-9][0-9:.ms'\"]*(?:,[0-9.+-]+)*)"
@@ -126,7 +128,12 @@ class SourceList(Spaced):
 
 def fields(more: pl.Series, keys: Iterable[str]) -> dict[str, pl.Series]:
     """The values of `key=value`. Of a motion with one component, the other is zero."""
-    found = {key: more.str.extract(rf"^(?:[^#]*\s)?{field_pattern(key)}([^\s#;]*)") for key in keys}
+    found = {
+        key: more.str.extract(rf"^(?:[^#]*\s)?{field_pattern(key)}({VALUE})").str.strip_chars(
+            " \t,"
+        )
+        for key in keys
+    }
     if set(MOTIONS) <= found.keys():
         given = found["pmra"].is_not_null() | found["pmdec"].is_not_null()
         found |= {key: found[key].fill_null("0").zip_with(given, found[key]) for key in MOTIONS}
@@ -134,7 +141,7 @@ def fields(more: pl.Series, keys: Iterable[str]) -> dict[str, pl.Series]:
 
 
 def field_pattern(key: str) -> str:
-    return f"(?i:{key})=" if key in MOTIONS else key.replace("+", r"\+") + "="
+    return (f"(?i:{key})" if key in MOTIONS else key.replace("+", r"\+")) + r"\s*="
 
 
 def with_frames(
@@ -159,7 +166,7 @@ def with_frames(
     exposures = not all(map(is_likely_frame, hundreds))
     notice = "" if most or not plain else plain.notice
     if any(map(is_unmistakable, words)) or (
-        most and found["more"].str.contains(rf"\s{KEY}=").any()
+        most and found["more"].str.contains(rf"\s{KEY}\s*=").any()
     ):
         pass
     elif customary and customary * 3 >= numbers * 2 and not exposures:
