@@ -269,3 +269,24 @@ def test_fields_are_read_however_they_are_spaced(run, field):
         return run("convert in.txt --to fk5 --format starlist").out
 
     assert written(field) == written("{}={}") and written(field).count("pmdec=") == 2
+
+
+@pytest.mark.parametrize(
+    ("remark", "doubted"),
+    [
+        ("The position of a is J2000", True),
+        ("All B1950, except a, which is J2000", True),
+        ("J2000 position, from NED", True),
+        ("2000 coords", True),
+        ("precessed from J2000", False),
+        ("names are J2000", False),
+        ("see PSR J2000+15", False),
+        ("observed in 2000", False),
+    ],
+)
+@pytest.mark.parametrize(
+    "layout", ["# {}\nname,RA1950,Dec1950\na,{},{}\n", 'note,RA1950,Dec1950\n"{}",{},{}\n']
+)
+def test_another_equinox_in_a_remark_or_a_note_is_doubted(convert_text, layout, remark, doubted):
+    result = convert_text(layout.format(remark, RA, DEC), "--to fk5 --epoch 1950")
+    assert gives(result, "B") and (remark in result.notices) == doubted

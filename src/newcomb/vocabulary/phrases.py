@@ -82,6 +82,12 @@ _EQUINOX = re.compile(
     rf"\b[ .,(]+(?:for |at )?({YEAR})\b",
     re.IGNORECASE,
 )
+_LOOSE_EQUINOX = r"\((1950|2000)(?:\.0)?\)|\b(1950|2000)(?:\.0)? (?:coord|pos|equinox)"
+_FORMERLY = (
+    rf"(?i)\b(?:from|originally|not)(?: (?:the|in|for|equinox))* (?:[BJ]?{YEAR}|fk[45]|icrs)\b"
+    rf"|\b[BJ]{YEAR}[ -](?:names?|designations?)|\bnames? (?:are|is|in) [BJ]{YEAR}"
+    rf"|\b[BJ]{YEAR}[+-][0-9]"
+)
 
 
 def year_as_epoch(text: str) -> Epoch:
@@ -89,19 +95,30 @@ def year_as_epoch(text: str) -> Epoch:
     return frame_of_equinox(text).default_epoch
 
 
-def hint_in_words(description: str) -> Hint:
-    """The frame in a column's description. An epoch is never taken for the equinox."""
-    text = _EPOCH.sub(" ", _BOTH.sub("equinox", description[:2000]))
-    systems = {word.lower().replace("icrf", "icrs") for word in _SYSTEM.findall(text)}
-    equinoxes = {
+def _systems_and_equinoxes(text: str) -> tuple[set[str], set[Epoch]]:
+    return {word.lower().replace("icrf", "icrs") for word in _SYSTEM.findall(text)}, {
         year_as_epoch(stated or prefixed or bare)
         for stated, prefixed, bare in _EQUINOX.findall(text)
         if not bare or float(bare) % 5 == 0
     }
+
+
+def hint_in_words(description: str) -> Hint:
+    """The frame in a column's description. An epoch is never taken for the equinox."""
+    text = _EPOCH.sub(" ", _BOTH.sub("equinox", description[:2000]))
+    systems, equinoxes = _systems_and_equinoxes(text)
     if len(systems) > 1 or len(equinoxes) > 1:  # "precessed from B1950 to J2000"
         return Hint()
     system = "fk4-no-e" if _NO_E.search(text) else next(iter(systems), None)
     return Hint(system, None if system == "icrs" else next(iter(equinoxes), None))
+
+
+def frames_mentioned(remark: str) -> set[Hint]:
+    """Each equinox and system that it names, but for those that positions were brought from."""
+    text = _EPOCH.sub(" ", _BOTH.sub("equinox", remark[:2000]))
+    text = re.sub(_LOOSE_EQUINOX, r"equinox \1\2 ", re.sub(_FORMERLY, " ", text))
+    systems, equinoxes = _systems_and_equinoxes(text)
+    return {*map(Hint, systems), *(Hint(equinox=equinox) for equinox in equinoxes)}
 
 
 def loose_year(description: str) -> float | None:

@@ -1,6 +1,5 @@
 """Doubts about the frame."""
 
-import re
 from collections.abc import Iterator
 from itertools import islice
 
@@ -13,7 +12,7 @@ from newcomb.columns.roles.search import Search, as_argument
 from newcomb.core.frames import Frame, is_equatorial
 from newcomb.errors import quoted
 from newcomb.vocabulary.cells import flags
-from newcomb.vocabulary.phrases import HISTORY, Hint
+from newcomb.vocabulary.phrases import Hint, frames_mentioned
 from newcomb.vocabulary.row_frames import NoFrame
 
 _MOST_NOTES = 50
@@ -86,16 +85,14 @@ def frames_in_notes(search: Search, unused: list[Candidate]) -> Iterator[str]:
     reading, columns = search.reading, search.columns
     if reading.rows.columns or search.pair.own or not is_equatorial(reading.frame):
         return
-    other = {"fk4": "J2000|FK5|ICRS"}.get(reading.frame.family, "B1950|FK4")
+    other = {"fk4": "2000|FK5|ICRS"}.get(reading.frame.family, "1950|FK4")
     said = "\n".join(reading.notices)
     texts = (c for c in unused if c.values == "other" and c.label != "more" and not c.quantity)
     for c in islice((c for c in texts if quoted(c.label) not in said), _MOST_NOTES):
         cells = columns.sample.cells(c.label)
-        cells = cells.filter(cells.str.contains_any(other.split("|")))
+        cells = cells.filter(cells.str.contains(rf"(?:^|[^0-9.])(?:{other})(?:$|[^0-9+-])"))
         for cell in cells.head(50):
-            if re.search(rf"\b(?:{other})(?:\.0)?(?![\w+-])", cell) and not re.search(
-                HISTORY, cell
-            ):
+            if not all(hint.fits(Hint.of(reading.frame)) for hint in frames_mentioned(cell)):
                 yield (
                     f"{quoted(c.label)} says {quoted(cell)}, but every row is read as "
                     f"{reading.frame}. If some are not, give each its own in a column Equinox."

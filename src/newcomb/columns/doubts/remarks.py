@@ -1,13 +1,14 @@
 """Doubts that titles and comments raise. Some come to light only as the rows are read."""
 
 import re
+from functools import partial
 
 from newcomb.columns.reading_plan import Reading
 from newcomb.core.frames import is_equatorial
 from newcomb.errors import quoted
 from newcomb.formats.model import TableInfo
 from newcomb.vocabulary.descriptions import is_other_date
-from newcomb.vocabulary.phrases import YEAR, Hint, epoch_mentions, hint_in_words
+from newcomb.vocabulary.phrases import YEAR, Hint, epoch_mentions, frames_mentioned
 from newcomb.vocabulary.spellings import says
 
 _FOR_A_YEAR = re.compile(
@@ -30,7 +31,10 @@ def remark_notices(info: TableInfo, reading: Reading) -> list[str]:
             "the frame of the rows below it. If it does not, reword it."
         )
     for doubts, remedy in (
-        (_states_another_frame, "the frame of some rows, convert those separately, with --from"),
+        (
+            partial(_states_another_frame, info),
+            "the frame of some rows, convert those separately, with --from",
+        ),
         (
             _states_another_epoch,
             "the date of the positions, give it with --epoch; if their equinox, call it so",
@@ -55,15 +59,16 @@ def remark_notices(info: TableInfo, reading: Reading) -> list[str]:
     return notices
 
 
-def _states_another_frame(text: str, reading: Reading) -> bool:
-    loose = r"\((1950|2000)\.0\)|\b(1950|2000)(?:\.0)? (?:coord|position)"
-    hint = hint_in_words(text) or hint_in_words(re.sub(loose, r"equinox \1\2 ", text))
+def _states_another_frame(info: TableInfo, text: str, reading: Reading) -> bool:
     if reading.rows.columns or not (is_equatorial(reading.frame) or reading.frame.equinox):
         return False
-    fits = any(
-        hint.fits(Hint.of(frame)) for frame in (reading.frame, reading.rows.default) if frame
-    )
-    return bool(hint.equinox) and not (reading.frame_in_columns or fits)
+    frames = [Hint.of(frame) for frame in (reading.frame, reading.rows.default) if frame]
+    others = [hint for hint in frames_mentioned(text) if not any(map(hint.fits, frames))]
+    years = [f"{hint.equinox.year:g}" for hint in others if hint.equinox]
+    # Where the position states its own, the remark may be about other columns.
+    columns = info.columns if years and reading.frame_in_columns else []
+    words = " ".join(f"{column.name} {column.description}" for column in columns)
+    return any(year not in words for year in years)
 
 
 def _states_another_epoch(text: str, reading: Reading) -> bool:
