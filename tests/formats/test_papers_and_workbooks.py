@@ -200,3 +200,13 @@ def test_what_a_workbook_shows_but_does_not_hold(run):
                 content, _ = re.subn(pattern % re.escape(text), cell, content)
             timed.writestr(name, content)
     assert run("convert in.ods").table["Dec (1950)"].to_list() == ["-00:30:40.2", "25:10:20"]
+
+
+def test_a_note_on_a_cell_is_not_dropped_in_silence(run, as_plain):
+    book = openpyxl.Workbook()
+    for line in PLAIN.splitlines():
+        book.active.append(line.split(","))
+    book.active["B2"].comment = openpyxl.comments.Comment("J2000", "")
+    book.save("in.xlsx")
+    result = run("convert in.xlsx")
+    assert as_plain(result) and "has notes on cells" in result.notices

@@ -32,6 +32,11 @@ _HIDDEN = (
         "a spreadsheet, and save it",
     ),
     (
+        ("xl/comments", "xl/threadedComments", "content.xml"),
+        rb"<(?:\w+:)?(?:comment|threadedComment|annotation)[ >]",
+        "has notes on cells, which are not read. Check that none gives a row another equinox",
+    ),
+    (
         "xl/styles.xml",
         rb'formatCode="(?:\\|&quot;)?[-S](?:&quot;)?[ \[]*[0#h]',
         "has a number format that shows a minus which is not in the value. If that is on Dec, "
