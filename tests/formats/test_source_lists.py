@@ -290,3 +290,14 @@ def test_fields_are_read_however_they_are_spaced(run, field):
 def test_another_equinox_in_a_remark_or_a_note_is_doubted(convert_text, layout, remark, doubted):
     result = convert_text(layout.format(remark, RA, DEC), "--to fk5 --epoch 1950")
     assert gives(result, "B") and (remark in result.notices) == doubted
+
+
+@pytest.mark.parametrize("gap", [" ", ","])
+@pytest.mark.parametrize(
+    ("tail", "doubted"),
+    [("6.5 0.3386 -5.806", True), ("6.5 K0 +4004 -5813", True), ("6.5 0.75 K0 600", False)],
+)
+def test_unnamed_motions_are_doubted_wherever_they_stand(convert_text, gap, tail, doubted):
+    text = rows(f"1950.0 {tail}", f"1950.0 {tail}", line=f"a {COLONS} {{}}\n").replace(" ", gap)
+    result = convert_text(text, "--from fk4 --to fk5")
+    assert gives(result, "BB") and ("may be a proper motion" in result.notices) == doubted

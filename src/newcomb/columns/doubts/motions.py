@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 from newcomb.columns.doubts.position import has_minus, signs_near, unclaimed
 from newcomb.columns.roles.evidence import Candidate
@@ -15,8 +16,10 @@ from newcomb.vocabulary.units import parse_unit
 
 # Two decimals that have signs, or are both too small and fine for magnitudes.
 _TWO_RATES = (
-    r"^[+−-]?\d*\.\d+\s+[−-]\d*\.|^[+−-]\d*\.\d+\s+\+\d*\.|^[+−-]?0?\.\d{3,}\s+[+−-]?\d?\.\d\d"
+    r"(?:^|\s)(?:[+−-]?\d*\.\d+\s+[−-]\d*\.|[+−-]\d*\.\d+\s+\+\d*\.|[+−-]\d+\s+[+−-]\d+(?:\s|$)"
+    r"|[+−-]?0?\.\d{3,}\s+[+−-]?\d?\.\d\d)"
 )
+_MOST_AFTER = 12
 
 
 def unused_motions(search: Search, unused: list[Candidate]) -> Iterator[str]:
@@ -27,7 +30,7 @@ def unused_motions(search: Search, unused: list[Candidate]) -> Iterator[str]:
     rates = [c for c in rates if not (search.columns.systems and c.other and c.name.quantity)]
     if column := _two_rates(search, unused):
         yield (
-            f"The two numbers after the position, from {quoted(column.label)}, may be a proper "
+            f"Two numbers after the position, from {quoted(column.label)}, may be a proper "
             "motion, but are not used. If they are, add a header that names them, with their units."
         )
     if not rates:
@@ -49,17 +52,17 @@ def unused_motions(search: Search, unused: list[Candidate]) -> Iterator[str]:
 
 
 def _two_rates(search: Search, unused: list[Candidate]) -> Candidate | None:
-    """In a list with no header: straight after the position, or after its equinox."""
+    """In a list with no header, anywhere after the position. Returns the first such column."""
     last = max(part.index for part in search.pair.parts)
-    after = [c for c in unused if c.nameless and c.index > last][:2]
-    cells = [search.columns.cells(column) for column in after]
+    after = [c for c in unused if c.nameless and c.index > last][:_MOST_AFTER]
     if after and after[0].label == "more":
-        text = cells[0].str.replace(rf"^(?:{FRAME_WORD})\s+", "")
-    elif len(after) == 2 and len(cells[0]) == len(cells[1]) and after[1].index <= last + 3:
-        text = cells[0] + " " + cells[1]
-    else:
-        return None
-    return after[0] if text.str.contains(_TWO_RATES).any() else None
+        text = search.columns.cells(after[0]).str.replace(rf"^(?:{FRAME_WORD})\s+", "")
+        return after[0] if text.str.replace("#.*", "").str.contains(_TWO_RATES).any() else None
+    for column, beside in pairwise(after):
+        first, second = map(search.columns.cells, (column, beside))
+        if len(first) == len(second) and (first + " " + second).str.contains(_TWO_RATES).any():
+            return column
+    return None
 
 
 def _may_be_motion(column: Candidate) -> bool:
