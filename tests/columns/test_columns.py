@@ -152,8 +152,8 @@ def test_small_right_ascensions_earn_a_notice(convert_text):
     def err(header, n, top=23):
         return convert_text(rows(header, np.linspace(1, top, n), np.zeros(n))).err
 
-    assert "under 24" in err(PLACE, 3)
-    assert "under 24" not in err(PLACE, 2) + err(PLACE, 20, 25) + err("RAB1950 (deg),DEB1950", 20)
+    assert "under 24" in err(PLACE, 3) and "under 24" in err(PLACE, 1)
+    assert "under 24" not in err(PLACE, 20, 25) + err("RAB1950 (deg),DEB1950", 20)
 
 
 @pytest.mark.parametrize(
@@ -397,3 +397,8 @@ def test_inspect_shows_each_choice_with_its_evidence(run):
 def test_inspect_needs_no_frame(run):
     result = run("inspect", write("in.csv", "ra,dec\n1,2\n"))
     assert result.status == 0 and "not stated" in result.out and "--from" in result.err
+
+
+def test_two_small_right_ascensions_do_not_stop_a_strict_run(convert_text):
+    result = convert_text(f"{PLACE}\n1.5,20\n13.5,30\n", "--strict --epoch 1950")
+    assert result.status == 0 and "under 24" in result.err

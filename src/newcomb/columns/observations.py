@@ -11,7 +11,7 @@ from newcomb.core.angles import SIXTY_NOTICE
 from newcomb.errors import Remark, counted, quoted
 from newcomb.theory.constants import Array, Mask
 
-# With fewer values, all under 24 may well be chance.
+# With fewer values, all under 24 may well be chance, so --strict lets them pass.
 _HOURS_SUSPICION_ROWS = 3
 # A little beyond Barnard's star (10.4 arcsec a year) and Proxima Centauri (768 mas).
 _FASTEST_MAS_YR, _NEAREST_MAS = 11_000, 900
@@ -44,16 +44,17 @@ class Observations:
             message, remedy = rows.first[0]
             more = f" So it is in {counted(rows.count)}." * (rows.count > 1)
             notices.append(f"{message}{more} {remedy}.")
-        small = counts["bare ra"] >= _HOURS_SUSPICION_ROWS and not counts["ra over 24"]
-        if small and not reading.confirmed:
+        if counts["bare ra"] and not counts["ra over 24"] and not reading.confirmed:
+            kind = str if counts["bare ra"] >= _HOURS_SUSPICION_ROWS else Remark
             others = "; if radians, --ra-unit rad --dec-unit rad" * (not counts["over a turn"])
             others += "; if a spreadsheet's fractions of a day, --ra-unit 24h" * (
                 not counts["over 1"]
             )
             notices.append(
-                f"{ra} is read as degrees, but every value is under 24. If they are hours, pass "
-                f"--ra-unit hours{others}; if "
-                "degrees, --ra-unit deg."
+                kind(
+                    f"{ra} is read as degrees, but every value is under 24. If they are hours, "
+                    f"pass --ra-unit hours{others}; if degrees, --ra-unit deg."
+                )
             )
         for axis, name in (("ra", ra), ("dec", dec)):
             if counts[f"decimal {axis}"] and counts[f"sexagesimal {axis}"]:
