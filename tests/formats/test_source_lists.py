@@ -301,3 +301,10 @@ def test_unnamed_motions_are_doubted_wherever_they_stand(convert_text, gap, tail
     text = rows(f"1950.0 {tail}", f"1950.0 {tail}", line=f"a {COLONS} {{}}\n").replace(" ", gap)
     result = convert_text(text, "--from fk4 --to fk5")
     assert gives(result, "BB") and ("may be a proper motion" in result.notices) == doubted
+
+
+@pytest.mark.parametrize(("suffix", "name"), [("", "left"), ("_2", "right")])
+def test_each_half_of_a_table_has_its_own_names(convert_text, suffix, name):
+    text = f"Name,RA,Dec,Name,RA,Dec\nleft,{RA},{DEC},right,16 40 50,-25 10 20\n"
+    options = f"--from fk4 --ra RA{suffix} --dec Dec{suffix} --format starlist"
+    assert convert_text(text, options).out.split()[0] == name

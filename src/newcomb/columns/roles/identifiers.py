@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from itertools import chain
 
 from newcomb.columns.roles.evidence import Candidate, Candidates
 
@@ -21,7 +22,17 @@ def find_identifier(columns: Candidates, used: Collection[str] = ()) -> str | No
     ]
     first = [c for c in columns.all[:1] if not (c.quantity or c.unit or c.label in used)]
     telling = (c for c in (*named[:5], *first) if _tells_apart(columns, c))
-    return next((c.label for c in (*telling, *named)), None)
+    found = next(chain(telling, named), None)
+    return _beside_the_position(columns, found, used).label if found else None
+
+
+def _beside_the_position(columns: Candidates, name: Candidate, used: Collection[str]) -> Candidate:
+    """A table that is printed in halves has the same names again, each before its own position."""
+    before = columns.all[: next((c.index for c in columns.of("ra") if c.label in used), 0)]
+    others = [c.index for c in before if c.quantity == "ra" and c.index > name.index]
+    stem = re.escape(name.label.rstrip("_. 0123456789"))
+    again = [c for c in before if re.fullmatch(rf"{stem}[_. ]?[0-9]+", c.label)]
+    return again[-1] if again and others and again[-1].index > others[-1] else name
 
 
 def _tells_apart(columns: Candidates, column: Candidate) -> bool:
