@@ -308,3 +308,10 @@ def test_each_half_of_a_table_has_its_own_names(convert_text, suffix, name):
     text = f"Name,RA,Dec,Name,RA,Dec\nleft,{RA},{DEC},right,16 40 50,-25 10 20\n"
     options = f"--from fk4 --ra RA{suffix} --dec Dec{suffix} --format starlist"
     assert convert_text(text, options).out.split()[0] == name
+
+
+def test_motions_in_few_rows_need_not_stand_under_their_names(convert_text):
+    text = '# name ra          dec        equinox  pmra(s/yr)  pmdec("/yr)\n' + rows(
+        "", "", "0.3386  -5.806", line=f"a      {COLONS} 1950.0   {{}}\n"
+    )
+    assert convert_text(text).table['pmdec("/yr)'].to_list() == [None, None, "-5.806"]

@@ -208,7 +208,8 @@ def under_header(header: str, rule: str, sample: pl.Series, *, row_names: bool) 
 
 
 def _score(layout: Spaced, sample: pl.Series) -> tuple[int, int] | None:
-    """How many lines fit and have something like an angle under RA and Dec; then, how many fit.
+    """How many lines fit, with an angle under RA and Dec and one number under a motion; then, how
+    many fit.
 
     None if fewer than half of them fit.
     """
@@ -219,6 +220,8 @@ def _score(layout: Spaced, sample: pl.Series) -> tuple[int, int] | None:
     for name, column in zip(layout.names, cells, strict=True):
         if is_angle(name):
             good &= angle_column(column, "ra", AngleUnit()).faults != Fault.UNREADABLE
+        elif str(parse_name(name).quantity).startswith("pm"):
+            good &= ~flags(column.str.contains(r"\.[0-9]+\s+[+-]?[0-9.]"))
     return int(good.sum()), -int(unfit.sum())
 
 
