@@ -42,11 +42,11 @@ def as_plain(convert_text):
 def test_angles_as_journals_set_them(convert_text, as_plain, ra, dec):
     text = rf"""\begin{{tabular}}{{l@{{~}}cc}} \hline
         Name & $\alpha_{{1950}}$ & $\delta_{{1950}}$ \\ \hline
-        a & {ra} & {dec} \\ % 12 00 00
+        a\dotfill & {ra} & {dec} \\ % 12 00 00
         % c & 01 00 00 & +01 00 00 \\
         b & 16 40 50 & $+$25 10 20 \end{{tabular}}"""
     result = convert_text(text)
-    assert as_plain(result) and not result.notices
+    assert as_plain(result) and not result.notices and result.table["Name"][0] == "a"
 
 
 @pytest.mark.parametrize(

@@ -41,7 +41,8 @@ def read(file: SourceFile, options: ReadOptions) -> Source:
     tables = [table for tabular in found if (table := _table(tabular)).rows]
     if not tables:
         raise InputError(
-            f"{file.name} is LaTeX, but has no table with numbers.", "Convert the file that has."
+            f"{file.name} is LaTeX, but has no table with numbers side by side.",
+            "Convert the file that has; RA and Dec must be in one row.",
         )
     tables = tables if options.table else _with_continuations(tables)
     placed = [k + 1 for k, table in enumerate(tables) if names_a_position(table.names)]
