@@ -315,3 +315,9 @@ def test_motions_in_few_rows_need_not_stand_under_their_names(convert_text):
         "", "", "0.3386  -5.806", line=f"a      {COLONS} 1950.0   {{}}\n"
     )
     assert convert_text(text).table['pmdec("/yr)'].to_list() == [None, None, "-5.806"]
+
+
+def test_a_gildas_list_gets_no_advice_that_does_not_apply(convert_text):
+    text = f"a EQ 1950 {COLONS} LSR 0.0 FLUX 3.73 -0.9\nb EQ 1950 4.172222222 15.511111111\n"
+    result = convert_text(text, "--to fk5")
+    assert gives(result, "BB") and "motion" not in result.notices and "hours" not in result.notices

@@ -63,7 +63,7 @@ class Observations:
                     "sexagesimal cells. They are read as they stand, but a spreadsheet may have "
                     "turned times into fractions of a day. If so, export the column as text."
                     + " If they are hours, pass --ra-unit hours."
-                    * (axis == "ra")
+                    * (axis == "ra" and reading.ra.unit.degrees != 15)
                 )
             if (
                 counts[f"clock {axis}"]

@@ -19,6 +19,7 @@ _TWO_RATES = (
     r"(?:^|\s)(?:[+−-]?\d*\.\d+\s+[−-]\d*\.|[+−-]\d*\.\d+\s+\+\d*\.|[+−-]\d+\s+[+−-]\d+(?:\s|$)"
     r"|[+−-]?0?\.\d{3,}\s+[+−-]?\d?\.\d\d)"
 )
+_NO_RATES = r"#.*|(?i:\bflux)\s+\S+"  # a comment; GILDAS's flux, before its spectral index
 _MOST_AFTER = 12
 
 
@@ -57,7 +58,9 @@ def _two_rates(search: Search, unused: list[Candidate]) -> Candidate | None:
     after = [c for c in unused if c.nameless and c.index > last][:_MOST_AFTER]
     if after and after[0].label == "more":
         text = search.columns.cells(after[0]).str.replace(rf"^(?:{FRAME_WORD})\s+", "")
-        return after[0] if text.str.replace("#.*", "").str.contains(_TWO_RATES).any() else None
+        return (
+            after[0] if text.str.replace_all(_NO_RATES, "").str.contains(_TWO_RATES).any() else None
+        )
     for column, beside in pairwise(after):
         first, second = map(search.columns.cells, (column, beside))
         if len(first) == len(second) and (first + " " + second).str.contains(_TWO_RATES).any():
