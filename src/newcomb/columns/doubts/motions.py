@@ -59,7 +59,9 @@ def _two_rates(search: Search, unused: list[Candidate]) -> Candidate | None:
     if after and after[0].label == "more":
         text = search.columns.cells(after[0]).str.replace(rf"^(?:{FRAME_WORD})\s+", "")
         return (
-            after[0] if text.str.replace_all(_NO_RATES, "").str.contains(_TWO_RATES).any() else None
+            after[0]
+            if text.str.replace_all(_NO_RATES, "|").str.contains(_TWO_RATES).any()
+            else None
         )
     for column, beside in pairwise(after):
         first, second = map(search.columns.cells, (column, beside))
