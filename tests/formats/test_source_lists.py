@@ -321,3 +321,11 @@ def test_a_gildas_list_gets_no_advice_that_does_not_apply(convert_text):
     text = f"a EQ 1950 {COLONS} LSR 0.0 FLUX 3.73 -0.9\nb EQ 1950 4.172222222 15.511111111\n"
     result = convert_text(text, "--to fk5")
     assert gives(result, "BB") and "motion" not in result.notices and "hours" not in result.notices
+
+
+def test_fields_under_a_line_of_defaults(convert_text):
+    text = "CSys=FK4; Date=1950\n" + rows(
+        "PM=38.4, -77.4", "CSys=FK5", "CSys=FK5; Date=2000; RotAng=65", line=f"a {COLONS} {{}}\n"
+    )
+    result = convert_text(text, "--from fk4 --to fk5")
+    assert gives(result, "BJJ") and '"PM" is not used, but may hold a proper' in result.notices

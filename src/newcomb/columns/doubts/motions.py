@@ -9,6 +9,7 @@ from newcomb.columns.roles.evidence import Candidate
 from newcomb.columns.roles.search import Search, listed
 from newcomb.columns.roles.signs import may_be_sign
 from newcomb.errors import quoted
+from newcomb.vocabulary.names import parse_name
 from newcomb.vocabulary.roles import ERROR_PHRASES, OTHER_PHRASES, PRECESSION_PHRASES
 from newcomb.vocabulary.row_frames import FRAME_WORD
 from newcomb.vocabulary.spellings import plain_words, says
@@ -73,6 +74,8 @@ def _two_rates(search: Search, unused: list[Candidate]) -> Candidate | None:
 def _may_be_motion(column: Candidate) -> bool:
     if column.error or column.is_sign:
         return False
+    if column.column.optional and str(parse_name(column.label).quantity).startswith("pm"):
+        return True  # a field of some other format than Keck's
     if column.other:  # its name says that it is one, and its description that it is not
         return column.name.quantity in ("pm_ra", "pm_dec") and not column.name.tag
     if column.quantity in ("pm_ra", "pm_dec"):

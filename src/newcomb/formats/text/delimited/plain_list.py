@@ -70,7 +70,7 @@ def plain_list(sample: pl.Series, name: str, options: ReadOptions) -> SourceList
             None,
         )
     # Bars and semicolons are delimiters, unless they are in the names of a framed list.
-    delimited = sample.head(50).str.replace(r"\s\w+=.*", "").str.contains("[|;]").any()
+    delimited = sample.head(50).str.replace(r"(?:^|\s)\w+=.*", "").str.contains("[|;]").any()
     plain = None if delimited else plain
     ragged = len({line.count("\t") for line in lines}) > 1 or has_fields(sample)
     if plain or not told or (ragged and not options.position_names):
