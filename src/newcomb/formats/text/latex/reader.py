@@ -23,8 +23,8 @@ from newcomb.vocabulary.units import is_unit
 _MARK = rf"\s*{NOTE_MARK}[^\s{NOTE_MARK})]*"
 # After a value: a footnote, an error, or the colon of "uncertain".
 _TRAILER = rf"(?:{_MARK}|\s*(?:±|\^[+-]).*|\s*\([0-9.]+\)|[:?])+$"
-# In the header, the hours or degrees that all rows share.
-_LEADING = r"([+-]?[0-9]{1,2})[h°]"
+# In the header, the hours or degrees that all rows share, and perhaps the minutes.
+_LEADING = r"([+-]?[0-9]{1,2})[h°](?: ?([0-9]{1,2})[m′'])?"
 _BOTH = r"(?i)(R\.? ?A\.?|α)\s*(\(?[BJ]?[12][0-9.]+\)?)?\s*(Decl?\.?|δ)\s*(\(?[BJ]?[12][0-9.]+\)?)?"
 
 
@@ -132,7 +132,8 @@ def _table(tabular: Tabular) -> Table:
         if not after_signs:
             names, starts, leading = [*names, ""], [*starts, k], [*leading, ""]
         names[-1] = _name(words)
-        leading[-1] = next((m[1] for w, _ in above if (m := re.fullmatch(_LEADING, w))), "")
+        shared = (m.groups("") for w, _ in above if (m := re.fullmatch(_LEADING, w)))
+        leading[-1] = " ".join(next(shared, ())).strip()
     bounds = list(zip(leading, starts, [*starts[1:], None], strict=False))
     for k, row in enumerate(rows if header else ()):
         if len(row.cells) <= width:
