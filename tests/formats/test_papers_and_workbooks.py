@@ -210,3 +210,24 @@ def test_a_note_on_a_cell_is_not_dropped_in_silence(run, as_plain):
     book.save("in.xlsx")
     result = run("convert in.xlsx")
     assert as_plain(result) and "has notes on cells" in result.notices
+
+
+@pytest.mark.parametrize(
+    ("tex", "printed"),
+    [
+        (r"$\alpha$ Ori", "\N{GREEK SMALL LETTER ALPHA} Ori"),
+        (r"$\omega$~Cen", "ω Cen"),
+        (r"$\theta^1$ Ori C", "θ1 Ori C"),
+        (r"\citet{w95}", "w95"),
+    ],
+)
+def test_names_are_as_printed(tex, printed):
+    assert plain(tex) == printed
+
+
+def test_hours_and_minutes_that_all_rows_share(convert_text):
+    text = r"""\begin{tabular}{lcc} Name & R.A. (B1950) & Dec. (B1950) \\
+        & $09^{\rm h}51^{\rm m}$ & $+69^\circ 54'$ \\
+        a & 39.10 & 57.3 \\
+        b & 40.68 & 55.1 \end{tabular}"""
+    assert convert_text(text).table.row(1)[:3] == ("b", "09 51 40.68", "+69 54 55.1")

@@ -4,13 +4,12 @@ import re
 
 # A group in braces, with up to three levels within it.
 GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\})*\}"
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon phi chi psi omega"
+)
 _SYMBOLS = {
-    "alpha": "α",
-    "delta": "δ",
-    "mu": "μ",
-    "lambda": "λ",
-    "beta": "β",
-    "theta": "θ",
+    **dict(zip(_GREEK.split(), "αβγδεζηθικλμνξπρστυφχψω", strict=True)),
     **dict.fromkeys(("arcdeg", "degr", "deg", "circ", "degree", "textdegree"), "°"),
     "arcmin": "′",
     "prime": "′",
@@ -22,7 +21,6 @@ _SYMBOLS = {
     **dict.fromkeys(("quad", "qquad", "enspace", "thinspace", "newline"), " "),
     **dict.fromkeys(("nodata", "ldots", "dots", "cdots", "phn", "phs", "phd"), ""),
     **dict.fromkeys(("hfill", "dotfill", "hrulefill"), ""),
-    "pi": "π",
     "ell": "l",
     "cos": " cos ",
     "ast": "*",
@@ -55,6 +53,9 @@ def plain(tex: str) -> str:
     text = re.sub(rf"(\\(?:ra|dec){GROUP}{GROUP}\{{[0-9]+)\}}\{{([0-9]+\}})", r"\1.\2", text)
     text = re.sub(r"\\(?:ra|dec)\{([^{}]*)\}\{([^{}]*)\}\{([^{}]*)\}", r"\1 \2 \3", text)
     text = re.sub(r"\\ang\{([^{};]*);([^{};]*);([^{};]*)\}", r"\1°\2′\3″", text)
+    # A space after the end of a formula is printed, though it follows a command.
+    text = re.sub(r"(\\[a-zA-Z]+)(?=(?:\$[\s~]|~)\s*[A-Za-z])", r"\1{}", text)
+    text = re.sub(r"\\cite[a-z]*\*?(?:\[[^\]]*\])*", "", text)
     text = re.sub(rf"\\(?:{_STYLES})(?![a-zA-Z])\s*|\\!|(?<!\\)\$|\\[()]", "", text)
     # The journals print the unit over the decimal point.
     text = re.sub(r"\\fh(?![a-z])\s*(?:\{\})?([0-9]*)", r".\1h", text)
@@ -78,5 +79,7 @@ def _superscript(match: re.Match[str]) -> str:
         return words.replace(words.strip("."), _AFTER_NUMBER[words.strip(".")])
     if words in _AFTER_NUMBER and words not in ("d", "o"):
         return _AFTER_NUMBER[words]  # in a row of units
+    if words.isdecimal() and re.search("[α-ω]$", match.string[: match.start()]):
+        return words  # one of the stars that share a letter
     is_power = re.fullmatch(r"[+-][0-9.]+", words) or match.string[: match.start()].endswith("10")
     return f"^{words}" if is_power else NOTE_MARK + words
