@@ -302,3 +302,9 @@ def test_a_plain_l_and_b_that_agree_in_some_rows_are_heard(convert_text):
 def test_rows_that_have_only_the_other_position_are_counted(convert_text):
     text = "RA1950,DE1950,RA2000,DE2000\n1,1,1.64081,1.27834\n,,30.0,40.0\n"
     assert 'For 1 row without a position, "RA2000"' in convert_text(text).notices
+
+
+def test_a_second_position_in_few_rows_is_no_objection(convert_text):
+    rows = "01 34 49.83,+32 54 20.3,01 37 41.30,+33 09 35.1\n05 38 43.51,+49 49 42.8,,\n"
+    result = convert_text(f"RA1950,Dec1950,RA2000,Dec2000\n{rows},,11 48 16.64,+52 51 50.3\n")
+    assert "checked: agrees" in result.err and "cannot be read" not in result.err

@@ -139,7 +139,8 @@ def _disagree(verdict: Verdict, some: Panel, index: int, found: Explanation | No
     """Stop if the cause is certain, and neither the user's choice nor as likely the witness's."""
     trial, testimony = verdict.trial, verdict.heard[index]
     pair, differences = trial.search.pair, testimony.agreement
-    if not found and differences.holds:  # most rows are bad, and will be reported as that
+    # Most rows are bad or empty, and will be reported as that. No equinox would mend them.
+    if differences.holds and (not found or "source" in found.cause.options):
         return
     theirs = ", ".join(map(quoted, testimony.witness.columns))
     cause = f"{trial.info.name}: {pair} cannot be read in a way that agrees with {theirs}."
