@@ -308,3 +308,10 @@ def test_a_second_position_in_few_rows_is_no_objection(convert_text):
     rows = "01 34 49.83,+32 54 20.3,01 37 41.30,+33 09 35.1\n05 38 43.51,+49 49 42.8,,\n"
     result = convert_text(f"RA1950,Dec1950,RA2000,Dec2000\n{rows},,11 48 16.64,+52 51 50.3\n")
     assert "checked: agrees" in result.err and "cannot be read" not in result.err
+
+
+def test_names_that_settle_the_frame_of_some_rows_leave_a_doubt_of_the_rest(convert_text):
+    named = "J0530+1331 05 30 56.42 +13 31 55.1\nJ0854+2006 08 54 48.87 +20 06 30.6\n"
+    others = "0235+164 02 35 52.62 +16 24 04.0\n0420-014 04 20 43.54 -01 27 28.8\n"
+    assert "shows the frame of only 2 of 4 rows" in convert_text(named + others).notices
+    assert not convert_text(named, "--to fk5 --epoch 2000").notices.count("shows the frame")

@@ -24,7 +24,7 @@ from newcomb.witnesses.causes import (
 from newcomb.witnesses.findings import Check, angle_in_words
 from newcomb.witnesses.hearing import Panel, Testimony
 from newcomb.witnesses.outliers import outlier_notices, outliers
-from newcomb.witnesses.settling import Settled, open_units, settle_frame
+from newcomb.witnesses.settling import Settled, open_units, settle_frame, unheard_rows
 from newcomb.witnesses.trial import Places, Rows, Trial
 from newcomb.witnesses.witness import find_witnesses
 
@@ -74,7 +74,9 @@ def _verdict(trial: Trial) -> Verdict:
             provisional = replace(trial, unstated=Frame(error.example))
             panel = _panel(provisional)
             if panel and (settled := settle_frame(provisional, panel.some())):
-                return _examine(settled.trial, settled)
+                verdict = _examine(settled.trial, settled)
+                verdict.notices += unheard_rows(settled, verdict.heard[settled.witness])
+                return verdict
         raise
     return _examine(trial)
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from newcomb.core.frames import Frame, is_equatorial
-from newcomb.errors import InputError
+from newcomb.errors import InputError, counted, quoted
 from newcomb.witnesses.causes import SURE, UNITS, Cause, fitted_equinox, rival_frames
-from newcomb.witnesses.hearing import Panel
+from newcomb.witnesses.hearing import Panel, Testimony
 from newcomb.witnesses.trial import Places, Trial
 from newcomb.witnesses.witness import EQUINOXES
 
@@ -42,6 +42,17 @@ def settle_frame(trial: Trial, panel: Panel) -> Settled | None:
                     words = "the frame" + f", and that {cause.words if cause else ''}" * bool(cause)
                     return Settled(replace(tried, unstated=frame), index, words)
     return None
+
+
+def unheard_rows(settled: Settled, testimony: Testimony) -> list[str]:
+    """The rows for which the witness does not speak may be in another frame."""
+    ours, heard = settled.trial.places().stars, testimony.agreement.rows
+    rows = int(np.count_nonzero(~np.isnan(ours.ra_deg + ours.dec_deg)))
+    return [
+        f"{quoted(testimony.witness.columns[0])} shows the frame of only {heard:,} of "
+        f"{counted(rows)}; the others are taken to be in {ours.frame} too. If they are, pass "
+        "--from; if not, give each its own in a column Equinox."
+    ] * (heard < 0.9 * rows)
 
 
 def _frame_by(index: int, ours: Places, panel: Panel) -> Frame | None:
