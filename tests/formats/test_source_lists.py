@@ -329,3 +329,8 @@ def test_fields_under_a_line_of_defaults(convert_text):
     )
     result = convert_text(text, "--from fk4 --to fk5")
     assert gives(result, "BJJ") and '"PM" is not used, but may hold a proper' in result.notices
+
+
+def test_the_error_quotes_each_frame_that_the_remarks_name(convert_text):
+    text = f"# B1950 positions from Condon\na {COLONS}\n# J2000 positions from NED\nb {COLONS}\n"
+    assert convert_text(text).fails_with("from Condon", "from NED", "# equinox = 1950 above each")

@@ -229,8 +229,12 @@ def _not_stated(pair: Pair, columns: Candidates) -> FrameNotStated:
         )
     elif says(pair.ra.whole.column.description, "of date", "of the date"):
         remedy += " For the equinox of date, give its year, as in ecliptic:J2024 or fk5:J2024."
-    elif said := next((text for text in columns.info.remarks if hint_in_words(text)), None):
-        remedy += f" The file remarks: {quoted(said, 100)}."
+    elif said := {hint: t for t in columns.info.remarks[::-1] if (hint := hint_in_words(t))}:
+        remarks = " and ".join(quoted(text, 100) for text in list(said.values())[::-1][:3])
+        remedy += f" The file remarks: {remarks}."
+        remedy += " If its parts differ, put a line such as # equinox = 1950 above each." * (
+            len(said) > 1
+        )
     error = FrameNotStated(
         f"{columns.info.name} does not say in which frame {quoted(pair.ra.whole.label)} and "
         f"{quoted(pair.dec.whole.label)} are."
