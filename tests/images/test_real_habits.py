@@ -461,3 +461,14 @@ def test_a_map_of_the_pole_may_be_half_a_turn_off():
 def test_a_year_that_is_not_taken_for_the_equinox_of_a_pointing_is_named():
     header = case("gls.hdr", RA="05:20:00", DEC="+55:00:00", EPOCH=1983.4)
     assert "EPOCH = 1983.4 stays, and is not its equinox" in said_of(header)
+
+
+@pytest.mark.parametrize(
+    ("cards", "words"),
+    [
+        ({"MJD__WCS": 33281.92345905}, "MJD-WCS says that the WCS is for 1950.0"),
+        ({"DATE__OBS": "02/03/01"}, "1901.2, and not a century later"),
+    ],
+)
+def test_a_date_that_may_be_the_wrong_one_is_doubted(cards, words):
+    assert words in said_of(case("gls.hdr", **cards))

@@ -120,7 +120,14 @@ def _doubts(header: Any, dates: dict[str, Epoch]) -> list[str]:
     used = f"{keyword} = {quoted(header[keyword])} is taken as the date, {year:.1f}"
     for other in (k for k, d in rest if abs(d.years("J") - year) > 1 and "END" not in k):
         return [f"{used}, but {other} says {dates[other].years('J'):.1f}. {advice}"]
+    # IRAF computes a WCS for this date, whatever that of the observation is.
+    computed = date_of("MJD-OBS", _given(header, "MJD-WCS")[1])
+    if computed and abs(computed.years("J") - year) > 1:
+        return [f"{used}, but MJD-WCS says that the WCS is for {computed.years('J'):.1f}. {advice}"]
     written = re.match("20[0-9][0-9]", str(value(header, "DATE", "")))
-    if "/" in str(header[keyword]) and written and year < 1930 and year + 99 < int(written[0]):
-        return [f"{used}, though the file was written in {written[0]}. {advice}"]
+    if re.fullmatch(r"[ 0-9]+/[ 0-9]+/ ?[0-9]{1,2}", str(header[keyword])) and year < 1930:
+        if not written:
+            return [f"{used}, and not a century later. {advice}"]
+        if year + 99 < int(written[0]):
+            return [f"{used}, though the file was written in {written[0]}. {advice}"]
     return [f"{used}. {advice}"] * (keyword == "EPOCH")
