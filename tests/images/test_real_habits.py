@@ -433,6 +433,8 @@ def said_of(header):
         {"LONG": 1.39626, "LAT": 0.95993},
         {"FIELD1": 5.33333, "FIELD2": 55.0},
         {"FIELD1": "05:20:00", "FIELD2": "+55:00:00"},
+        {"LONG": "+005:20:00.0", "LAT": "+055:00:00.0"},
+        {"SCAN": (118.2, "mean scan angle E of N")},
         {"RAPNT": 0.0, "DECPNT": -0.5236},
         {"SLITPA": 0.0},
         {"XS-ROT": (-112.4, "nominal roll (degrees)")},

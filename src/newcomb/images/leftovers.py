@@ -24,7 +24,7 @@ _ANGLE = (
     r"[\w -]*(?:PA(?:[_-]\w*|[0-9]*)|PO?S_?ANG\w*)|ROLL\w*|ORIENT\w*|(?:EULER|MATRIX)[0-9]|NORTH"
 )
 _SAID_OF_THE_SKY = (
-    r"(?i)\b(?:right asc|declination|position angle|p\.a\.|roll\b|(?:ra|dec) of|east of north)"
+    r"(?i)\b(?:right asc|declination|position angle|p\.a\.|roll\b|(?:ra|dec) of|e(?:ast)? of n)"
 )
 _OF_ANOTHER_WCS = r"(?:REF[XY]|O|T)CRVL\w*|TCRV[0-9]+[A-Z]|[0-9]CRVL[0-9]+|OCRVAL[12]"
 _SMALL = r"OFF|ERR|RMS|SIG|RATE|PM|STEP|SIZE|DELT|FLAG|SYS"
@@ -73,9 +73,8 @@ def _places(ra: Any, dec: Any) -> list[tuple[float, float]]:
     """In degrees, what two cards could mean: sexagesimal, degrees, hours or radians."""
     if isinstance(ra, str) and isinstance(dec, str):
         with suppress(InputError):
-            return [
-                (parse_angle(ra, "ra", AngleUnit())[0], parse_angle(dec, "dec", AngleUnit())[0])
-            ]
+            x, y = parse_angle(ra, "ra", AngleUnit())[0], parse_angle(dec, "dec", AngleUnit())[0]
+            return [(x, y), (15 * x, y), (x / 15, y)]
     if not (isinstance(ra, float) and isinstance(dec, float)):
         return []
     return [(ra, dec), (15 * ra, dec), (math.degrees(ra), math.degrees(dec))]
