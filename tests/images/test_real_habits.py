@@ -474,3 +474,11 @@ def test_a_year_that_is_not_taken_for_the_equinox_of_a_pointing_is_named():
 )
 def test_a_date_that_may_be_the_wrong_one_is_doubted(cards, words):
     assert words in said_of(case("gls.hdr", **cards))
+
+
+def test_a_datasum_in_letters_is_no_sign_of_damage(run):
+    fits.writeto("in.fits", np.ones((200, 200), "u1"), case("gls.hdr", DATAXXX="67A7776767A76757"))
+    write("in.fits", Path("in.fits").read_bytes().replace(b"DATAXXX", b"DATASUM"))
+    assert run("header in.fits -o out.fits").status == 0
+    with fits.open("out.fits") as file:
+        assert file[0].verify_datasum() == 1

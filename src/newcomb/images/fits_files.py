@@ -139,7 +139,9 @@ def _header_bytes(
         total = 0
         for piece in _pieces(file, unit.data_start, unit.end):
             total = _sum(piece, total)
-        if str(value(header, "DATASUM", total)).strip() not in (str(total), ""):
+        stated = str(value(header, "DATASUM", "")).strip()
+        # Before the convention was settled, some wrote it in letters. That proves no damage.
+        if stated.isdecimal() and int(stated) != total:
             raise InputError(
                 f"{file.name} is damaged: its data do not match their DATASUM.",
                 "Fetch it again, or remove DATASUM if the data were changed on purpose.",
