@@ -13,7 +13,7 @@ from newcomb.core.frames import Frame, is_equatorial
 from newcomb.errors import quoted
 from newcomb.vocabulary.cells import flags
 from newcomb.vocabulary.phrases import Hint, frames_mentioned
-from newcomb.vocabulary.row_frames import NoFrame, frame_in_heading
+from newcomb.vocabulary.row_frames import NoFrame
 
 _MOST_NOTES = 50
 
@@ -93,7 +93,7 @@ def frames_in_notes(search: Search, unused: list[Candidate]) -> Iterator[str]:
         cells = cells.filter(cells.str.contains(rf"(?:^|[^0-9.])(?:{other})(?:$|[^0-9+-])"))
         for cell in cells.head(50):
             fits = all(hint.fits(Hint.of(reading.frame)) for hint in frames_mentioned(cell))
-            if not fits and not (reading.rows.by_sections and frame_in_heading(cell)):
+            if not fits and all(cell != section.text for section in columns.info.sections):
                 yield (
                     f"{quoted(c.label)} says {quoted(cell)}, but every row is read as "
                     f"{reading.frame}. If some are not, give each its own in a column Equinox."
