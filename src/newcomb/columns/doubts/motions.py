@@ -15,10 +15,10 @@ from newcomb.vocabulary.row_frames import FRAME_WORD
 from newcomb.vocabulary.spellings import plain_words, says
 from newcomb.vocabulary.units import parse_unit
 
-# Two decimals that have signs, or are both too small and fine for magnitudes.
+# Two numbers with signs; or two fine decimals, neither beyond Barnard's star in arcsec/yr.
 _TWO_RATES = (
     r"(?:^|\s)(?:[+−-]?\d*\.\d+\s+[−-]\d*\.|[+−-]\d*\.\d+\s+\+\d*\.|[+−-]\d+\s+[+−-]\d+(?:\s|$)"
-    r"|[+−-]?0?\.\d{3,}\s+[+−-]?\d?\.\d\d)"
+    r"|[+−-]?\d?\.\d{2,}\s+[+−-]?(?:10|\d?)\.\d\d)"
 )
 _NO_RATES = r"#.*|(?i:\bflux)\s+\S+"  # a comment; GILDAS's flux, before its spectral index
 _MOST_AFTER = 12
