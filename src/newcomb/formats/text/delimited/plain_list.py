@@ -58,6 +58,7 @@ def plain_list(sample: pl.Series, name: str, options: ReadOptions) -> SourceList
     plain: SourceList | None = max(decimal, key=lambda layout: layout.fits(sample))
     assert plain
     fitting = round(plain.fits(sample.head(SPLIT_LINES)) * len(lines))
+    fitting *= not _starts_in_the_name(plain, sample)
     # Tabs, or the user's own numbers, say more about the columns than a guess can.
     tabbed = sum("\t" in line for line in lines)
     told = bool(options.position_names) or tabbed * 2 >= len(lines)
@@ -84,6 +85,14 @@ def plain_list(sample: pl.Series, name: str, options: ReadOptions) -> SourceList
 def has_fields(sample: pl.Series) -> bool:
     """Whether some rows end as a starlist's do, in `key=value` or a comment."""
     return bool(sample.str.contains(rf"[0-9]\s+(?:{KEY}\s*=\s*\S|#)").any())
+
+
+def _starts_in_the_name(layout: SourceList, sample: pl.Series) -> bool:
+    """As in `RA=01 34 49.8`, whose minutes and seconds would pass for a position."""
+    found = layout.groups(sample).filter(pl.col("ra").is_not_null())
+    whole = found["ra"].str.contains("^[0-5]?[0-9]$")
+    cut = whole & found["name"].str.contains(r"[=:;,(\"'][+−-]?[0-9]{1,2}$")
+    return bool(cut.sum() * 2 > found.height)
 
 
 def _is_crowded(split: Split) -> bool:
