@@ -295,7 +295,14 @@ def test_another_equinox_in_a_remark_or_a_note_is_doubted(convert_text, layout, 
 @pytest.mark.parametrize("gap", [" ", ","])
 @pytest.mark.parametrize(
     ("tail", "doubted"),
-    [("6.5 0.3386 -5.806", True), ("6.5 K0 +4004 -5813", True), ("6.5 0.75 K0 600", False)],
+    [
+        ("6.5 0.3386 -5.806", True),
+        ("1.703 0.107", True),
+        ("-0.79 10.33", True),
+        ("12.31 11.70", False),
+        ("6.5 K0 +4004 -5813", True),
+        ("6.5 0.75 K0 600", False),
+    ],
 )
 def test_unnamed_motions_are_doubted_wherever_they_stand(convert_text, gap, tail, doubted):
     text = rows(f"1950.0 {tail}", f"1950.0 {tail}", line=f"a {COLONS} {{}}\n").replace(" ", gap)
@@ -334,3 +341,24 @@ def test_fields_under_a_line_of_defaults(convert_text):
 def test_the_error_quotes_each_frame_that_the_remarks_name(convert_text):
     text = f"# B1950 positions from Condon\na {COLONS}\n# J2000 positions from NED\nb {COLONS}\n"
     assert convert_text(text).fails_with("from Condon", "from NED", "# equinox = 1950 above each")
+
+
+@pytest.mark.parametrize(
+    "line", ['SNAM=a ; SLAM={} s; SBET={} "; VLSR=-44\n', "a RA={} DEC={}\n", "a RA:{} Dec:{}\n"]
+)
+def test_minutes_and_seconds_after_a_key_are_no_position(convert_text, line):
+    result = convert_text(line.format(RA, DEC) * 3, "--from fk4 --to fk5")
+    assert result.status == 2 and not result.out
+
+
+def test_a_starlist_takes_the_name_and_not_the_running_number(convert_text):
+    text = f"ID,Name,RA,Dec,Exp (s)\n1,Vega,{RA},{DEC},600\n2,Deneb,{RA},{DEC},300\n"
+    first = convert_text(text, "--from fk4 --to fk5 --format starlist").out.splitlines()[0]
+    assert first.startswith("Vega ") and first.endswith(" 2000.0 # ID=1 Exp_(s)=600")
+
+
+def test_a_line_of_settings_is_no_header(convert_text):
+    text = "CSys=FK5; Date=2000; RotAng=0\n" + rows(
+        "", "CSys=FK4; Date=1950", "", line=f"a {COLONS} {{}}\n"
+    )
+    assert gives(convert_text(text, "--from fk5 --to fk5 --epoch 1950"), "JBJ")

@@ -20,6 +20,8 @@ def find_identifier(columns: Candidates, used: Collection[str] = ()) -> str | No
         for c in columns.all[:200]
         if any(re.fullmatch(pattern, word.strip().lower()) for word in (c.column.ucd, c.label))
     ]
+    # Beside a name, a column of bare numbers mostly counts the rows.
+    named.sort(key=lambda c: not c.column.ucd and columns.cells(c).str.contains("^[0-9]+$").all())
     first = [c for c in columns.all[:1] if not (c.quantity or c.unit or c.label in used)]
     telling = (c for c in (*named[:5], *first) if _tells_apart(columns, c))
     found = next(chain(telling, named), None)

@@ -19,6 +19,7 @@ from newcomb.vocabulary.row_frames import frame_in_heading, setting
 _NAME_WIDTH = 15
 # Columns of these names become fields. Any other goes into the comment, where it moves nothing.
 _FIELDS = r"(?i)[a-z]?mag|b-[vr]|rotmode|rotdest|wrap|raoffset|decoffset|lgs"
+_NOTHING = r"[^\s\S]"  # a pattern that no text matches
 _NOTICES = {
     "long": "the name is longer than the 15 characters that Keck reads, and is written whole",
     "unnamed": "there is no name, so one is made of the row's number",
@@ -179,7 +180,7 @@ class _Writer:
         motions, notes = self._motions(data, dec_deg), empty
         values = {key: value for key, value in values.items() if key not in motions}
         for key, value in [*motions.items(), *values.items()]:
-            old = rf"\s{field_pattern(key)}{VALUE};?" if re.fullmatch(KEY, key) else "$^"
+            old = rf"\s{field_pattern(key)}{VALUE};?" if re.fullmatch(KEY, key) else _NOTHING
             is_field = key in motions or re.fullmatch(_FIELDS, key)
             if self.listed and key in MOTIONS and key not in motions:
                 continue  # they were not used, and stay as they were
