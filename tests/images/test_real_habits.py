@@ -439,6 +439,11 @@ def said_of(header):
         {"SLITPA": 0.0},
         {"XS-ROT": (-112.4, "nominal roll (degrees)")},
         {"SCUPROJ": "RB"},
+        {"NORTHANG": 201.9},
+        {"THETA": (31.0, "angle of slit from north")},
+        {"XSHIFT": 0.0, "YSHIFT": 0.002},
+        {"RA_OFF": 600.0, "DEC_OFF": 0.0},
+        {"PM-RA": 0.02, "PM-DEC": -0.8},
     ],
 )
 def test_a_stale_card_is_known_by_its_value_or_its_comment(cards):
@@ -447,6 +452,7 @@ def test_a_stale_card_is_known_by_its_value_or_its_comment(cards):
 
 def test_cards_that_hold_no_place_are_not_named():
     cards = {"RAPNT": 0.0, "DECPNT": 0.0, "JITTER": (0.1, "rms in declination"), "FILTER": "B"}
+    cards |= {"XSHIFT": 0.0, "YSHIFT": -0.0, "RA_OFF": 0.0, "DEC_OFF": 0.0}
     assert not said_of(case("gls.hdr", **cards, UT="05:20:00", ST="14:00:00"))
 
 
@@ -482,3 +488,10 @@ def test_a_datasum_in_letters_is_no_sign_of_damage(run):
     assert run("header in.fits -o out.fits").status == 0
     with fits.open("out.fits") as file:
         assert file[0].verify_datasum() == 1
+
+
+def test_a_header_with_no_frame_is_searched_for_a_hint():
+    header = case("gls.hdr", COMMENT="Positions are for 1950.0")
+    for keyword in ("EQUINOX", "EPOCH", "RADESYS"):
+        header.remove(keyword, ignore_missing=True)
+    assert 'may well be FK4: "COMMENT Positions are for 1950.0"' in said_of(header)

@@ -21,13 +21,16 @@ from newcomb.vocabulary.names import parse_name
 from newcomb.vocabulary.row_frames import frame_of_row, is_unmistakable
 
 _ANGLE = (
-    r"[\w -]*(?:PA(?:[_-]\w*|[0-9]*)|PO?S_?ANG\w*)|ROLL\w*|ORIENT\w*|(?:EULER|MATRIX)[0-9]|NORTH"
+    r"[\w -]*(?:PA(?:[_-]\w*|[0-9]*)|PO?S_?ANG\w*)|ROLL\w*|ORIENT\w*|(?:EULER|MATRIX)[0-9]|NORTH\w*"
 )
 _SAID_OF_THE_SKY = (
-    r"(?i)\b(?:right asc|declination|position angle|p\.a\.|roll\b|(?:ra|dec) of|e(?:ast)? of n)"
+    r"(?i)\b(?:right asc|declination|position angle|p\.a\.|roll\b|(?:ra|dec) of|e(?:ast)? of n"
+    r"|north angle|(?:angle|direction) \w+ north|from north)"
 )
 _OF_ANOTHER_WCS = r"(?:REF[XY]|O|T)CRVL\w*|TCRV[0-9]+[A-Z]|[0-9]CRVL[0-9]+|OCRVAL[12]"
-_SMALL = r"OFF|ERR|RMS|SIG|RATE|PM|STEP|SIZE|DELT|FLAG|SYS"
+# An offset or a motion turns with north; an error or a step hardly does.
+_UNTURNED = r"ERR|RMS|SIG|STEP|SIZE|DELT|FLAG|SYS"
+_SMALL = rf"OFF|RATE|PM|{_UNTURNED}"
 _OFFSETS = r"DELTA[XY]|[BM]?PA|POSANG\w*|CRVAL[0-9]"
 # These belong to a WCS or a column that has a frame of its own.
 _SELF_STATED = (
@@ -37,7 +40,7 @@ _AN_ANGLE = (
     r" ?\([^()]*[0-9]\.[0-9]{3}[^()]*\)"
     r"| ?[+-]?\b[0-9]{1,3}[:hd ] ?[0-9]{1,2}[:m' ] ?[0-9]{1,2}(?:\.[0-9]*)?[s\"]?"
 )
-_TWINS = (("RA", "DEC"), ("RA", "DE"), ("ALPHA", "DELTA"))
+_TWINS = (("RA", "DEC"), ("RA", "DE"), ("ALPHA", "DELTA"), ("XSHIFT", "YSHIFT"))
 _NAMES = ("OBJECT", "TARGNAME", "FILENAME", "ORIGIN", "HISTORY")
 _REFIT = "Refit it with a standard WCS, or convert positions measured on it."
 
@@ -47,6 +50,14 @@ def frame_words(frame: Frame) -> str:
     year = rf"(?:[BJ]|EQU?)?{frame.equinox.year:g}(?:\.0*)?|" if frame.equinox else ""
     year += "EME50|" * (frame == "fk4")
     return rf"(?i)(?<![\w+/.-])(?:{year}{frame.family})(?![\w+/-]|\.[0-9])"
+
+
+def hint_of_fk4(header: Any) -> str:
+    """For a header that states no frame, the first card that speaks of the old one."""
+    words = frame_words(Frame("fk4"))
+    said = (card for card in header.cards if re.search(words, card.image[8:]))
+    card = next((card for card in said if not card.keyword.startswith(("DATE", "NAXIS"))), None)
+    return f" It may well be FK4: {quoted(' '.join(card.image.split()))}." if card else ""
 
 
 def reword(header: Any, keywords: Collection[str], old: Frame, new: Frame) -> None:
@@ -97,7 +108,7 @@ def _near_the_image(cards: list[Any], image: Reoriented) -> list[str]:
 
 
 def _is_given(cell: Any) -> bool:
-    return bool(str(cell).strip("0. :+"))
+    return not isinstance(cell, bool) and bool(str(cell).strip("0. :+-"))
 
 
 def stale_cards(old: Any, new: Any, turn: Turn) -> list[str]:
@@ -122,7 +133,7 @@ def stale_cards(old: Any, new: Any, turn: Turn) -> list[str]:
         is_number = bool(re.fullmatch(r"[ +-]*\.?[0-9][0-9 :.eE+-]*", str(cell)))
         is_small = re.search(_SMALL, f"{key} {card.comment}".upper())
         said = re.search(_SAID_OF_THE_SKY, card.comment) and is_number and not is_small
-        if twin and not re.search(_SMALL, key) and any(map(_is_given, (cell, value(old, twin)))):
+        if twin and not re.search(_UNTURNED, key) and any(map(_is_given, (cell, value(old, twin)))):
             found += [key, twin]
         elif (
             (re.fullmatch(_ANGLE, key) and (is_number or _is_given(cell)))

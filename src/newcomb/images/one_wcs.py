@@ -105,6 +105,7 @@ def _source(
     if source is None:
         result.notices.append(
             f"{name} states no frame, which by the FITS standard means ICRS; if not, pass --from."
+            + leftovers.hint_of_fk4(header)
         )
     elif stated and source != stated:
         result.notices.append(f"{name} says {stated}; {source} is used, as asked.")

@@ -69,8 +69,9 @@ def convert_headers(headers: Sequence[Any], request: HeaderRequest, name: str) -
         raise InputError(
             f"{name or 'The header'} has no image axes of RA and Dec.",
             "For a table, use newcomb convert."
-            if any(map(celestial.is_table, headers))
-            else "Give it a WCS with the axes RA and DEC, or leave it out.",
+            if any(map(leftovers.position_columns, headers))
+            else "Give it a WCS with the axes RA and DEC, or leave it out. For a position in its "
+            "cards, use newcomb point; for one in its columns, newcomb convert.",
         )
     turns = [result.turn for result in results if result.turn]
     for old, result, place, own in zip(headers, results, places, placed, strict=True):
