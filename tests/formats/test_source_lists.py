@@ -361,4 +361,12 @@ def test_a_line_of_settings_is_no_header(convert_text):
     text = "CSys=FK5; Date=2000; RotAng=0\n" + rows(
         "", "CSys=FK4; Date=1950", "", line=f"a {COLONS} {{}}\n"
     )
-    assert gives(convert_text(text, "--from fk5 --to fk5 --epoch 1950"), "JBJ")
+    assert gives(convert_text(text, "--to fk5"), "JBJ")
+    unframed = "RotType=Object; RotAng=0; Px=0\n" + rows("", "", line=f"a {COLONS}{{}}\n")
+    assert gives(convert_text(unframed, "--from fk4 --to fk5"), "BB")
+
+
+def test_a_line_of_several_settings_gives_the_frame_of_the_rows_below(convert_text):
+    text = f"CSys=FK5; Date=2000; RotAng=0\na {COLONS}\nCSys=FK4; Date=1950\nb {COLONS}\n"
+    result = convert_text(text, "--to fk5")
+    assert gives(result, "JB") and not result.notices

@@ -109,7 +109,20 @@ def is_likely_frame(text: str) -> bool:
     return bool(re.search("[A-Za-z]", text)) or (is_customary(year) and year != 1800)
 
 
+def several_settings(line: str) -> tuple[str, str] | None:
+    """Apache Point's `CSys=FK4; Date=1950; RotAng=0`, in which the date is the equinox."""
+    if len(line) > 500 or not re.fullmatch(r"\s*(?:\w+\s*=[^=;]*(?:;\s*|$))+", line):
+        return None
+    given = {key.lower(): value.strip() for key, value in re.findall(r"(\w+)\s*=([^;]*)", line)}
+    system = given.get("csys", "")
+    year = given.get("date", "") * system.lower().startswith("fk")
+    # A line that also gives a motion must not pass as understood.
+    return ("frame", f"{system} {year}".strip()) if system and "pm" not in given else None
+
+
 def setting(line: str) -> tuple[str, str] | None:
+    if several := several_settings(line):
+        return several
     match = re.match(SETTING, line) if len(line) < 500 else None
     key, value = (match[1] or match[3], match[2] or match[4]) if match else ("", "")
     # "Name: 04 10 20 +15 30 40" is a row.

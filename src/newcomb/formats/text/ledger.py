@@ -16,6 +16,7 @@ from newcomb.vocabulary.row_frames import (
     frame_in_settings,
     frame_of_row,
     setting,
+    several_settings,
     states_frame,
 )
 
@@ -131,7 +132,7 @@ class Ledger:
             self.comments.append((number, line[:1000]))
 
     def remark(self, line: str, number: int = 0) -> None:
-        text = line[:1000].strip(" \t#!%,;")
+        text = " = ".join(several_settings(line) or ()) or line[:1000].strip(" \t#!%,;")
         if len(self.remarks) < _MAX_REMARKS and _WORTH_KEEPING.search(text):
             self.remarks.append(text)
         if number and (found := setting(line)):
