@@ -439,6 +439,7 @@ def said_of(header):
         {"SLITPA": 0.0},
         {"XS-ROT": (-112.4, "nominal roll (degrees)")},
         {"SCUPROJ": "RB"},
+        {"LAT": "+055:00:00.0", "LONG": "+005:20:00.0"},
         {"NORTHANG": 201.9},
         {"THETA": (31.0, "angle of slit from north")},
         {"XSHIFT": 0.0, "YSHIFT": 0.002},
@@ -495,3 +496,12 @@ def test_a_header_with_no_frame_is_searched_for_a_hint():
     for keyword in ("EQUINOX", "EPOCH", "RADESYS"):
         header.remove(keyword, ignore_missing=True)
     assert 'may well be FK4: "COMMENT Positions are for 1950.0"' in said_of(header)
+
+
+def test_a_column_is_named_by_the_same_signs_as_a_card(run):
+    names = ["TIME", "ROAN_CAS", "SC_ROLL", "THETA"]
+    table = fits.BinTableHDU.from_columns([fits.Column(name, "D", array=[1.0]) for name in names])
+    table.header.comments["TTYPE4"] = "position angle of the slit"
+    image = fits.PrimaryHDU(np.ones((200, 200), "u1"), case("gls.hdr"))
+    fits.HDUList([image, table]).writeto("in.fits")
+    assert "old frame: ROAN_CAS, SC_ROLL, THETA." in run("header in.fits -o out.fits").notices

@@ -21,7 +21,8 @@ from newcomb.vocabulary.names import parse_name
 from newcomb.vocabulary.row_frames import frame_of_row, is_unmistakable
 
 _ANGLE = (
-    r"[\w -]*(?:PA(?:[_-]\w*|[0-9]*)|PO?S_?ANG\w*)|ROLL\w*|ORIENT\w*|(?:EULER|MATRIX)[0-9]|NORTH\w*"
+    r"[\w -]*(?:PA(?:[_-]\w*|[0-9]*)|PO?S_?ANG\w*)|(?:(?:\w+_)?ROLL|ROAN|ORIENT|NORTH)\w*"
+    r"|(?:EULER|MATRIX)[0-9]"
 )
 _SAID_OF_THE_SKY = (
     r"(?i)\b(?:right asc|declination|position angle|p\.a\.|roll\b|(?:ra|dec) of|e(?:ast)? of n"
@@ -31,7 +32,7 @@ _OF_ANOTHER_WCS = r"(?:REF[XY]|O|T)CRVL\w*|TCRV[0-9]+[A-Z]|[0-9]CRVL[0-9]+|OCRVA
 # An offset or a motion turns with north; an error or a step hardly does.
 _UNTURNED = r"ERR|RMS|SIG|STEP|SIZE|DELT|FLAG|SYS"
 _SMALL = rf"OFF|RATE|PM|{_UNTURNED}"
-_OFFSETS = r"DELTA[XY]|[BM]?PA|POSANG\w*|CRVAL[0-9]"
+_OFFSETS = r"DELTA[XY]|CRVAL[0-9]"
 # These belong to a WCS or a column that has a frame of its own.
 _SELF_STATED = (
     r"(?:EQUINOX|RADESYS|WCSNAME|C\w+[0-9])[A-Z]|EPOCH|T(?:TYPE|COMM)[0-9]+|(?:RADE|EQUI)[0-9]+"
@@ -97,13 +98,13 @@ def _near_the_image(cards: list[Any], image: Reoriented) -> list[str]:
     found = []
     for kind in (float, str):
         given = [card for card in cards if isinstance(card.value, kind) and card.value]
-        for ra, dec in pairwise(given):
+        for first, second in pairwise(given):  # in alphabetical order, Dec is first
             if any(
                 sphere.separation_mas(sphere.direction(x, y), image.centre) < reach_mas
-                for x, y in _places(ra.value, dec.value)
+                for x, y in _places(first.value, second.value) + _places(second.value, first.value)
                 if abs(x) < 360 and abs(y) < 90 and abs(x) + abs(y) > 10
             ):
-                found += [ra.keyword, dec.keyword]
+                found += [first.keyword, second.keyword]
     return found
 
 
@@ -191,10 +192,21 @@ def position_columns(header: Any) -> dict[int, str]:
     }
 
 
+def _turns(header: Any, keyword: str, name: str) -> bool:
+    """A column is judged as a card is, by its name and its comment."""
+    comment = f"{header.comments[keyword]} {value(header, f'TCOMM{keyword[5:]}', '')}"
+    said = re.search(_SAID_OF_THE_SKY, comment) and not re.search(_UNTURNED, name.upper())
+    named = re.fullmatch(f"{_OFFSETS}|{_ANGLE}", name.upper())
+    return bool(named or said) and not holds_pixels(header, int(keyword[5:]))
+
+
 def table_notices(header: Any) -> list[str]:
-    names = [str(value(header, key, "")) for key in matching(header, r"TTYPE\d+")]
     places = list(position_columns(header).values())
-    turning = [name for name in names if re.fullmatch(_OFFSETS, name.upper())]
+    turning = [
+        name
+        for key in matching(header, r"TTYPE\d+")
+        if (name := str(value(header, key, ""))) not in places and _turns(header, key, name)
+    ]
     turning += ["BPA"] * (value(header, "EXTNAME") == "BEAMS" and not turning)
     if not is_table(header) or not (places or turning):
         return []
