@@ -505,3 +505,11 @@ def test_a_column_is_named_by_the_same_signs_as_a_card(run):
     image = fits.PrimaryHDU(np.ones((200, 200), "u1"), case("gls.hdr"))
     fits.HDUList([image, table]).writeto("in.fits")
     assert "old frame: ROAN_CAS, SC_ROLL, THETA." in run("header in.fits -o out.fits").notices
+
+
+def test_axes_that_say_1950_are_not_passed_as_icrs():
+    header = case("gls.hdr", CTYPE1="RA  1950", CTYPE2="DEC 1950")
+    for keyword in ("EQUINOX", "EPOCH", "RADESYS"):
+        header.remove(keyword, ignore_missing=True)
+    with pytest.raises(newcomb.InputError, match="only in the axis"):
+        convert_header(header, "icrs")

@@ -1,5 +1,6 @@
 """Convert one celestial WCS of a header."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -7,7 +8,7 @@ from typing import Any
 
 from newcomb.core.conversion import Conversion, Tally
 from newcomb.core.frames import Frame, is_equatorial, label, settle
-from newcomb.errors import InputError
+from newcomb.errors import InputError, quoted
 from newcomb.formats.fits.blocks import value
 from newcomb.formats.fits.cards import set_frame
 from newcomb.images import celestial, leftovers
@@ -103,6 +104,12 @@ def _source(
     done = stated == request.target and MARK in str(header.get("HISTORY", ""))
     source = stated if stated and (axes.key or done) else settle(request.source, stated)
     if source is None:
+        kind = str(header[f"CTYPE{axes.ra}{axes.key}"])
+        if re.search(leftovers.frame_words(Frame("fk4")), kind):
+            raise InputError(
+                f"{name} gives its frame only in the axis {quoted(kind)}, which is not standard.",
+                "Name the axes as in RA---TAN and DEC--TAN, in degrees, and add EQUINOX = 1950.",
+            )
         result.notices.append(
             f"{name} states no frame, which by the FITS standard means ICRS; if not, pass --from."
             + leftovers.hint_of_fk4(header)
