@@ -513,3 +513,17 @@ def test_axes_that_say_1950_are_not_passed_as_icrs():
         header.remove(keyword, ignore_missing=True)
     with pytest.raises(newcomb.InputError, match="only in the axis"):
         convert_header(header, "icrs")
+
+
+@pytest.mark.parametrize(("old", "modern"), [(1, 3), (3, 1)])
+def test_the_frame_of_one_pair_of_columns_is_not_that_of_the_next(old, modern):
+    header = fits.Header({"XTENSION": "BINTABLE", "NAXIS": 2, "TFIELDS": 4, "DATE-OBS": OBSERVED})
+    header.update({"RADESYS": "FK5", "EQUINOX": 2000.0, f"RADE{old}": "FK4", f"EQUI{old}": 1950.0})
+    for n, (kind, centre) in enumerate([("RA---TAN", 100.0), ("DEC--TAN", 20.0)] * 2, 1):
+        cards = {"TTYPE": f"C{n}", "TCTYP": kind, "TCRVL": centre, "TCRPX": 256.0, "TCDLT": 1e-3}
+        header.update({f"{key}{n}": cell for key, cell in (cards | {"TLMAX": 512}).items()})
+    with pytest.warns(newcomb.NewcombWarning):
+        new = convert_header(header, "fk5")
+    moved = np.degrees(erfa.fk45z(*np.radians([100, 20]), erfa.epb(2400000.5, 45486)))
+    assert (new[f"TCRVL{modern}"], new[f"TCRVL{modern + 1}"]) == (100, 20)
+    assert (new[f"TCRVL{old}"], new[f"TCRVL{old + 1}"]) == pytest.approx(moved, abs=1e-8)

@@ -51,7 +51,8 @@ class ColumnPair:
     def as_image(self, table: Any) -> Any:
         """With the table's own keywords, which may give the frame and the date."""
         general = r"RADEC?SYS|EQUINOX|[BJ]?EPOCH|(?:M?JD|DATE|OBS|TIME)[\w-]*|TSTART|HISTORY"
-        image = fits.Header([card for card in table.cards if re.fullmatch(general, card.keyword)])
+        cards = [card for card in table.cards if re.fullmatch(general, card.keyword)]
+        image = fits.Header(cards).copy()  # or it would share its cards with the table
         image.update({key: table[own] for key, own in self._names(table).items() if own in table})
         for i, (n, offset) in enumerate(zip(self.numbers, self._offsets(table), strict=True), 1):
             image[f"CRPIX{i}"] = number(image, f"CRPIX{i}", 0) - offset
