@@ -144,12 +144,14 @@ def _start_worker() -> None:
 @contextmanager
 def _deaf() -> Iterator[None]:
     """Ctrl-C waits, so that a worker which is started meanwhile never hears it."""
-    block = getattr(signal, "pthread_sigmask", lambda *_: None)
-    block(signal.SIG_BLOCK, {signal.SIGINT})
+    if not hasattr(signal, "pthread_sigmask"):  # Windows
+        yield
+        return
+    signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield
     finally:
-        block(signal.SIG_UNBLOCK, {signal.SIGINT})
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
 
 
 def convert_all(tasks: Sequence[Task], settings: Settings) -> Iterator[Done]:
