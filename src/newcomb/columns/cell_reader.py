@@ -182,9 +182,10 @@ class CellReader:
             if (degrees > 24).any():
                 counts["ra over 24"] += 1
             else:
-                counts["bare ra"] += int(
-                    np.count_nonzero(cells.numbers(series, ".,")[0] == degrees)
-                )
+                # Reading three parts as a number is slow, and gives the angle only for 000000.
+                rows = (parsed.parts < 3) | (degrees == 0)
+                values, _ = cells.numbers(series.filter(rows), ".,")
+                counts["bare ra"] += int(np.count_nonzero(values == degrees[rows]))
                 counts["over 1"] += int((degrees > 1).any())
                 counts["over a turn"] += int((degrees > 2 * np.pi).any())
         sexagesimal = int(np.count_nonzero(parsed.parts > 1))

@@ -48,7 +48,7 @@ def number(header: Any, keyword: str, default: float) -> float:
 
 
 def matching(header: Any, pattern: str) -> list[str]:
-    return [keyword for keyword in dict.fromkeys(header) if re.fullmatch(pattern, keyword)]
+    return list(filter(re.compile(pattern).fullmatch, dict.fromkeys(header)))
 
 
 @dataclass(frozen=True)
@@ -176,11 +176,11 @@ def turn(angle_deg: float) -> Array:
 
 def find_axes(header: Any) -> list[Axes]:
     """Each WCS of the header that has RA and Dec."""
-    found = []
+    found, types = [], matching(header, r"CTYPE\d+[A-Z]?")
     for key in ("", *string.ascii_uppercase):
         kinds = {
             re.split("[^A-Z]", str(value(header, k, "")).upper())[0]: int(re.findall(r"\d+", k)[0])
-            for k in matching(header, rf"CTYPE\d+{key}")
+            for k in matching(types, rf"CTYPE\d+{key}")
         }
         if {"RA", "DEC"} <= kinds.keys():
             found.append(Axes(key, kinds["RA"], kinds["DEC"]))

@@ -11,7 +11,7 @@ from newcomb.errors import InputError
 from newcomb.theory.constants import Mask
 from newcomb.witnesses.agreement import Agreement, agreement
 from newcomb.witnesses.hearing import Panel, Testimony
-from newcomb.witnesses.trial import Places, Trial
+from newcomb.witnesses.trial import Places, Rows, Trial
 from newcomb.witnesses.witness import EQUINOXES
 
 # Chance would do as well once in a thousand files.
@@ -96,8 +96,9 @@ def flipped(places: Places, rows: Mask | bool = True) -> Places:
     return places.changed(dec_deg=np.where(rows, -dec_deg, dec_deg))
 
 
-def _readings(trial: Trial, theirs: Testimony, panel: Panel) -> Iterator[tuple[Cause, Places]]:
-    ours = trial.places(panel.rows)
+def _readings(
+    trial: Trial, ours: Places, theirs: Testimony, panel: Panel
+) -> Iterator[tuple[Cause, Places]]:
     if theirs.witness.fixes_frame:
         for frame in dict.fromkeys(rival_frames(ours, theirs, panel)):
             name = str(frame.equinox if is_equatorial(frame) else frame)
@@ -115,9 +116,10 @@ def _readings(trial: Trial, theirs: Testimony, panel: Panel) -> Iterator[tuple[C
 
 def explain(trial: Trial, panel: Panel, index: int) -> Explanation | None:
     """The reading under which that witness agrees, and no other ceases to."""
-    before = panel.hear(trial.places(panel.rows))
+    ours = trial.places(panel.rows)
+    before = panel.hear(ours)
     theirs, best, grade = before[index], None, 0
-    for cause, places in _readings(trial, theirs, panel):
+    for cause, places in _readings(trial, ours, theirs, panel):
         one = Panel([theirs.witness], panel.rows).hear(places)[0]
         # A reading in which most rows are bad has few left to disagree.
         if one.agreement.grade <= grade or one.agreement.rows < 0.8 * theirs.agreement.rows:
@@ -157,9 +159,10 @@ def are_exchanged(ours: Places, theirs: Testimony, panel: Panel) -> bool:
     return agreement(ours.changed(frames[0]), places.changed(frames[1]), speed).grade > 0
 
 
-def shared_cause(ours: Places, panel: Panel, theirs: Testimony) -> tuple[str, Mask]:
+def shared_cause(ours: Places, panel: Panel, theirs: Testimony, rows: Rows) -> tuple[str, Mask]:
     """For a few rows that disagree: the slip that would explain the most of them, and those."""
-    stars, speed = ours.stars, panel.speed_mas_yr
+    ours, other = ours.take(rows), theirs.version.places.take(rows)
+    stars, speed = ours.stars, panel.take(rows).speed_mas_yr
     tried = {
         f"the sign of {'Dec' if is_equatorial(stars.frame) else 'the latitude'} reversed": flipped(
             ours
@@ -171,7 +174,7 @@ def shared_cause(ours: Places, panel: Panel, theirs: Testimony) -> tuple[str, Ma
             ours.changed(ra_deg=stars.ra_deg * 15).stars, ours.step_mas * [15, 1]
         )
     found: dict[str, Agreement] = {
-        words: agreement(places, theirs.version.places, speed) for words, places in tried.items()
+        words: agreement(places, other, speed) for words, places in tried.items()
     }
     words = max(found, key=lambda words: int(found[words].plausible.sum()))
     return words, found[words].plausible

@@ -8,7 +8,6 @@ from newcomb.witnesses.causes import SURE, shared_cause
 from newcomb.witnesses.findings import angle_in_words
 from newcomb.witnesses.hearing import Panel, Testimony
 from newcomb.witnesses.trial import Places, Rows, Trial
-from newcomb.witnesses.witness import Version
 
 _NAMED = 5
 # Independent measures of a position scatter, and some far more than their median.
@@ -40,8 +39,7 @@ def _slipped(ours: Places, panel: Panel, testimony: Testimony, heard: list[Testi
     rows = np.flatnonzero(differ)
     if not len(rows) or len(rows) > 0.8 * found.rows or (testimony.witness.firm > found.holds):
         return rows[:0]
-    theirs = testimony._replace(version=Version(testimony.version.places.take(rows)))
-    explained = rows[shared_cause(ours.take(rows), panel.take(rows), theirs)[1]]
+    explained = rows[shared_cause(ours, panel, testimony, rows)[1]]
     odds = np.log(np.maximum(found.separation_mas[explained] ** 2 / found.area_mas2[explained], 1))
     sure = odds.sum() >= SURE or found.plausible[explained].any()
     return explained if len(explained) * 2 > len(rows) and sure else rows[:0]
@@ -93,8 +91,7 @@ def outlier_notices(
 def _cause(
     trial: Trial, ours: Places, panel: Panel, testimony: Testimony, rows: Rows, total: int
 ) -> str:
-    theirs = testimony._replace(version=Version(testimony.version.places.take(rows)))
-    words, explained = shared_cause(ours.take(rows), panel.take(rows), theirs)
+    words, explained = shared_cause(ours, panel, testimony, rows)
     if "equinox" in words and (trial.search.reading.rows.columns or trial.info.sections):
         words = "another equinox"  # it was tried on the rows as brought into one frame
     if "sign" in words and not (ours.stars.dec_deg < 0).any():

@@ -85,7 +85,7 @@ def _frames(pair: Pair, columns: Candidates) -> tuple[str, ...]:
     return EQUINOXES if not columns.systems else _GALACTICS * (not system) + _ECLIPTICS
 
 
-def _reading(search: Search, columns: Candidates, pair: Pair, pairs: list[Pair]) -> Reading:
+def _reading(search: Search, columns: Candidates, pair: Pair, others: list[Pair]) -> Reading:
     """With a motion and an epoch of its own, if it clearly has them."""
     theirs = search.options
     options = ColumnOptions(
@@ -95,7 +95,7 @@ def _reading(search: Search, columns: Candidates, pair: Pair, pairs: list[Pair])
     columns = columns.in_axes(*columns.systems)
     columns.set_aside = search.ignored | set(search.reading.columns)
     reading = read_position(columns, options, pair)
-    side = Search(columns, options, pair, [p for p in pairs if p is not pair], reading, set())
+    side = Search(columns, options, pair, others, reading, set())
     for find in (find_motion, find_epoch):
         with suppress(InputError):
             find(side)

@@ -55,8 +55,13 @@ def describe(
     own, primary = _about(header, len(names)), _about(units[0].header, 0)
     described, more, masks = _by_astropy(own, file.name)
     hint = apply_keywords(info, own.keywords | more.keywords, primary.keywords, old_epoch=True)
+    keys: dict[int, list[re.Match[str]]] = {n: [] for n in numbers}
+    for key in header:
+        if (found := re.fullmatch(OF_A_COLUMN, key)) and int(found[2]) in keys:
+            keys[int(found[2])].append(found)
     marked = [
-        _with_own_cards(c, header, n, hint) for n, c in zip(numbers, info.columns, strict=True)
+        _with_own_cards(c, header, n, keys[n], hint)
+        for n, c in zip(numbers, info.columns, strict=True)
     ]
     info.columns = astropy_header.completed(marked, described)
     plus = info.about
@@ -95,7 +100,9 @@ def _column(header: Any, n: int, name: str) -> Column:
     )
 
 
-def _with_own_cards(column: Column, header: Any, n: int, table: Hint) -> Column:
+def _with_own_cards(
+    column: Column, header: Any, n: int, keys: list[re.Match[str]], table: Hint
+) -> Column:
     """A column's keywords outrank the table's one by one: RADEn may go with EQUINOX."""
     own = hint_of(
         {
@@ -103,8 +110,7 @@ def _with_own_cards(column: Column, header: Any, n: int, table: Hint) -> Column:
             "equinox": value(header, f"NCEQX{n}") or value(header, f"EQUI{n}"),
         }
     )
-    found = (re.fullmatch(OF_A_COLUMN, key) for key in header[f"T*{n}"])
-    cards = {m[1]: value(header, m[0]) for m in found if m and int(m[2]) == n}
+    cards = {m[1]: value(header, m[0]) for m in keys}
     if any(f"{key}{n}" in header for key in ("TSCAL", "TZERO")):
         cards.pop("TDISP", None)
     axis = str(cards.get("TCTYP", ""))

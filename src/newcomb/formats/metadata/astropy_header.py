@@ -67,7 +67,8 @@ def scalars(meta: Any) -> dict[str, str]:
 
 
 def column_of(name: str, unit: str, description: str, meta: Any) -> Column:
-    words, frame = scalars(meta), frame_in_keywords(scalars(meta))
+    words = scalars(meta)
+    frame = frame_in_keywords(words)
     epoch = year_of(words.get("epoch")) if frame else None
     own = ("ucd", *["frame"] * bool(frame), *["epoch"] * bool(epoch))
     rest = {key: value for key, value in mapping(meta).items() if key not in own}
