@@ -4,7 +4,7 @@ from newcomb.cli import flags
 from newcomb.cli.console import aligned, print_json, tell_notices
 from newcomb.core.angles import AngleUnit, of_longitude, parse_angle
 from newcomb.core.frames import label
-from newcomb.core.rotations import Orbit, orbit_frames, turned_orbit
+from newcomb.core.rotations import orbit_frames, turned_orbit
 from newcomb.errors import InputError, quoted
 
 _ELEMENTS = ("inclination", "node", "perihelion")
@@ -31,7 +31,7 @@ def command(source: str, to: str, json: bool, **elements: str) -> None:
     inclination, node, perihelion = (_degrees(name, elements[name]) for name in _ELEMENTS)
     result = turned_orbit((inclination, node, perihelion), start, end)
     if json:
-        print_json(dict(zip(Orbit._fields, result, strict=True)) | {"frame": end})
+        print_json(result._asdict() | {"frame": end})
     else:
         rows = [
             (label(frame), *(f"{angle:13.8f}" for angle in angles), "deg")

@@ -15,6 +15,7 @@ from newcomb.errors import InputError, quoted
 from newcomb.formats.metadata.astropy_header import about_of, column_of, scalars
 from newcomb.formats.metadata.keywords import apply_keywords
 from newcomb.formats.model import Column, TableInfo, unique_names
+from newcomb.formats.values.arrays import with_nulls
 from newcomb.vocabulary.names import parse_name
 from newcomb.vocabulary.phrases import FRAME_KEYWORDS, frame_in_keywords, keywords_of_frame
 
@@ -44,8 +45,7 @@ def series_from_array(name: str, values: Any) -> pl.Series:
         array = np.strings.decode(array, "utf-8", "replace")
     elif array.dtype.kind == "c":
         array, mask = np.stack([array.real, array.imag], -1), np.stack([mask, mask], -1)
-    flat = pl.Series(name, array.astype(array.dtype.newbyteorder("=")).reshape(-1))
-    flat = flat.scatter(np.flatnonzero(mask), None) if mask.any() else flat
+    flat = with_nulls(array.reshape(-1), mask).alias(name)
     return flat if array.ndim == 1 else flat.reshape((len(array), int(np.prod(array.shape[1:]))))
 
 

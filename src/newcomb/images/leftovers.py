@@ -14,7 +14,7 @@ from newcomb.errors import InputError, printable, quoted
 from newcomb.formats.fits.blocks import value
 from newcomb.images.celestial import is_table, matching, number
 from newcomb.images.event_lists import holds_pixels
-from newcomb.images.pointing import PAIRS, POSITION_ANGLES, Turn
+from newcomb.images.pointing import POINTINGS, POSITION_ANGLES, Turn
 from newcomb.images.reorient import Reoriented
 from newcomb.theory.constants import MAS_PER_DEG
 from newcomb.vocabulary.names import parse_name
@@ -118,7 +118,7 @@ def stale_cards(old: Any, new: Any, turn: Turn) -> list[str]:
     A position of two zeros stands for none; an angle of zero is an angle.
     """
     same, source = {card.image for card in new.cards}, turn.conversion.source
-    known = {*POSITION_ANGLES, *(key for pair in PAIRS for key in pair), *_NAMES}
+    known = {*POSITION_ANGLES, *POINTINGS, *_NAMES}
     cards = [
         card
         for card in old.cards

@@ -27,6 +27,7 @@ _IN_DEGREES = (
     *((f"RA_{word}", f"DEC_{word}") for word in ("OBJ", "PNT", "NOM", "TARG")),
 )
 PAIRS = (*_IN_DEGREES, ("RA", "DEC"), ("OBJCTRA", "OBJCTDEC"))
+POINTINGS = tuple(key for pair in PAIRS for key in pair)
 # Beside EQUINOX, any of these may be that of RA and DEC.
 _OWN_EQUINOX = (
     r"EPOCH|(?:OBJ|TEL|RA|CAT|TARG?)[_-]?(?:EPO|EQU)\w*|EP?Q?_?(?:RADEC|OBJ)|(?:RADEC|OBJCT)EQ\w*"
@@ -66,7 +67,7 @@ def own_equinoxes(header: Any) -> dict[str, Epoch]:
     # Alone, EPOCH is the image's own label; which --from may have overruled.
     years.pop("EPOCH" * ("EQUINOX" not in header), None)
     # CAT-EQUI goes with CAT-RA, which is not converted.
-    others = [key[:-2] for key in matching(header, ".+RA") if all(key not in p for p in PAIRS)]
+    others = [key[:-2] for key in matching(header, ".+RA") if key not in POINTINGS]
     return {k: y for k, y in years.items() if y and not k.startswith(tuple(others))}
 
 

@@ -16,9 +16,9 @@ from newcomb.images.celestial import Axes, matching
 from newcomb.images.event_lists import column_pairs
 from newcomb.images.header_frames import stated_frame
 from newcomb.images.one_wcs import MARK, Converted, HeaderRequest, convert_wcs, label_frame
-from newcomb.images.pointing import PAIRS, POSITION_ANGLES, Turn
+from newcomb.images.pointing import POINTINGS, POSITION_ANGLES, Turn
 
-_BESIDE = [*POSITION_ANGLES, *(key for pair in PAIRS for key in pair)]
+_BESIDE = [*POSITION_ANGLES, *POINTINGS]
 
 
 @contextmanager
@@ -132,7 +132,7 @@ def _convert_beside(result: Converted, old: Any, turns: Sequence[Turn]) -> None:
     # They are judged beside the old labels.
     beside = old.copy()
     left = pointing.convert_pointings(beside, turns)
-    changed = [key for pair in PAIRS for key in pair if beside.get(key) != old.get(key)]
+    changed = [key for key in POINTINGS if beside.get(key) != old.get(key)]
     for key, equinox in pointing.own_equinoxes(old).items() if changed and not left else ():
         if key in header and equinox.year == conversion.source.default_epoch.year:
             beside[key] = conversion.target.default_epoch.year

@@ -95,6 +95,10 @@ def year_as_epoch(text: str) -> Epoch:
     return frame_of_equinox(text).default_epoch
 
 
+def _without_epochs(text: str) -> str:
+    return _EPOCH.sub(" ", _BOTH.sub("equinox", text[:2000]))
+
+
 def _systems_and_equinoxes(text: str) -> tuple[set[str], set[Epoch]]:
     return {word.lower().replace("icrf", "icrs") for word in _SYSTEM.findall(text)}, {
         year_as_epoch(stated or prefixed or bare)
@@ -105,7 +109,7 @@ def _systems_and_equinoxes(text: str) -> tuple[set[str], set[Epoch]]:
 
 def hint_in_words(description: str) -> Hint:
     """The frame in a column's description. An epoch is never taken for the equinox."""
-    text = _EPOCH.sub(" ", _BOTH.sub("equinox", description[:2000]))
+    text = _without_epochs(description)
     systems, equinoxes = _systems_and_equinoxes(text)
     if len(systems) > 1 or len(equinoxes) > 1:  # "precessed from B1950 to J2000"
         return Hint()
@@ -115,7 +119,7 @@ def hint_in_words(description: str) -> Hint:
 
 def frames_mentioned(remark: str) -> set[Hint]:
     """Each equinox and system that it names, but for those that positions were brought from."""
-    text = _EPOCH.sub(" ", _BOTH.sub("equinox", remark[:2000]))
+    text = _without_epochs(remark)
     text = re.sub(_LOOSE_EQUINOX, r"equinox \1\2 ", re.sub(_FORMERLY, " ", text))
     systems, equinoxes = _systems_and_equinoxes(text)
     return {*map(Hint, systems), *(Hint(equinox=equinox) for equinox in equinoxes)}
@@ -123,7 +127,7 @@ def frames_mentioned(remark: str) -> set[Hint]:
 
 def loose_year(description: str) -> float | None:
     """A year straight after a coordinate that is not a round one: an equinox, or an epoch."""
-    text = _EPOCH.sub(" ", _BOTH.sub("equinox", description[:2000]))
+    text = _without_epochs(description)
     years = {float(bare) for _, _, bare in _EQUINOX.findall(text) if bare and float(bare) % 5}
     return years.pop() if len(years) == 1 else None
 

@@ -55,7 +55,7 @@ def _decoded(series: pl.Series) -> pl.Series:
         text = series.cast(pl.String)
     except pl.exceptions.PolarsError:
         text = pl.Series(
-            [c and c.decode(errors="replace") if c else None for c in series], dtype=pl.String
+            [c.decode(errors="replace") if c else None for c in series], dtype=pl.String
         )
     text = text.str.strip_chars_end("\0")
     return text.zip_with(

@@ -278,8 +278,8 @@ class Detector:
         starts = enumerate(zip(rows.split(pl.Series(lines))[1], numeric, strict=True))
         first = next((k for k, (unfit, numbers) in starts if numbers or not unfit), 0)
         # And one with a word over each number is a header: "GLON GLAT" is no RA and Dec.
-        words = [re.split(r"[\s,]+", line.strip()) for line in lines[: first + 1][-2:]]
-        if first and len(words[0]) == len(words[1]) and not all("=" in word for word in words[0]):
+        above, row = (re.split(r"[\s,]+", lines[k].strip()) for k in (first - 1, first))
+        if first and len(above) == len(row) and not all("=" in word for word in above):
             return None
         return Layout(rows, self.content[first], self.content[first])
 
