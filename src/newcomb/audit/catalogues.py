@@ -22,7 +22,7 @@ from newcomb.columns.recognise import find_reading
 from newcomb.columns.roles.evidence import Candidates
 from newcomb.columns.roles.identifiers import find_identifier
 from newcomb.columns.sample import Sample
-from newcomb.columns.to_stars import Rows
+from newcomb.columns.to_stars import StarBatch
 from newcomb.core.frames import Frame
 from newcomb.core.stars import arrays_of, assemble
 from newcomb.core.zones import ZoneCorrections, beyond_notices, corrected, usage_notices
@@ -200,7 +200,7 @@ class _Part(NamedTuple):
 
 
 def _values(
-    reading: Reading, names_column: str | None, zones: ZoneCorrections | None, rows: Rows
+    reading: Reading, names_column: str | None, zones: ZoneCorrections | None, rows: StarBatch
 ) -> _Part:
     data = rows.batch.data
     stars, beyond = corrected(zones, rows.stars, rows.magnitude) if zones else (rows.stars, 0)
@@ -214,7 +214,9 @@ class _Loaded:
     def __init__(self, reading: Reading) -> None:
         self.reading, self._parts, self._seen = reading, list[_Part](), Observations()
 
-    def gather(self, results: Iterable[tuple[Batch, list[tuple[Rows, _Part]]]]) -> Iterator[Batch]:
+    def gather(
+        self, results: Iterable[tuple[Batch, list[tuple[StarBatch, _Part]]]]
+    ) -> Iterator[Batch]:
         for batch, [(rows, part)] in results:
             self._parts.append(part)
             self._seen += rows.seen

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from newcomb.core.frames import SYSTEMS, Frame, is_equatorial
 from newcomb.errors import InputError, quoted
-from newcomb.vocabulary.phrases import YEAR, Hint, year_as_epoch
+from newcomb.vocabulary.phrases import YEAR, StatedFrame, year_as_epoch
 
 _SIGNS = "+-−–"
 _MARKS = r"(?i)(?<=[0-9.])(?:rad|deg|min|sec|[hdmsnºʰᵈᵐˢ]|e(?=[+-]?[0-9]))(?![a-z])"
@@ -37,7 +37,7 @@ class Typed(NamedTuple):
     ra: str
     dec: str
     name: str = ""
-    hint: Hint = Hint()
+    stated: StatedFrame = StatedFrame()
 
     @property
     def even(self) -> bool:
@@ -52,14 +52,14 @@ def split_place(words: Sequence[str], check: Callable[[Typed], object]) -> Typed
         with suppress(InputError):
             check(quoted_pair := Typed(parts[0].removesuffix(","), parts[1]))
             return quoted_pair
-    text, hint = _take_frame(" ".join(parts))
+    text, stated = _take_frame(" ".join(parts))
     text = re.sub(r"(?i)(?<=[0-9.]) (rad|deg)\b", r"\1", text)
     for (first, second), system in _LABELS.items():
         label = r"(?<!\S)(?:{})(?![^\W\d])[\s=:]*"
         pattern = rf"(?i)(.*?){label.format(first)}(\S.*?)[\s,;]+{label.format(second)}(\S.*)"
         if (match := re.fullmatch(pattern, text)) and re.search(r"\d", match[2]):
-            hint = _both(hint, Hint(system))
-            typed = Typed(match[2], match[3].strip(), match[1].strip(" ,:"), hint)
+            stated = _both(stated, StatedFrame(system))
+            typed = Typed(match[2], match[3].strip(), match[1].strip(" ,:"), stated)
             with suppress(InputError):  # "Alpha Cen 14 35 Del..." is a name after all
                 check(typed)
                 return typed
@@ -68,11 +68,11 @@ def split_place(words: Sequence[str], check: Callable[[Typed], object]) -> Typed
     starts = range(1, len(tokens)) if named else [0]
     if named and " " in parts[0] and len(parts) > 2:  # the shell has kept the name whole
         starts = [len(parts[0].split())]
-    return _one_split(tokens, starts, hint, check)
+    return _one_split(tokens, starts, stated, check)
 
 
 def _one_split(
-    tokens: list[str], starts: Sequence[int], hint: Hint, check: Callable[[Typed], object]
+    tokens: list[str], starts: Sequence[int], stated: StatedFrame, check: Callable[[Typed], object]
 ) -> Typed:
     fitting, faults = [], []
     for start in starts:
@@ -83,7 +83,7 @@ def _one_split(
         ):
             break
         try:
-            typed = Typed(*_halves(tokens[start:]), " ".join(name).rstrip(",: "), hint)
+            typed = Typed(*_halves(tokens[start:]), " ".join(name).rstrip(",: "), stated)
             check(typed)
             fitting += [typed] * (not (name and " " in typed.ra and ":" in typed.ra))
         except InputError as error:
@@ -100,17 +100,17 @@ def _one_split(
     return rival
 
 
-def _both(hint: Hint, other: Hint) -> Hint:
-    if not hint.fits(other):
+def _both(stated: StatedFrame, other: StatedFrame) -> StatedFrame:
+    if not stated.fits(other):
         raise InputError(
-            f"The position is said to be in both {hint.frame()} and {other.frame()}.",
+            f"The position is said to be in both {stated.frame()} and {other.frame()}.",
             "Give the frame once.",
         )
-    return hint.completed(other)
+    return stated.completed(other)
 
 
-def _take_frame(text: str) -> tuple[str, Hint]:
-    hint = Hint()
+def _take_frame(text: str) -> tuple[str, StatedFrame]:
+    stated = StatedFrame()
     if re.match(r"(?i)fk[45] \d+ \S+ \S+(?: \S+ \S+)*$", text):
         raise InputError(
             f"{quoted(' '.join(text.split()[:2]))} may be a star's name, or begin with its frame.",
@@ -118,23 +118,30 @@ def _take_frame(text: str) -> tuple[str, Hint]:
         )
     for match in _FRAME.finditer(text):
         if year := match["stated"] or match["lettered"]:
-            hint = _both(hint, Hint(None, year_as_epoch(year.upper())))
+            stated = _both(stated, StatedFrame(None, year_as_epoch(year.upper())))
         elif word := (match["system"] or "").lower():
-            whole = Hint.of(Frame.parse(word)) if ":" in word else Hint(_SHORT.get(word, word))
-            hint = _both(hint, whole)
+            whole = (
+                StatedFrame.of(Frame.parse(word))
+                if ":" in word
+                else StatedFrame(_SHORT.get(word, word))
+            )
+            stated = _both(stated, whole)
     text = " ".join(re.sub(r"[()\[\]]", " ", _FRAME.sub("", text)).split()).lstrip(": ")
     if match_year := re.fullmatch(rf"(\S+[ ,]\S.*?),? ({YEAR})", text):
-        return match_year[1], _both(hint, Hint(None, year_as_epoch(match_year[2])))
-    return text, hint
+        return match_year[1], _both(stated, StatedFrame(None, year_as_epoch(match_year[2])))
+    return text, stated
 
 
 def frame_of(typed: Typed, source: str | None) -> Frame:
     """From the position's own words and --from. With neither, it is FK4."""
     if source is None:
-        return typed.hint.frame() or Frame("fk4")
+        return typed.stated.frame() or Frame("fk4")
     frame = Frame.parse(source)
     bare = source.strip().lower() == frame.system and not is_equatorial(frame)
-    return _both(Hint(frame.system) if bare else Hint.of(frame), typed.hint).frame() or frame
+    return (
+        _both(StatedFrame(frame.system) if bare else StatedFrame.of(frame), typed.stated).frame()
+        or frame
+    )
 
 
 def _one_comma(text: str) -> bool:

@@ -12,7 +12,7 @@ from newcomb.core.frames import SYSTEMS, is_equatorial
 from newcomb.core.stars import Stars
 from newcomb.core.zones import ZoneCorrections
 from newcomb.errors import InputError, quoted
-from newcomb.vocabulary.phrases import Hint
+from newcomb.vocabulary.phrases import StatedFrame
 from newcomb.vocabulary.units import Kind, require_angle_unit, require_unit
 
 STAR = [
@@ -31,10 +31,10 @@ class TypedStar(NamedTuple):
     notices: list[str]
 
 
-def _axes(typed: Typed) -> Hint:
+def _axes(typed: Typed) -> StatedFrame:
     """Enough of its frame to read the angles by. The rest is set against --from afterwards."""
-    system = typed.hint.system
-    return Hint(system) if system and SYSTEMS[system].on else Hint()
+    system = typed.stated.system
+    return StatedFrame(system) if system and SYSTEMS[system].on else StatedFrame()
 
 
 def _angles(typed: Typed, options: dict[str, Any]) -> tuple[float, float, list[str]]:
@@ -46,7 +46,7 @@ def _angles(typed: Typed, options: dict[str, Any]) -> tuple[float, float, list[s
         written = "rad" if in_radians else options[f"{axis}_unit"] or ""
         if any(radians) and not written and re.match(DECIMAL, text):
             raise InputError(f"{quoted(text)} has no unit.", "Write rad or deg after it too.")
-        unit = require_angle_unit(written, axis, f"--{axis}-unit", firm=True)
+        unit = require_angle_unit(written, axis, f"--{axis}-unit", certain=True)
         text = text[:-3] if in_radians else text
         if axis == "ra" and longitude:
             unit = of_longitude(unit)
@@ -90,7 +90,7 @@ def _amount(
 
 def take_star(words: Sequence[str], options: dict[str, Any]) -> TypedStar:
     """From the position and the options of FRAME, UNITS and STAR."""
-    typed = split_place(words, lambda typed: _angles(typed._replace(hint=_axes(typed)), options))
+    typed = split_place(words, lambda typed: _angles(typed._replace(stated=_axes(typed)), options))
     ra_deg, dec_deg, notices = _angles(typed, options)
     if (options["pm_ra"] is None) != (options["pm_dec"] is None):
         raise InputError(

@@ -191,7 +191,7 @@ class CellReader:
         sexagesimal = int(np.count_nonzero(parsed.parts > 1))
         counts[f"sexagesimal {axis}"] += sexagesimal
         # A whole number may be a place that is known only to the degree.
-        if not angle.unit.firm:
+        if not angle.unit.certain:
             decimal = single & (degrees % 1 != 0) if axis == "dec" and sexagesimal else single
             counts[f"decimal {axis}"] += int(np.count_nonzero(decimal))
         if sexagesimal:

@@ -113,7 +113,7 @@ def new_columns(stems: Iterable[str], suffix: str, frame: Frame) -> dict[str, Co
     return columns
 
 
-def own_suffixes(names: Iterable[str]) -> list[str]:
+def appended_suffixes(names: Iterable[str]) -> list[str]:
     """The suffixes of the sets of columns that earlier conversions appended, oldest first."""
     lower = dict.fromkeys(name.strip().lower() for name in names)
     matches = (re.fullmatch(rf"epoch({SUFFIX})", name) for name in lower)

@@ -117,6 +117,8 @@ class Reading:
             elif not longitude:
                 unit = AngleUnit()
             elif unit.form != "decimal" or unit.degrees == 15:
-                unit = AngleUnit("decimal", firm=True)
-            reading.ra = replace(self.ra, unit=replace(unit, firm=longitude, longitude=longitude))
+                unit = AngleUnit("decimal", certain=True)
+            reading.ra = replace(
+                self.ra, unit=replace(unit, certain=longitude, longitude=longitude)
+            )
         return reading

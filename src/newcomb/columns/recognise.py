@@ -20,7 +20,7 @@ from newcomb.core.frames import Frame, is_equatorial, label
 from newcomb.errors import InputError, printable, quoted
 from newcomb.formats.model import TableInfo
 from newcomb.vocabulary.cells import thousands_mark
-from newcomb.vocabulary.phrases import Hint
+from newcomb.vocabulary.phrases import StatedFrame
 from newcomb.vocabulary.spellings import says
 from newcomb.vocabulary.units import require_angle_unit
 
@@ -78,8 +78,8 @@ def search_table(
         named = columns.several(options.frame_column, "--frame-column")
         pair = with_frame_columns(pair, columns, named)
     columns.set_aside |= {c.label for c in pair.frame_columns}
-    if unstated and not pair.hint:
-        pair = replace(pair, hint=Hint.of(unstated), evidence="witness")
+    if unstated and not pair.stated:
+        pair = replace(pair, stated=StatedFrame.of(unstated), evidence="witness")
     search = Search(columns, options, pair, others, read_position(columns, options, pair), ignored)
     reading = search.reading
     find_position_angle(search)
@@ -106,7 +106,7 @@ def read_position(columns: Candidates, options: ColumnOptions, pair: Pair) -> Re
         _with_sense(columns, dec, pair.dec, options.dec_as, notices),
         rows=rows,
         frame_in_columns=bool(
-            pair.ra.hint.equinox or pair.dec.hint.equinox or pair.ra.hint.system == "icrs"
+            pair.ra.stated.equinox or pair.dec.stated.equinox or pair.ra.stated.system == "icrs"
         ),
         nulls=tuple(map(str, options.null)),
         decimal_marks=columns.info.decimal_marks,
@@ -135,7 +135,7 @@ def _angle(
     stated = whole.unit or _SUFFIX_UNITS.get(whole.name.suffix) or next(described, "")
     text = option or ("" if joint else stated)
     place = f"--{axis}-unit" if option else columns.place(whole)
-    unit = require_angle_unit(text, axis, place, firm=bool(option))
+    unit = require_angle_unit(text, axis, place, certain=bool(option))
     unit = of_longitude(unit) if longitude else unit
     sign = coordinate.sign.label if coordinate.sign else None
     fraction = _part(columns, coordinate.fraction, coordinate.level)
@@ -146,7 +146,7 @@ def _angle(
         raise InputError(f"{place} is not in whole hours or degrees.", f"Pass --{axis}-unit.")
     return Angle(
         whole.label,
-        AngleUnit("sexagesimal", degrees, firm=True, longitude=longitude),
+        AngleUnit("sexagesimal", degrees, certain=True, longitude=longitude),
         _part(columns, coordinate.minutes, 1),
         _part(columns, coordinate.seconds, 2),
         sign,

@@ -30,7 +30,7 @@ _REMEDIES = {
 }
 
 
-class Rows(NamedTuple):
+class StarBatch(NamedTuple):
     """The rows of one batch that are in one frame, as a step gets them.
 
     A bad row has no position, so that it is not converted.
@@ -45,7 +45,7 @@ class Rows(NamedTuple):
     among: Index = None  # the rows of the whole batch
 
 
-def parse_batch(info: TableInfo, reading: Reading, batch: Batch) -> list[Rows]:
+def parse_batch(info: TableInfo, reading: Reading, batch: Batch) -> list[StarBatch]:
     rule = reading.rows
     groups = rule.stated(batch, info.sections)
     if rule.single:
@@ -61,7 +61,7 @@ def parse_batch(info: TableInfo, reading: Reading, batch: Batch) -> list[Rows]:
     return parts
 
 
-def in_one_frame(parts: list[Rows], frame: Frame) -> Stars:
+def in_one_frame(parts: list[StarBatch], frame: Frame) -> Stars:
     """The stars of a batch in its own order, each at its own epoch."""
     if len(parts) == 1 and parts[0].stars.frame == frame:
         return parts[0].stars
@@ -83,7 +83,7 @@ def in_one_frame(parts: list[Rows], frame: Frame) -> Stars:
 
 def _parse(
     reader: CellReader, frames: dict[Frame | NoFrame, Index], whole: Batch, info: TableInfo
-) -> Rows:
+) -> StarBatch:
     reading, batch = reader.reading, reader.batch
     faults, position = reader.faults, {*reading.ra.columns, *reading.dec.columns}
     for fault in batch.faults:
@@ -103,7 +103,7 @@ def _parse(
     _refuse_another_header(reader, whole, info)
     stars.ra_deg[faults.bad | faults.words] = np.nan
     reader.seen.bad, reader.seen.suspect = faults.summary(), faults.suspects
-    return Rows(batch, stars, magnitude, angle, target_date, reader.seen)
+    return StarBatch(batch, stars, magnitude, angle, target_date, reader.seen)
 
 
 def _refuse_another_header(reader: CellReader, whole: Batch, info: TableInfo) -> None:

@@ -24,7 +24,7 @@ class AngleUnit:
 
     form: Literal["unknown", "decimal", "sexagesimal", "packed"] = "unknown"
     degrees: float = 1.0  # in the leading unit: 15 for hours
-    firm: bool = False  # said by the user, not by the file
+    certain: bool = False  # said by the user, not by the file
     point: int = 2  # if packed, the part that the point follows: 1 in hhmm.m, 0 in hh.mmss
     polar: bool = False  # a distance from a pole, so from 0 to 180 degrees
     longitude: bool = False  # never in hours unless so marked, and it may be negative
@@ -33,8 +33,8 @@ class AngleUnit:
 def of_longitude(unit: AngleUnit) -> AngleUnit:
     """A unit that was read for RA, for a longitude."""
     if unit.form in ("unknown", "sexagesimal"):
-        return AngleUnit("decimal", 1.0, firm=True, longitude=True)
-    return replace(unit, firm=True, longitude=True)
+        return AngleUnit("decimal", 1.0, certain=True, longitude=True)
+    return replace(unit, certain=True, longitude=True)
 
 
 class Fault(IntEnum):
@@ -159,7 +159,7 @@ def from_parts(
     if axis == "ra" and unit.form in ("decimal", "sexagesimal"):
         scale = unit.degrees
         # Files do put "deg" over sexagesimal hours.
-        doubtful = unit.form == "decimal" and scale != 15 and not unit.firm
+        doubtful = unit.form == "decimal" and scale != 15 and not unit.certain
     elif axis == "ra":
         doubtful = marks == ";"  # dots mean degrees to CASA, and hours to others
     if unit.form == "decimal" and unit.degrees not in (1, 15):

@@ -20,7 +20,7 @@ from newcomb.vocabulary.names import parse_name
 from newcomb.vocabulary.phrases import FRAME_KEYWORDS, frame_in_keywords, keywords_of_frame
 
 _NAME, _RECORD = "The table", "NEWCOMB"
-Rows: TypeAlias = slice | NDArray[np.intp]
+RowSelection: TypeAlias = slice | NDArray[np.intp]
 _ALL = slice(None)
 
 
@@ -59,10 +59,10 @@ class Adapter:
     def describe(self) -> TableInfo:
         return TableInfo(_NAME, "Polars", [Column(name) for name in self.table.columns])
 
-    def _series(self, name: str, rows: Rows) -> pl.Series:
+    def _series(self, name: str, rows: RowSelection) -> pl.Series:
         return pl.Series(self.table[name][rows])
 
-    def series(self, name: str, rows: Rows = _ALL) -> pl.Series:
+    def series(self, name: str, rows: RowSelection = _ALL) -> pl.Series:
         try:
             return self._series(name, rows)
         except InputError:
@@ -74,7 +74,7 @@ class Adapter:
                 "Make it numbers, text or dates; or leave it out with ignore=.",
             ) from error
 
-    def sample(self, name: str, rows: Rows) -> pl.Series:
+    def sample(self, name: str, rows: RowSelection) -> pl.Series:
         """Empty for a column that cannot be read, which matters only if it is needed."""
         with suppress(InputError):
             series = self.series(name, rows)
@@ -100,7 +100,7 @@ class Arrow(Adapter):
         self._places = {name: k for k, name in enumerate(names)}
         return TableInfo(_NAME, "PyArrow", [Column(name) for name in names])
 
-    def _series(self, name: str, rows: Rows) -> pl.Series:
+    def _series(self, name: str, rows: RowSelection) -> pl.Series:
         values = self.table.column(self._places[name])
         return pl.Series(name, values if rows is _ALL else values.take(rows))
 
@@ -142,7 +142,7 @@ class Pandas(Adapter):
             columns += [Column("index", description="Epoch")] * ("index" not in names)
         return TableInfo(_NAME, "pandas", columns, frame)
 
-    def _series(self, name: str, rows: Rows) -> pl.Series:
+    def _series(self, name: str, rows: RowSelection) -> pl.Series:
         place, width = self._places[name], self.table.shape[1]
         if place < width:
             values = self.table.iloc[rows, place]
@@ -191,7 +191,7 @@ class Astropy(Adapter):
             info.advice = "Convert a column that holds a SkyCoord with convert_skycoord."
         return info
 
-    def _series(self, name: str, rows: Rows) -> pl.Series:
+    def _series(self, name: str, rows: RowSelection) -> pl.Series:
         values = self.table[name][rows]
         if hasattr(values, "transform_to"):
             raise InputError(

@@ -87,7 +87,7 @@ class Section(NamedTuple):
     line: int
     frame: str  # as a cell would
     text: str
-    firm: bool  # a keyword or a header, and not a mere heading
+    explicit: bool  # a keyword or a header, and not a mere heading
 
 
 @dataclass

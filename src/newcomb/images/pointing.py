@@ -110,7 +110,7 @@ def _direction(header: Any, pair: tuple[str, str], scales: Sequence[float]) -> A
 
 
 def _unit(degrees: float) -> AngleUnit:
-    return AngleUnit("decimal", degrees, firm=True) if degrees else AngleUnit()
+    return AngleUnit("decimal", degrees, certain=True) if degrees else AngleUnit()
 
 
 def _is_sexagesimal(cell: Any) -> bool:

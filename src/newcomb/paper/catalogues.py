@@ -10,7 +10,7 @@ from newcomb.columns.recognise import find_reading
 from newcomb.columns.roles.epochs import date_or_column, in_words
 from newcomb.columns.roles.evidence import Candidates
 from newcomb.columns.sample import Sample
-from newcomb.columns.to_stars import Rows
+from newcomb.columns.to_stars import StarBatch
 from newcomb.core.conversion import Tally, row_notices
 from newcomb.core.frames import Frame, frame_notices, label
 from newcomb.core.stars import has_motion
@@ -56,7 +56,7 @@ class CorrectionStep:
     undated: bool  # the stars move, and no epoch is given for them
     date: DateSource | None
 
-    def __call__(self, rows: Rows) -> Computed:
+    def __call__(self, rows: StarBatch) -> Computed:
         stars, date = rows.stars, np.asarray(rows.target_date)
         result, beyond = self.recipe.evaluate(stars, date, rows.magnitude)
         arrays = [

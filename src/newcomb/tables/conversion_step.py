@@ -18,7 +18,7 @@ from newcomb.columns.reading_plan import DateSource, Reading
 from newcomb.columns.roles.epochs import date_or_column, in_words
 from newcomb.columns.roles.evidence import Candidates
 from newcomb.columns.sample import Sample
-from newcomb.columns.to_stars import Rows
+from newcomb.columns.to_stars import StarBatch
 from newcomb.core import angles, zones
 from newcomb.core.conversion import Conversion
 from newcomb.core.frames import Frame, is_equatorial, label
@@ -91,7 +91,7 @@ class ConversionStep:
     epoch: DateSource | None
     to_epoch: DateSource | None
 
-    def __call__(self, rows: Rows) -> Computed:
+    def __call__(self, rows: StarBatch) -> Computed:
         stars = rows.stars
         conversion = replace(self.conversion, source=stars.frame)
         tables = self.zone_tables if self._is_corrected(stars.frame) else None

@@ -14,7 +14,7 @@ from newcomb.columns.doubts.remarks import remark_notices
 from newcomb.columns.observations import Observations
 from newcomb.columns.reading_plan import Reading
 from newcomb.columns.row_frames import gathered
-from newcomb.columns.to_stars import Rows
+from newcomb.columns.to_stars import StarBatch
 from newcomb.core.conversion import Tally
 from newcomb.core.frames import Frame
 from newcomb.errors import Remark, printable, refuse_doubts
@@ -69,7 +69,7 @@ class Summary(NamedTuple):
 
 
 class Step(Protocol):
-    def __call__(self, rows: Rows) -> Computed: ...
+    def __call__(self, rows: StarBatch) -> Computed: ...
 
     def summary(self, outcome: Outcome) -> Summary: ...
 

@@ -15,7 +15,7 @@ import polars as pl
 from newcomb.columns.bad_rows import BadRows
 from newcomb.columns.reading_plan import Reading
 from newcomb.columns.sample import HEAD_ROWS, Sample, head_of, sample_rows
-from newcomb.columns.to_stars import Rows, parse_batch
+from newcomb.columns.to_stars import StarBatch, parse_batch
 from newcomb.errors import NewcombError
 from newcomb.formats.model import Batch, Column, Section, Source, TableInfo
 from newcomb.formats.options import PathLike, ReadOptions
@@ -90,10 +90,12 @@ class Pipeline(Generic[Result]):
 
     info: TableInfo
     reading: Reading
-    step: Callable[[Rows], Result]
+    step: Callable[[StarBatch], Result]
     options: RunOptions
 
-    def over(self, batches: Iterable[Batch]) -> Iterator[tuple[Batch, list[tuple[Rows, Result]]]]:
+    def over(
+        self, batches: Iterable[Batch]
+    ) -> Iterator[tuple[Batch, list[tuple[StarBatch, Result]]]]:
         """Each batch with the step's result for the rows of each frame in it.
 
         Unless bad rows are to be kept, they stop the run.

@@ -12,7 +12,7 @@ import polars as pl
 
 from newcomb.theory.constants import Array
 from newcomb.vocabulary.cells import flags, floats
-from newcomb.vocabulary.phrases import hint_in_words
+from newcomb.vocabulary.phrases import frame_in_words
 
 # What may stand before the digits, by the frame that it fixes.
 PREFIXES = {
@@ -55,9 +55,9 @@ def _ending(prefixes: tuple[str, ...]) -> str:
 def prefix_in_label(label: str, description: str) -> str:
     """What a column's heading puts before all its names, as VizieR's IRAS does."""
     word = re.sub(r"(?i)[\s_-]*(?:name|id|designation)s?\b", "", label).strip(" _")
-    hint = hint_in_words(f"{word.replace('_', ' ')}, {description}")
-    if hint.equinox and hint.equinox.year in (1950, 2000):
-        return "B" if hint.equinox.year == 1950 else "J"
+    stated = frame_in_words(f"{word.replace('_', ' ')}, {description}")
+    if stated.equinox and stated.equinox.year in (1950, 2000):
+        return "B" if stated.equinox.year == 1950 else "J"
     known = any(re.search(_ending(prefixes), word) for prefixes in PREFIXES.values())
     return word if known else ""
 

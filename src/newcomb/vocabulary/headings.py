@@ -15,7 +15,7 @@ def under_heading(heading: str, name: str) -> str:
         return f"{heading} {name}"
     if says(heading, *ERROR_PHRASES, *OTHER_PHRASES):
         return f"{name} {heading}"
-    hint = parse_name(f"ra {heading}").hint
-    if re.search(r"(?i)\bepoch", heading) or not hint:
+    stated = parse_name(f"ra {heading}").stated
+    if re.search(r"(?i)\bepoch", heading) or not stated:
         return name
-    return f"{name} ({hint.equinox or hint.system})"
+    return f"{name} ({stated.equinox or stated.system})"

@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 
-from newcomb.vocabulary.phrases import YEAR, Hint, year_as_epoch
+from newcomb.vocabulary.phrases import YEAR, StatedFrame, year_as_epoch
 from newcomb.vocabulary.roles import ERROR_PREFIXES, ERROR_SUFFIXES, ROLES, SUFFIXES
 from newcomb.vocabulary.spellings import GREEK, written_out
 from newcomb.vocabulary.units import is_unit
@@ -16,7 +16,7 @@ class Name:
     quantity: str = ""  # the key of a Role, or empty
     suffix: str = ""  # a key of SUFFIXES, or empty
     unit: str = ""
-    hint: Hint = field(default_factory=Hint)
+    stated: StatedFrame = field(default_factory=StatedFrame)
     tag: str = ""  # the words not understood: `old` in ra_old
     error: bool = False
     probable: bool = False  # of an error
@@ -86,7 +86,7 @@ def parse_name(name: str) -> Name:
     offset = 0.0
     if match_offset := _OFFSET.fullmatch(text):
         text, offset = match_offset[1], float(match_offset[2])
-    text, hint = _take_frame(text)
+    text, stated = _take_frame(text)
     # A hyphen is the sign's column in DE- and DE2000-, and otherwise separates words.
     tokens = re.findall(r"[a-z]+|[0-9]+|-(?=_*$)", text)[:8]
     error = tokens[:1] == ["e"] or tokens[-1:] == ["e"]
@@ -100,13 +100,13 @@ def parse_name(name: str) -> Name:
                 return replace(
                     found,
                     unit=unit or next(iter(re.findall("m?jd", word)), ""),
-                    hint=hint,
+                    stated=stated,
                     tag="_".join(tokens[:start] + tokens[start + length :]),
                     error=error or found.error,
                     offset=offset,
                     sense=found.sense or "south" * south or "southward" * negated,
                 )
-    return Name(unit=unit, hint=hint)
+    return Name(unit=unit, stated=stated)
 
 
 @cache
@@ -142,7 +142,7 @@ def suffix_of(word: str) -> str:
     return next((key for key, words in SUFFIXES.items() if word in words), "")
 
 
-def _take_frame(text: str) -> tuple[str, Hint]:
+def _take_frame(text: str) -> tuple[str, StatedFrame]:
     system = equinox = None
     if match := _SYSTEM.search(text):
         system, text = "fk4-no-e" if len(match[0]) > 4 else match[0], text.replace(match[0], "_")
@@ -151,4 +151,4 @@ def _take_frame(text: str) -> tuple[str, Hint]:
         equinox, text = year_as_epoch(match[0].upper()), text.replace(match[0], "_")
     elif match:
         text = text.replace(match[0], f"_{match[2]}_")
-    return text, Hint(system, None if system == "icrs" else equinox)
+    return text, StatedFrame(system, None if system == "icrs" else equinox)

@@ -10,7 +10,7 @@ from newcomb.errors import InputError
 from newcomb.theory.epochs import Epoch
 
 
-class Hint(NamedTuple):
+class StatedFrame(NamedTuple):
     """A frame as far as it is stated: a system, an equinox, both or neither."""
 
     system: str | None = None
@@ -20,7 +20,7 @@ class Hint(NamedTuple):
         return bool(self.system or self.equinox)
 
     @classmethod
-    def of(cls, frame: Frame | None) -> "Hint":
+    def of(cls, frame: Frame | None) -> "StatedFrame":
         return cls(frame.system, frame.equinox) if frame else cls()
 
     def frame(self) -> Frame | None:
@@ -28,9 +28,9 @@ class Hint(NamedTuple):
             return Frame(self.system, self.equinox if SYSTEMS[self.system].equinox else None)
         return frame_of_equinox(self.equinox) if self.equinox else None
 
-    def fits(self, other: "Hint") -> bool:
+    def fits(self, other: "StatedFrame") -> bool:
         """Whether both could describe one frame. People write J2000 over ICRS, too."""
-        if len({SYSTEMS[hint.system].family for hint in (self, other) if hint.system}) > 1:
+        if len({SYSTEMS[stated.system].family for stated in (self, other) if stated.system}) > 1:
             return False
         if self.equinox and other.equinox:
             return self.equinox.year == other.equinox.year
@@ -39,12 +39,12 @@ class Hint(NamedTuple):
                 return a.system.startswith("fk4") == (b.equinox.scale == "B")
         return True
 
-    def completed(self, other: "Hint") -> "Hint":
-        """This hint, with its gaps filled from another that fits it."""
+    def completed(self, other: "StatedFrame") -> "StatedFrame":
+        """This statement, with its gaps filled from another that fits it."""
         if not self.fits(other):
             return self
         no_e = other.system == "fk4-no-e"
-        return Hint(
+        return StatedFrame(
             other.system if no_e else self.system or other.system, self.equinox or other.equinox
         )
 
@@ -107,22 +107,22 @@ def _systems_and_equinoxes(text: str) -> tuple[set[str], set[Epoch]]:
     }
 
 
-def hint_in_words(description: str) -> Hint:
+def frame_in_words(description: str) -> StatedFrame:
     """The frame in a column's description. An epoch is never taken for the equinox."""
     text = _without_epochs(description)
     systems, equinoxes = _systems_and_equinoxes(text)
     if len(systems) > 1 or len(equinoxes) > 1:  # "precessed from B1950 to J2000"
-        return Hint()
+        return StatedFrame()
     system = "fk4-no-e" if _NO_E.search(text) else next(iter(systems), None)
-    return Hint(system, None if system == "icrs" else next(iter(equinoxes), None))
+    return StatedFrame(system, None if system == "icrs" else next(iter(equinoxes), None))
 
 
-def frames_mentioned(remark: str) -> set[Hint]:
+def frames_mentioned(remark: str) -> set[StatedFrame]:
     """Each equinox and system that it names, but for those that positions were brought from."""
     text = _without_epochs(remark)
     text = re.sub(_LOOSE_EQUINOX, r"equinox \1\2 ", re.sub(_FORMERLY, " ", text))
     systems, equinoxes = _systems_and_equinoxes(text)
-    return {*map(Hint, systems), *(Hint(equinox=equinox) for equinox in equinoxes)}
+    return {*map(StatedFrame, systems), *(StatedFrame(equinox=equinox) for equinox in equinoxes)}
 
 
 def loose_year(description: str) -> float | None:
@@ -161,20 +161,20 @@ def origin_in_words(description: str) -> float:
     return float(match[match.lastindex or 0]) if match else 0.0
 
 
-def frame_in_remarks(remarks: Iterable[str]) -> Hint:
+def frame_in_remarks(remarks: Iterable[str]) -> StatedFrame:
     """The frame that titles and comments state outright, if they mention no other."""
-    found = {text: hint for text in remarks if (hint := hint_in_words(text))}
+    found = {text: stated for text in remarks if (stated := frame_in_words(text))}
     outright = [
-        hint
-        for text, hint in found.items()
-        if hint.equinox
+        stated
+        for text, stated in found.items()
+        if stated.equinox
         and re.search(
             r"(?i)equinox|^\W*(?:fk[45]\W+)?[BJ][0-9.]+\W*$|(?:position|coordinate|place)s?\b", text
         )
         and not re.search(HISTORY, text)
     ]
-    agree = outright and all(outright[0].fits(hint) for hint in found.values())
-    return outright[0] if agree else Hint()
+    agree = outright and all(outright[0].fits(stated) for stated in found.values())
+    return outright[0] if agree else StatedFrame()
 
 
 def frame_in_keywords(keywords: Mapping[Any, Any]) -> Frame | None:

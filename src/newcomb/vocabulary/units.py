@@ -146,7 +146,7 @@ def require_unit(text: str, kind: Kind, place: str, flag: str) -> Unit:
     return unit
 
 
-def parse_angle_unit(text: str, axis: Axis, *, firm: bool = False) -> AngleUnit | None:
+def parse_angle_unit(text: str, axis: Axis, *, certain: bool = False) -> AngleUnit | None:
     """How positions with this unit are written, or None if it is no unit of position."""
     word = re.sub("^[°od] ?['′](?: ?(?:[\"″]|''))?$", "d:m:s", _clean(text))
     if not word:
@@ -159,15 +159,15 @@ def parse_angle_unit(text: str, axis: Axis, *, firm: bool = False) -> AngleUnit 
         return AngleUnit("packed", point=0)
     if re.fullmatch(r"sexagesimal|sexa?|[+±-]?(?:h+|d+)[: _]?m+(?:[: _]?s+)?(?:\.[ms]*)?", word):
         hours = axis == "ra" and not word.lstrip("+±-").startswith("d")
-        return AngleUnit("sexagesimal", 15.0 if hours else 1.0, firm)
+        return AngleUnit("sexagesimal", 15.0 if hours else 1.0, certain)
     unit = parse_unit(word, "angle")
     if unit is None or (unit.of_time and axis == "dec"):
         return None
-    return AngleUnit("decimal", unit.factor / MAS_PER_DEG, firm)
+    return AngleUnit("decimal", unit.factor / MAS_PER_DEG, certain)
 
 
-def require_angle_unit(text: str, axis: Axis, place: str, *, firm: bool) -> AngleUnit:
-    unit = parse_angle_unit(text, axis, firm=firm)
+def require_angle_unit(text: str, axis: Axis, place: str, *, certain: bool) -> AngleUnit:
+    unit = parse_angle_unit(text, axis, certain=certain)
     if unit is None:
         raise InputError(
             f"{place} has the unit {quoted(text)}, which is not a unit of "

@@ -10,9 +10,9 @@ from newcomb.core.frames import Frame, frame_of_equinox, is_equatorial
 from newcomb.errors import InputError
 from newcomb.theory.constants import Mask
 from newcomb.witnesses.agreement import Agreement, agreement
-from newcomb.witnesses.hearing import Panel, Testimony
-from newcomb.witnesses.trial import Places, Rows, Trial
+from newcomb.witnesses.trial import Places, RowIndices, Trial
 from newcomb.witnesses.witness import EQUINOXES
+from newcomb.witnesses.witness_set import WitnessResult, WitnessSet
 
 # Chance would do as well once in a thousand files.
 SURE = float(np.log(1000))
@@ -44,11 +44,11 @@ _NOTATIONS = (
 
 class Explanation(NamedTuple):
     cause: Cause
-    testimony: Testimony  # of the witness that it reconciles
+    result: WitnessResult  # of the witness that it reconciles
     odds: float
 
 
-def rival_frames(ours: Places, theirs: Testimony, panel: Panel) -> Iterator[Frame]:
+def rival_frames(ours: Places, theirs: WitnessResult, witnesses: WitnessSet) -> Iterator[Frame]:
     """The customary ones first; then the equinox that fits, from round to exact."""
     frame = ours.stars.frame
     if frame.system.startswith("galactic"):
@@ -57,7 +57,7 @@ def rival_frames(ours: Places, theirs: Testimony, panel: Panel) -> Iterator[Fram
         return
 
     yield from (_at(frame, equinox) for equinox in EQUINOXES)
-    if fit := fitted_equinox(ours, theirs, panel):
+    if fit := fitted_equinox(ours, theirs, witnesses):
         yield from (_at(frame, round(round(fit[0] / step) * step, 1)) for step in (25, 5, 1, 0.1))
 
 
@@ -65,10 +65,12 @@ def _at(frame: Frame, equinox: str | float) -> Frame:
     return frame_of_equinox(equinox) if is_equatorial(frame) else Frame("ecliptic", equinox)
 
 
-def fitted_equinox(ours: Places, theirs: Testimony, panel: Panel) -> tuple[float, float] | None:
+def fitted_equinox(
+    ours: Places, theirs: WitnessResult, witnesses: WitnessSet
+) -> tuple[float, float] | None:
     """The year that brings the two closest, and its standard error."""
     frame = ours.stars.frame
-    year, speed = frame.default_epoch.year, panel.speed_mas_yr
+    year, speed = frame.default_epoch.year, witnesses.speed_mas_yr
     for _ in range(2):
         here, later = (
             agreement(ours.changed(_at(frame, y)), theirs.version.places, speed).offset_mas
@@ -97,34 +99,34 @@ def flipped(places: Places, rows: Mask | bool = True) -> Places:
 
 
 def _readings(
-    trial: Trial, ours: Places, theirs: Testimony, panel: Panel
+    trial: Trial, ours: Places, theirs: WitnessResult, witnesses: WitnessSet
 ) -> Iterator[tuple[Cause, Places]]:
     if theirs.witness.fixes_frame:
-        for frame in dict.fromkeys(rival_frames(ours, theirs, panel)):
+        for frame in dict.fromkeys(rival_frames(ours, theirs, witnesses)):
             name = str(frame.equinox if is_equatorial(frame) else frame)
             what = "equinox" if is_equatorial(frame) else "frame"
             yield Cause(f"the {what} is {name}", {"source": name}), ours.changed(frame)
-    if not theirs.witness.firm and theirs.agreement.median_arcsec < _NEARBY_ARCSEC:
+    if not theirs.witness.same_object and theirs.agreement.median_arcsec < _NEARBY_ARCSEC:
         return  # a neighbour or a plate centre, and not a slip of notation
     for cause in (*_NOTATIONS, _swapped(trial)):
         with suppress(InputError):
-            yield cause, trial.with_options(**cause.options).places(panel.rows)
+            yield cause, trial.with_options(**cause.options).places(witnesses.rows)
     if not (ours.stars.dec_deg < 0).any():
         cause = Cause("the southern declinations have lost their sign", {})
         yield cause, flipped(ours, ~theirs.agreement.plausible)
 
 
-def explain(trial: Trial, panel: Panel, index: int) -> Explanation | None:
+def explain(trial: Trial, witnesses: WitnessSet, index: int) -> Explanation | None:
     """The reading under which that witness agrees, and no other ceases to."""
-    ours = trial.places(panel.rows)
-    before = panel.hear(ours)
+    ours = trial.places(witnesses.rows)
+    before = witnesses.compare(ours)
     theirs, best, grade = before[index], None, 0
-    for cause, places in _readings(trial, ours, theirs, panel):
-        one = Panel([theirs.witness], panel.rows).hear(places)[0]
+    for cause, places in _readings(trial, ours, theirs, witnesses):
+        one = WitnessSet([theirs.witness], witnesses.rows).compare(places)[0]
         # A reading in which most rows are bad has few left to disagree.
         if one.agreement.grade <= grade or one.agreement.rows < 0.8 * theirs.agreement.rows:
             continue
-        after = panel.hear(places)
+        after = witnesses.compare(places)
         pairs = list(zip(before, after, strict=True))
         if all(new.agreement.holds for old, new in pairs if _is_proof(old)):
             odds = sum(new.agreement.odds_over(old.agreement) for old, new in pairs)
@@ -134,13 +136,13 @@ def explain(trial: Trial, panel: Panel, index: int) -> Explanation | None:
     return best
 
 
-def _is_proof(testimony: Testimony) -> bool:
-    return testimony.agreement.grade > 0
+def _is_proof(result: WitnessResult) -> bool:
+    return result.agreement.grade > 0
 
 
-def fault_of_witness(ours: Places, theirs: Testimony, panel: Panel) -> str:
+def fault_of_witness(ours: Places, theirs: WitnessResult, witnesses: WitnessSet) -> str:
     """What, being wrong in a second RA and Dec, would explain it just as well; or empty."""
-    places, speed = theirs.version.places, panel.speed_mas_yr
+    places, speed = theirs.version.places, witnesses.speed_mas_yr
     if theirs.witness.is_name or not is_equatorial(places.stars.frame):
         return ""
     tried = {f"its equinox is {e}": places.changed(Frame.parse(e)) for e in EQUINOXES[:3]}
@@ -149,20 +151,22 @@ def fault_of_witness(ours: Places, theirs: Testimony, panel: Panel) -> str:
     return next((words for words, p in tried.items() if agreement(ours, p, speed).grade), "")
 
 
-def are_exchanged(ours: Places, theirs: Testimony, panel: Panel) -> bool:
+def are_exchanged(ours: Places, theirs: WitnessResult, witnesses: WitnessSet) -> bool:
     """Whether two positions have each other's labels. A fitted equinox would explain that too."""
     places = theirs.version.places
     frames = places.stars.frame, ours.stars.frame
     if theirs.witness.is_name or frames[0] == frames[1] or not all(map(is_equatorial, frames)):
         return False
-    speed = panel.speed_mas_yr
+    speed = witnesses.speed_mas_yr
     return agreement(ours.changed(frames[0]), places.changed(frames[1]), speed).grade > 0
 
 
-def shared_cause(ours: Places, panel: Panel, theirs: Testimony, rows: Rows) -> tuple[str, Mask]:
+def shared_cause(
+    ours: Places, witnesses: WitnessSet, theirs: WitnessResult, rows: RowIndices
+) -> tuple[str, Mask]:
     """For a few rows that disagree: the slip that would explain the most of them, and those."""
     ours, other = ours.take(rows), theirs.version.places.take(rows)
-    stars, speed = ours.stars, panel.take(rows).speed_mas_yr
+    stars, speed = ours.stars, witnesses.take(rows).speed_mas_yr
     tried = {
         f"the sign of {'Dec' if is_equatorial(stars.frame) else 'the latitude'} reversed": flipped(
             ours

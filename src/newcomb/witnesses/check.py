@@ -22,11 +22,11 @@ from newcomb.witnesses.causes import (
     fault_of_witness,
 )
 from newcomb.witnesses.findings import Check, angle_in_words
-from newcomb.witnesses.hearing import Panel, Testimony
 from newcomb.witnesses.outliers import outlier_notices, outliers
-from newcomb.witnesses.settling import Settled, open_units, settle_frame, unheard_rows
-from newcomb.witnesses.trial import Places, Rows, Trial
+from newcomb.witnesses.settling import Settled, open_units, settle_frame, unchecked_rows
+from newcomb.witnesses.trial import Places, RowIndices, Trial
 from newcomb.witnesses.witness import find_witnesses
+from newcomb.witnesses.witness_set import WitnessResult, WitnessSet
 
 _MOST_POSITIONS = 4
 
@@ -34,7 +34,7 @@ _MOST_POSITIONS = 4
 @dataclass
 class Verdict:
     trial: Trial
-    heard: list[Testimony] = field(default_factory=list)
+    results: list[WitnessResult] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     error: InputError | None = None  # the reading is wrong, and it is known how
@@ -48,9 +48,9 @@ def checked_reading(
     if verdict.error and stops:
         raise verdict.error
     search = verdict.trial.search
-    for testimony in verdict.heard:
-        found, witness = testimony.agreement, testimony.witness
-        if found.grade == 2 or (found.holds and witness.firm):
+    for result in verdict.results:
+        found, witness = result.agreement, result.witness
+        if found.grade == 2 or (found.holds and witness.same_object):
             search.confirming |= set(witness.parts)
     search.reading.confirmed = bool(search.confirming)
     account(search)
@@ -72,51 +72,55 @@ def _verdict(trial: Trial) -> Verdict:
     except FrameNotStated as error:
         with suppress(InputError):
             provisional = replace(trial, unstated=Frame(error.example))
-            panel = _panel(provisional)
-            if panel and (settled := settle_frame(provisional, panel.some())):
+            witnesses = _witness_set(provisional)
+            if witnesses and (settled := settle_frame(provisional, witnesses.some())):
                 verdict = _examine(settled.trial, settled)
-                verdict.notices += unheard_rows(settled, verdict.heard[settled.witness])
+                verdict.notices += unchecked_rows(settled, verdict.results[settled.witness])
                 return verdict
         raise
     return _examine(trial)
 
 
-def _panel(trial: Trial) -> Panel | None:
+def _witness_set(trial: Trial) -> WitnessSet | None:
     witnesses = find_witnesses(trial.search)
     rows = len(witnesses[0].versions[0].places.stars) if witnesses else 0
-    return Panel(witnesses, np.arange(rows)) if rows else None
+    return WitnessSet(witnesses, np.arange(rows)) if rows else None
 
 
 def _examine(trial: Trial, settled: Settled | None = None, *, settles: bool = True) -> Verdict:
-    verdict, panel = Verdict(trial), _panel(trial)
-    if panel is None:
+    verdict, witnesses = Verdict(trial), _witness_set(trial)
+    if witnesses is None:
         return verdict
     ours = trial.places()
-    verdict.heard = heard = panel.hear(ours)
+    verdict.results = results = witnesses.compare(ours)
     # Rows that cannot be read count against the reading, since a cause may explain those too.
-    against = [k for k, testimony in enumerate(heard) if _is_against(testimony, ours.stars.ra_deg)]
-    some = panel.some()
-    for index in sorted(against, key=lambda k: not heard[k].witness.firm):
+    against = [k for k, result in enumerate(results) if _is_against(result, ours.stars.ra_deg)]
+    some = witnesses.some()
+    for index in sorted(against, key=lambda k: not results[k].witness.same_object):
         found = explain(trial, some, index)
         sure = found is not None and found.odds >= SURE
         if found and sure and settles and not settled and found.cause in open_units(trial):
             better = trial.with_options(**found.cause.options)
             return _examine(better, Settled(better, index, f"that {found.cause.words}"))
-        if sure or (_claims_the_same(heard[index]) and heard[index].agreement.rows):
+        if sure or (_claims_the_same(results[index]) and results[index].agreement.rows):
             _disagree(verdict, some, index, found)
             if found:
                 break
-    odd = outliers(ours, panel, heard)
+    odd = outliers(ours, witnesses, results)
     if not verdict.error:
-        verdict.notices += outlier_notices(trial, ours, panel, heard, odd) + _gaps(ours, heard)
-    verdict.checks = _checks(trial, heard, odd, settled)
+        verdict.notices += outlier_notices(trial, ours, witnesses, results, odd) + _gaps(
+            ours, results
+        )
+    verdict.checks = _checks(trial, results, odd, settled)
     return verdict
 
 
-def _gaps(ours: Places, heard: list[Testimony]) -> list[str]:
+def _gaps(ours: Places, results: list[WitnessResult]) -> list[str]:
     """Some rows may have only the other position."""
     missing = np.isnan(ours.stars.ra_deg + ours.stars.dec_deg)
-    for t in (t for t in heard if t.witness.firm and not t.witness.is_name and t.agreement.holds):
+    for t in (
+        t for t in results if t.witness.same_object and not t.witness.is_name and t.agreement.holds
+    ):
         theirs = t.version.places.stars
         if rows := int(np.count_nonzero(missing & ~np.isnan(theirs.ra_deg + theirs.dec_deg))):
             names = ", ".join(map(quoted, t.witness.columns))
@@ -125,26 +129,28 @@ def _gaps(ours: Places, heard: list[Testimony]) -> list[str]:
     return []
 
 
-def _claims_the_same(testimony: Testimony) -> bool:
+def _claims_the_same(result: WitnessResult) -> bool:
     """Columns called l and b show what they are by agreeing in several rows."""
-    witness, found = testimony.witness, testimony.agreement
-    return witness.firm or (witness.is_vague and int(found.close.sum()) >= max(3, found.rows / 10))
+    witness, found = result.witness, result.agreement
+    return witness.same_object or (
+        witness.is_vague and int(found.close.sum()) >= max(3, found.rows / 10)
+    )
 
 
-def _is_against(testimony: Testimony, ra_deg: np.ndarray) -> bool:
-    found, theirs = testimony.agreement, testimony.version.places.stars
+def _is_against(result: WitnessResult, ra_deg: np.ndarray) -> bool:
+    found, theirs = result.agreement, result.version.places.stars
     given = int((~np.isnan(theirs.ra_deg + theirs.dec_deg)).sum())
     return given > 0 and not (found.holds and found.rows * 2 > min(given, len(ra_deg)))
 
 
-def _disagree(verdict: Verdict, some: Panel, index: int, found: Explanation | None) -> None:
+def _disagree(verdict: Verdict, some: WitnessSet, index: int, found: Explanation | None) -> None:
     """Stop if the cause is certain, and neither the user's choice nor as likely the witness's."""
-    trial, testimony = verdict.trial, verdict.heard[index]
-    pair, differences = trial.search.pair, testimony.agreement
+    trial, result = verdict.trial, verdict.results[index]
+    pair, differences = trial.search.pair, result.agreement
     # Most rows are bad or empty, and will be reported as that. No equinox would mend them.
     if differences.holds and (not found or "source" in found.cause.options):
         return
-    theirs = ", ".join(map(quoted, testimony.witness.columns))
+    theirs = ", ".join(map(quoted, result.witness.columns))
     cause = f"{trial.info.name}: {pair} cannot be read in a way that agrees with {theirs}."
     if not differences.holds and differences.rows:
         cause = (
@@ -154,12 +160,14 @@ def _disagree(verdict: Verdict, some: Panel, index: int, found: Explanation | No
             f"{angle_in_words(differences.median_arcsec)}."
         )
     ours = trial.places(some.rows)
-    sampled = some.hear(ours)[index]
+    sampled = some.compare(ours)[index]
     other = fault_of_witness(ours, sampled, some)
     if found and are_exchanged(ours, sampled, some):
         source = {"source": str(sampled.version.places.stars.frame)}
         found, other = found._replace(cause=Cause("they have each other's labels", source)), ""
-    chosen = found and (pair.own or any(getattr(trial.options, key) for key in found.cause.options))
+    chosen = found and (
+        pair.appended_suffix or any(getattr(trial.options, key) for key in found.cause.options)
+    )
     if found is None or (chosen and other):
         why = (
             f"They would agree if, in {theirs}, {other}."
@@ -193,7 +201,7 @@ def _remedy(trial: Trial, found: Explanation) -> str:
 
 
 def _checks(
-    trial: Trial, heard: list[Testimony], odd: list[Rows], settled: Settled | None
+    trial: Trial, results: list[WitnessResult], odd: list[RowIndices], settled: Settled | None
 ) -> list[Check]:
     assert trial.sample.head
     numbers = np.asarray(trial.sample.head([]).numbers)
@@ -207,7 +215,7 @@ def _checks(
             t.version.words,
             settled.words if settled and settled.witness == k else "",
         )
-        for k, t in enumerate(heard)
+        for k, t in enumerate(results)
         if t.agreement.rows and (t.agreement.holds or _claims_the_same(t))
     ]
 
@@ -224,7 +232,7 @@ def _finest(trial: Trial, error: SeveralPositions) -> Verdict:
     best = fine[0] if fine else None
     if best and not best.error:
         pair = best.trial.search.pair
-        agreeing = {t.witness.columns[0] for t in best.heard if t.agreement.grade == 2}
+        agreeing = {t.witness.columns[0] for t in best.results if t.agreement.grade == 2}
         if agreeing | {pair.ra.whole.label} >= set(error.labels):
             how = "the finest" if len(fine) < len(verdicts) else "the first"
             best.notices.insert(

@@ -6,8 +6,8 @@ from newcomb.columns.roles.identifiers import find_identifier
 from newcomb.errors import counted, printable, quoted
 from newcomb.witnesses.causes import SURE, shared_cause
 from newcomb.witnesses.findings import angle_in_words
-from newcomb.witnesses.hearing import Panel, Testimony
-from newcomb.witnesses.trial import Places, Rows, Trial
+from newcomb.witnesses.trial import Places, RowIndices, Trial
+from newcomb.witnesses.witness_set import WitnessResult, WitnessSet
 
 _NAMED = 5
 # Independent measures of a position scatter, and some far more than their median.
@@ -17,60 +17,66 @@ _NAME_STEPS = 5
 _NEAR_DEG = 0.1  # of the equator, which a better position may have crossed
 
 
-def outliers(ours: Places, panel: Panel, heard: list[Testimony]) -> list[Rows]:
+def outliers(ours: Places, witnesses: WitnessSet, results: list[WitnessResult]) -> list[RowIndices]:
     """For each witness, worst first."""
     found = []
-    for testimony in heard:
-        rows = np.union1d(_far(testimony, heard), _slipped(ours, panel, testimony, heard))
-        found.append(rows[np.argsort(-testimony.agreement.separation_mas[rows], kind="stable")])
+    for result in results:
+        rows = np.union1d(_far(result, results), _slipped(ours, witnesses, result, results))
+        found.append(rows[np.argsort(-result.agreement.separation_mas[rows], kind="stable")])
     return found
 
 
-def _slipped(ours: Places, panel: Panel, testimony: Testimony, heard: list[Testimony]) -> Rows:
+def _slipped(
+    ours: Places, witnesses: WitnessSet, result: WitnessResult, results: list[WitnessResult]
+) -> RowIndices:
     """Rows that need not be far off, since one slip explains them, as chance would not."""
-    found = testimony.agreement
+    found = result.agreement
     differ = found.known & ~found.plausible
-    named = testimony.version.places.stars
-    if testimony.witness.is_name and named.frame == ours.stars.frame:
+    named = result.version.places.stars
+    if result.witness.is_name and named.frame == ours.stars.frame:
         # A name that ends in -00 is within its last digit of +00, but has a sign all the same.
         differ |= (named.dec_deg * ours.stars.dec_deg < 0) & (abs(ours.stars.dec_deg) > _NEAR_DEG)
-    for other in (t for t in heard if testimony.witness.is_name and not t.witness.is_name):
+    for other in (t for t in results if result.witness.is_name and not t.witness.is_name):
         differ &= ~other.agreement.close
     rows = np.flatnonzero(differ)
-    if not len(rows) or len(rows) > 0.8 * found.rows or (testimony.witness.firm > found.holds):
+    if not len(rows) or len(rows) > 0.8 * found.rows or (result.witness.same_object > found.holds):
         return rows[:0]
-    explained = rows[shared_cause(ours, panel, testimony, rows)[1]]
+    explained = rows[shared_cause(ours, witnesses, result, rows)[1]]
     odds = np.log(np.maximum(found.separation_mas[explained] ** 2 / found.area_mas2[explained], 1))
     sure = odds.sum() >= SURE or found.plausible[explained].any()
     return explained if len(explained) * 2 > len(rows) and sure else rows[:0]
 
 
-def _far(testimony: Testimony, all_heard: list[Testimony]) -> Rows:
-    witness, found = testimony.witness, testimony.agreement
-    if not found.holds or not (witness.firm or found.grade == 2):
+def _far(result: WitnessResult, all_results: list[WitnessResult]) -> RowIndices:
+    witness, found = result.witness, result.agreement
+    if not found.holds or not (witness.same_object or found.grade == 2):
         return np.empty(0, np.intp)
     far = found.far.copy()
     if found.grade < 2 and found.plausible.sum() > 2 * found.close.sum():
         far &= found.separation_mas > _TIMES_THE_MEDIAN * 1000 * found.median_arcsec
     if witness.is_name:
-        far &= (abs(found.offset_mas) > _NAME_STEPS * testimony.version.places.step_mas).any(axis=1)
-        for other in (t for t in all_heard if not t.witness.is_name):
+        far &= (abs(found.offset_mas) > _NAME_STEPS * result.version.places.step_mas).any(axis=1)
+        for other in (t for t in all_results if not t.witness.is_name):
             far &= ~other.agreement.close
     return np.flatnonzero(far)
 
 
 def outlier_notices(
-    trial: Trial, ours: Places, panel: Panel, heard: list[Testimony], odd: list[Rows]
+    trial: Trial,
+    ours: Places,
+    witnesses: WitnessSet,
+    results: list[WitnessResult],
+    odd: list[RowIndices],
 ) -> list[str]:
     """One notice, by the witness that finds the most of them."""
-    found = [(testimony, rows) for testimony, rows in zip(heard, odd, strict=True) if len(rows)]
+    found = [(result, rows) for result, rows in zip(results, odd, strict=True) if len(rows)]
     if not found:
         return []
     worst: dict[int, tuple[float, str]] = {}
-    for testimony, rows in sorted(found, key=lambda item: -len(item[1])):
+    for result, rows in sorted(found, key=lambda item: -len(item[1])):
         for row in rows.tolist():
-            apart = float(testimony.agreement.separation_mas[row])
-            worst.setdefault(row, (apart, ", ".join(map(printable, testimony.witness.columns))))
+            apart = float(result.agreement.separation_mas[row])
+            worst.setdefault(row, (apart, ", ".join(map(printable, result.witness.columns))))
     against = list(dict.fromkeys(words for _, words in worst.values()))
     order = sorted(worst, key=lambda row: -worst[row][0])
     names = _names_of(trial, order[:_NAMED])
@@ -80,18 +86,23 @@ def outlier_notices(
         for row, name in zip(order, names, strict=False)
     ]
     more = f"; and {len(order) - _NAMED:,} more" * (len(order) > _NAMED)
-    testimony, rows = max(found, key=lambda item: len(item[1]))
+    result, rows = max(found, key=lambda item: len(item[1]))
     return [
         f"{counted(len(order))} {'disagrees' if len(order) == 1 else 'disagree'} with "
         f"{' or '.join(against)}: {'; '.join(listed)}{more}."
-        f"{_cause(trial, ours, panel, testimony, np.sort(rows), len(order))} No value is altered."
+        f"{_cause(trial, ours, witnesses, result, np.sort(rows), len(order))} No value is altered."
     ]
 
 
 def _cause(
-    trial: Trial, ours: Places, panel: Panel, testimony: Testimony, rows: Rows, total: int
+    trial: Trial,
+    ours: Places,
+    witnesses: WitnessSet,
+    result: WitnessResult,
+    rows: RowIndices,
+    total: int,
 ) -> str:
-    words, explained = shared_cause(ours, panel, testimony, rows)
+    words, explained = shared_cause(ours, witnesses, result, rows)
     if "equinox" in words and (trial.search.reading.rows.columns or trial.info.sections):
         words = "another equinox"  # it was tried on the rows as brought into one frame
     if "sign" in words and not (ours.stars.dec_deg < 0).any():

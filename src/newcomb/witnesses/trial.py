@@ -20,7 +20,7 @@ from newcomb.theory.constants import Array
 from newcomb.theory.epochs import Epoch
 from newcomb.vocabulary.dates import Dates
 
-Rows = NDArray[np.intp]
+RowIndices = NDArray[np.intp]
 
 
 class Places(NamedTuple):
@@ -30,14 +30,16 @@ class Places(NamedTuple):
     step_mas: Array
     written_deg: float = 0.0  # the usual step of the last digits, which may be padding
 
-    def take(self, rows: Rows) -> "Places":
+    def take(self, rows: RowIndices) -> "Places":
         return Places(self.stars[rows], self.step_mas[rows])
 
     def changed(self, frame: Frame | None = None, **values: Any) -> "Places":
         return self._replace(stars=altered(self.stars, frame, **values))
 
 
-def read_places(info: TableInfo, reading: Reading, sample: Sample, rows: Rows | None) -> Places:
+def read_places(
+    info: TableInfo, reading: Reading, sample: Sample, rows: RowIndices | None
+) -> Places:
     """Of the first rows, or some of those. A row that cannot be read has no position."""
     assert sample.head
     # An array of epochs is for the whole table, so here the epoch counts as unknown.
@@ -81,5 +83,5 @@ class Trial:
     def with_options(self, **changes: Any) -> "Trial":
         return replace(self, options=replace(self.options, **changes)) if changes else self
 
-    def places(self, rows: Rows | None = None) -> Places:
+    def places(self, rows: RowIndices | None = None) -> Places:
         return read_places(self.info, self.search.reading, self.sample, rows)

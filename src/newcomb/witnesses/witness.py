@@ -24,10 +24,10 @@ from newcomb.errors import InputError
 from newcomb.theory.constants import MAS_PER_DEG
 from newcomb.vocabulary.cells import as_text
 from newcomb.vocabulary.designations import designations, may_be_designation, prefix_in_label
-from newcomb.vocabulary.phrases import Hint
+from newcomb.vocabulary.phrases import StatedFrame
 from newcomb.vocabulary.roles import OTHER_OBJECTS
 from newcomb.vocabulary.spellings import says
-from newcomb.witnesses.trial import Places, Rows, read_places
+from newcomb.witnesses.trial import Places, RowIndices, read_places
 
 _MOST = 4  # of each kind. A table of cross-matches has dozens
 EQUINOXES = ("B1950", "J2000", "B1900", "B1875", "B1855")
@@ -47,12 +47,12 @@ class Witness:
     columns: tuple[str, ...]  # the first of each coordinate, for people
     parts: tuple[str, ...]
     versions: tuple[Version, ...]  # all that the file leaves open, the likeliest first
-    firm: bool  # it claims to be of the same object, so that to differ is a fault
+    same_object: bool  # it claims to be of the same object, so that to differ is a fault
     fixes_frame: bool
     is_name: bool = False
-    is_vague: bool = False  # it is firm if it is a position at all
+    is_vague: bool = False  # it is of the same object if it is a position at all
 
-    def take(self, rows: Rows) -> "Witness":
+    def take(self, rows: RowIndices) -> "Witness":
         versions = (Version(places.take(rows), words) for places, words in self.versions)
         return replace(self, versions=tuple(versions))
 
@@ -65,7 +65,11 @@ def find_witnesses(search: Search) -> list[Witness]:
     for columns in (plain, *other_axes(plain)):
         equatorial = not columns.systems and not search.columns.systems
         # Those of the search know the table's frame too.
-        pairs = [p for p in search.others if not p.own] if equatorial else original_pairs(columns)
+        pairs = (
+            [p for p in search.others if not p.appended_suffix]
+            if equatorial
+            else original_pairs(columns)
+        )
         for pair in [p for p in pairs if taken.isdisjoint(c.label for c in p.parts)][:_MOST]:
             with suppress(InputError):  # a witness that cannot be read is none
                 found.append(_position(search, columns, pair, [*pairs, search.pair]))
@@ -77,10 +81,10 @@ def find_witnesses(search: Search) -> list[Witness]:
 
 def _frames(pair: Pair, columns: Candidates) -> tuple[str, ...]:
     """Those that it may be in. A plain l may be older than 1958."""
-    system, frame = pair.hint.system, pair.hint.frame()
+    system, frame = pair.stated.system, pair.stated.frame()
     if system == "galactic":
         return _GALACTICS
-    if frame and (pair.hint.equinox or system != "ecliptic"):
+    if frame and (pair.stated.equinox or system != "ecliptic"):
         return (str(frame),)
     return EQUINOXES if not columns.systems else _GALACTICS * (not system) + _ECLIPTICS
 
@@ -107,7 +111,7 @@ def _reading(search: Search, columns: Candidates, pair: Pair, others: list[Pair]
 def _position(search: Search, columns: Candidates, pair: Pair, pairs: list[Pair]) -> Witness:
     frames = _frames(pair, columns)
     framed = replace(
-        pair, hint=Hint.of(Frame.parse(frames[0])), frame_columns=(), by_sections=False
+        pair, stated=StatedFrame.of(Frame.parse(frames[0])), frame_columns=(), by_sections=False
     )
     reading = _reading(search, columns, framed, [p for p in pairs if p is not pair])
     places = read_places(columns.info, reading, columns.sample, None)
@@ -135,7 +139,7 @@ def _position(search: Search, columns: Candidates, pair: Pair, pairs: list[Pair]
         tuple(dict.fromkeys((whole.label, pair.dec.whole.label))),
         tuple(part.label for part in pair.parts),
         tuple(versions),
-        firm=not (another or open_words or is_vague(whole.column)),
+        same_object=not (another or open_words or is_vague(whole.column)),
         fixes_frame=not open_words,
         is_vague=is_vague(whole.column) and not another,
     )

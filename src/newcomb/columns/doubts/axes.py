@@ -14,7 +14,7 @@ from newcomb.vocabulary.names import parse_name
 
 def named_as_equatorial(search: Search, _unused: list[Candidate]) -> Iterator[str]:
     frame, pair = search.reading.frame, search.pair
-    if not (is_equatorial(frame) or search.columns.systems or pair.hint or search.options.ra):
+    if not (is_equatorial(frame) or search.columns.systems or pair.stated or search.options.ra):
         yield (
             f"{quoted(pair.ra.whole.label)} and {quoted(pair.dec.whole.label)} are read as a "
             f"longitude and a latitude, as asked. To convert RA and Dec into {frame}, pass that to "
@@ -24,9 +24,14 @@ def named_as_equatorial(search: Search, _unused: list[Candidate]) -> Iterator[st
 
 def assumed_system(search: Search, _unused: list[Candidate]) -> Iterator[str]:
     frame, pair = search.reading.frame, search.pair
-    if is_equatorial(frame) or pair.own or search.options.source or search.reading.confirmed:
+    if (
+        is_equatorial(frame)
+        or pair.appended_suffix
+        or search.options.source
+        or search.reading.confirmed
+    ):
         return
-    if frame.equinox and not pair.hint.equinox:
+    if frame.equinox and not pair.stated.equinox:
         yield (
             f"The file does not say for which equinox {quoted(pair.ra.whole.label)} is; J2000 is "
             "assumed. For another, pass --from ecliptic:B1950 or the like."
@@ -45,7 +50,12 @@ def assumed_system(search: Search, _unused: list[Candidate]) -> Iterator[str]:
 
 def unread_equatorial(search: Search, unused: list[Candidate]) -> Iterator[str]:
     """Longitudes are often rounded, and stand beside an RA and a Dec with odd names."""
-    if not search.columns.systems or search.pair.own or search.options.source or search.options.ra:
+    if (
+        not search.columns.systems
+        or search.pair.appended_suffix
+        or search.options.source
+        or search.options.ra
+    ):
         return
     ra, dec = (
         next((c for c in unused if re.match(start, c.label) and not c.error), None)
@@ -60,7 +70,7 @@ def unread_equatorial(search: Search, unused: list[Candidate]) -> Iterator[str]:
 
 def motion_in_other_axes(search: Search, _unused: list[Candidate]) -> Iterator[str]:
     reading = search.reading
-    if is_equatorial(reading.frame) or search.pair.own:
+    if is_equatorial(reading.frame) or search.pair.appended_suffix:
         return
     for c in search.columns.all:
         if c.label in search.ignored or c.error:

@@ -19,7 +19,7 @@ from newcomb.vocabulary.units import parse_unit
 
 def unused_dates(search: Search, unused: list[Candidate]) -> Iterator[str]:
     reading = search.reading
-    if search.options.epoch is not None or search.pair.own:
+    if search.options.epoch is not None or search.pair.appended_suffix:
         return
     dates = [c for c in unused if _may_be_epoch(search, c)]
     if isinstance(reading.epoch, Dates):
@@ -46,7 +46,7 @@ def _may_be_epoch(search: Search, column: Candidate) -> bool:
     theirs = column.tag and any(column.tag == other.ra.whole.tag for other in search.others)
     if column.label == "more" and search.reading.rows.columns:  # the equinox is part of it
         return False
-    if theirs or column.error or column.other or not column.hint.fits(search.pair.hint):
+    if theirs or column.error or column.other or not column.stated.fits(search.pair.stated):
         return False
     if not is_about_position(column):  # but the first plate may be the one that was measured
         return column.label.lower() == "epoch" and says(

@@ -12,7 +12,7 @@ from newcomb.columns.roles.search import Search, as_argument
 from newcomb.core.frames import Frame, is_equatorial
 from newcomb.errors import quoted
 from newcomb.vocabulary.cells import flags
-from newcomb.vocabulary.phrases import Hint, frames_mentioned
+from newcomb.vocabulary.phrases import StatedFrame, frames_mentioned
 from newcomb.vocabulary.row_frames import NoFrame
 
 _MOST_NOTES = 50
@@ -24,7 +24,7 @@ def frames_of_rows(search: Search, unused: list[Candidate]) -> Iterator[str]:
         yield from _epochs_beside_systems(search)
         yield from _blanks_as_dittos(search)
     if (
-        search.pair.own
+        search.pair.appended_suffix
         or reading.rows.columns
         or (not reading.frame.equinox and not is_equatorial(reading.frame))
     ):
@@ -32,7 +32,7 @@ def frames_of_rows(search: Search, unused: list[Candidate]) -> Iterator[str]:
     # Under names that state the equinox, a column of epochs is what it says.
     settled = {c.label for c in columns.all if reading.frame_in_columns and c.quantity != "frame"}
     mixed = mixed_frames(columns, settled)
-    told = search.pair.hint or search.options.epoch is not None
+    told = search.pair.stated or search.options.epoch is not None
     epoch = None if told else one_customary_epoch(columns)
     suspects = [*unused, *filter(None, [epoch])]
     for c in [mixed] if mixed else [c for c in suspects if _may_give_another(search, c, epoch)]:
@@ -46,7 +46,7 @@ def frames_of_rows(search: Search, unused: list[Candidate]) -> Iterator[str]:
 def _blanks_as_dittos(search: Search) -> Iterator[str]:
     """Printed tables and merged cells give a frame once, for the rows below it too."""
     rule, head = search.reading.rows, search.columns.sample.head
-    if search.pair.own or not head or not rule.default:
+    if search.pair.appended_suffix or not head or not rule.default:
         return
     batch = head([*rule.columns, search.pair.dec.whole.label])
     groups = rule.stated(batch, search.columns.info.sections)
@@ -68,7 +68,7 @@ def _epochs_beside_systems(search: Search) -> Iterator[str]:
     columns, stating = search.columns, search.pair.frame_columns
     if (
         len(stating) > 1
-        or search.pair.own
+        or search.pair.appended_suffix
         or columns.cells(stating[0]).str.contains("[0-9]{4}").any()
     ):
         return
@@ -83,7 +83,7 @@ def _epochs_beside_systems(search: Search) -> Iterator[str]:
 def frames_in_notes(search: Search, unused: list[Candidate]) -> Iterator[str]:
     """A remark in one row, such as "B1950 position!", or a frame that has run into a name."""
     reading, columns = search.reading, search.columns
-    if reading.rows.columns or search.pair.own or not is_equatorial(reading.frame):
+    if reading.rows.columns or search.pair.appended_suffix or not is_equatorial(reading.frame):
         return
     other = {"fk4": "2000|FK5|ICRS"}.get(reading.frame.family, "1950|FK4")
     said = "\n".join(reading.notices)
@@ -92,7 +92,9 @@ def frames_in_notes(search: Search, unused: list[Candidate]) -> Iterator[str]:
         cells = columns.sample.cells(c.label)
         cells = cells.filter(cells.str.contains(rf"(?:^|[^0-9.])(?:{other})(?:$|[^0-9+-])"))
         for cell in cells.head(50):
-            fits = all(hint.fits(Hint.of(reading.frame)) for hint in frames_mentioned(cell))
+            fits = all(
+                stated.fits(StatedFrame.of(reading.frame)) for stated in frames_mentioned(cell)
+            )
             if not fits and all(cell != section.text for section in columns.info.sections):
                 yield (
                     f"{quoted(c.label)} says {quoted(cell)}, but every row is read as "
@@ -105,7 +107,9 @@ def _may_give_another(search: Search, column: Candidate, epoch: Candidate | None
     if column.error or not (column.quantity == "frame" or column.nameless or column is epoch):
         return False
     if frames := frames_in(search.columns, column):
-        return not all(Hint.of(frame).fits(Hint.of(search.reading.frame)) for frame in frames)
+        return not all(
+            StatedFrame.of(frame).fits(StatedFrame.of(search.reading.frame)) for frame in frames
+        )
     # Its name says so, but its cells are not understood. A "frame" of numbers counts exposures.
     exposures = "frame" in column.label.lower() and search.columns.numbers(column) is not None
     filled = len(search.columns.cells(column)) > 0

@@ -37,8 +37,8 @@ def unused_motions(search: Search, unused: list[Candidate]) -> Iterator[str]:
         )
     if not rates:
         return
-    frame = rates[0].hint.frame()
-    if frame and not rates[0].hint.fits(search.pair.hint):
+    frame = rates[0].stated.frame()
+    if frame and not rates[0].stated.fits(search.pair.stated):
         yield (
             f"The proper motion in {listed(rates)} is not used: it belongs to {frame}, and the "
             f"position converted is {search.pair}. To use it anyway, name it with --pm-ra and "

@@ -22,13 +22,13 @@ _SOUTHERN_ZONE = re.compile(
 
 def other_positions(search: Search, unused: list[Candidate]) -> Iterator[str]:
     pair, options = search.pair, search.options
-    if options.ra or options.dec or pair.own or pair.ra.whole.computed:
+    if options.ra or options.dec or pair.appended_suffix or pair.ra.whole.computed:
         return
     # One for each frame and name: RAdeg beside RAh RAm RAs is one position in two notations.
     found = {}
     for other in reversed([pair, *search.others]):
-        frame = other.hint.frame()
-        chosen = options.source and frame and pair.hint and frame != pair.hint.frame()
+        frame = other.stated.frame()
+        chosen = options.source and frame and pair.stated and frame != pair.stated.frame()
         # "alpha" and "delta" that are described as other things.
         unlike = all(
             c.whole.column.description and not (c.whole.subject.role or c.whole.unit)
@@ -82,8 +82,8 @@ def unused_parts(search: Search, unused: list[Candidate]) -> Iterator[str]:
 
 def _is_named_as_part(coordinate: Coordinate, column: Candidate, axis: Axis) -> bool:
     whole = coordinate.whole
-    alike = column.quantity == axis and (column.name.hint, column.tag) == (
-        whole.name.hint,
+    alike = column.quantity == axis and (column.name.stated, column.tag) == (
+        whole.name.stated,
         whole.tag,
     )
     bare = bool(own_suffix(column)) and not (column.column.description or column.unit)
@@ -114,7 +114,7 @@ def lone_parts(search: Search, _unused: list[Candidate]) -> Iterator[str]:
         values = search.columns.numbers(coordinate.whole)
         small = (
             angle.unit.form == "decimal"
-            and not angle.unit.firm
+            and not angle.unit.certain
             and size_of(coordinate.whole) in ((1, 1), (2, 1))
         )
         if small and values is not None and len(values) and (abs(values) <= 60).all():

@@ -8,7 +8,7 @@ from newcomb.core.frames import is_equatorial
 from newcomb.errors import quoted
 from newcomb.formats.model import TableInfo
 from newcomb.vocabulary.descriptions import is_other_date
-from newcomb.vocabulary.phrases import YEAR, Hint, epoch_mentions, frames_mentioned
+from newcomb.vocabulary.phrases import YEAR, StatedFrame, epoch_mentions, frames_mentioned
 from newcomb.vocabulary.spellings import says
 
 _FOR_A_YEAR = re.compile(
@@ -25,7 +25,7 @@ def remark_notices(info: TableInfo, reading: Reading) -> list[str]:
     notices = []
     followed = info.sections if reading.rows.by_sections else []
     remarks = [text for text in info.remarks if all(text != s.text for s in followed)]
-    if headings := [section for section in followed if not section.firm]:
+    if headings := [section for section in followed if not section.explicit]:
         notices.append(
             f"{info.name}, line {headings[0].line}: {quoted(headings[0].text)} is taken to give "
             "the frame of the rows below it. If it does not, reword it."
@@ -62,9 +62,9 @@ def remark_notices(info: TableInfo, reading: Reading) -> list[str]:
 def _states_another_frame(info: TableInfo, text: str, reading: Reading) -> bool:
     if reading.rows.columns or not (is_equatorial(reading.frame) or reading.frame.equinox):
         return False
-    frames = [Hint.of(frame) for frame in (reading.frame, reading.rows.default) if frame]
-    others = [hint for hint in frames_mentioned(text) if not any(map(hint.fits, frames))]
-    years = [f"{hint.equinox.year:g}" for hint in others if hint.equinox]
+    frames = [StatedFrame.of(frame) for frame in (reading.frame, reading.rows.default) if frame]
+    others = [stated for stated in frames_mentioned(text) if not any(map(stated.fits, frames))]
+    years = [f"{stated.equinox.year:g}" for stated in others if stated.equinox]
     # Where the position states its own, the remark may be about other columns.
     columns = info.columns if years and reading.frame_in_columns else []
     words = " ".join(f"{column.name} {column.description}" for column in columns)

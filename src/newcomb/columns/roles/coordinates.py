@@ -10,7 +10,7 @@ from newcomb.columns.roles.signs import find_sign
 from newcomb.core.angles import Axis
 from newcomb.errors import InputError, quoted
 from newcomb.vocabulary.names import suffix_of
-from newcomb.vocabulary.phrases import Hint
+from newcomb.vocabulary.phrases import StatedFrame
 from newcomb.vocabulary.spellings import plain_words
 from newcomb.vocabulary.units import part_unit
 
@@ -58,11 +58,11 @@ class Coordinate:
         return 2 if self.seconds else 1 if self.minutes else 0
 
     @property
-    def hint(self) -> Hint:
-        hint = self.whole.hint
+    def stated(self) -> StatedFrame:
+        stated = self.whole.stated
         for part in self.parts:
-            hint = hint.completed(part.hint)
-        return hint
+            stated = stated.completed(part.stated)
+        return stated
 
 
 def size_of(column: Candidate, last_level: int = 0) -> Size | None:
@@ -173,7 +173,8 @@ def _by_names(found: list[Candidate]) -> list[Coordinate]:
             c
             for c in found
             if c.name.suffix in suffixes
-            and (c.name.hint, c.tag, c.name.sense) == (whole.name.hint, whole.tag, whole.name.sense)
+            and (c.name.stated, c.tag, c.name.sense)
+            == (whole.name.stated, whole.tag, whole.name.sense)
         ]
         # Whole minutes go before their tenths.
         return min(
@@ -238,11 +239,11 @@ def named_coordinate(columns: Candidates, names: str, axis: Axis) -> Coordinate:
 class Pair:
     ra: Coordinate
     dec: Coordinate
-    hint: Hint
+    stated: StatedFrame
     evidence: str
-    own: str = ""  # the suffix, if an earlier conversion appended this pair
+    appended_suffix: str = ""  # if an earlier conversion appended this pair
     frame_columns: tuple[Candidate, ...] = ()  # they state the frame of each row
-    otherwise: Hint = field(default_factory=Hint)  # for the rows that state none
+    otherwise: StatedFrame = field(default_factory=StatedFrame)  # for the rows that state none
     by_sections: bool = False  # and so may lines among the rows
     inferred: bool = False  # from descriptions and neighbours, with no help from the names
 
@@ -251,5 +252,5 @@ class Pair:
         return self.ra.parts + self.dec.parts
 
     def __str__(self) -> str:
-        frame = self.hint.frame() or "frame not stated"
+        frame = self.stated.frame() or "frame not stated"
         return f"{quoted(self.ra.whole.label)}, {quoted(self.dec.whole.label)} ({frame})"

@@ -148,12 +148,18 @@ def find_epoch(search: Search) -> None:
     scale, info = reading.frame.scale, search.columns.info
     if options.default_epoch is not None:
         reading.default_epoch = Epoch.parse(options.default_epoch, scale)
-    found = [c for c in (search.own("epoch"),) if c] if pair.own else _epoch_columns(search)
+    found = (
+        [c for c in (search.appended("epoch"),) if c]
+        if pair.appended_suffix
+        else _epoch_columns(search)
+    )
     stated, stated_dec = (_stated(c, in_notes=not found) for c in (pair.ra, pair.dec))
     stated = stated or stated_dec
     # A description that gives the epoch outranks a column whose meaning is only inferred.
     if stated and not pair.ra.whole.column.epoch:
-        found = [c for c in found if c.hint and not c.inferred and c.quantity in ("epoch", "date")]
+        found = [
+            c for c in found if c.stated and not c.inferred and c.quantity in ("epoch", "date")
+        ]
 
     if options.epoch is not None:
         evidence = _by_option(search, found, stated)
@@ -258,7 +264,7 @@ def _by_columns(search: Search, found: list[Candidate]) -> str:
 
 def _may_be_other(search: Search, column: Candidate) -> bool:
     """It is named as the epoch, but described as something else; or it stands beside a period."""
-    if search.pair.own or column.quantity != "epoch":
+    if search.pair.appended_suffix or column.quantity != "epoch":
         return False
     if words := plain_words(column.column.description):
         tied = column.subject.role == "epoch" or says(words, "astrometric", "reference epoch")
@@ -326,12 +332,15 @@ def _epoch_columns(search: Search) -> list[Candidate]:
         return not (moving and is_mean(c)) or tied
 
     found = [c for c in search.fitting("epoch", "date") if usable(c)]
-    older = any(p.hint.equinox and p.hint.equinox.scale == "B" and not p.own for p in search.others)
+    older = any(
+        p.stated.equinox and p.stated.equinox.scale == "B" and not p.appended_suffix
+        for p in search.others
+    )
     if moving and older and search.reading.frame.family != "fk4":
-        found = [c for c in found if c.hint]
+        found = [c for c in found if c.stated]
 
     def rank(c: Candidate) -> tuple[bool, ...]:
-        return c.quantity != "epoch", not c.tag, not c.hint, "name" not in c.sources
+        return c.quantity != "epoch", not c.tag, not c.stated, "name" not in c.sources
 
     found = [c for c in found if rank(c) == min(map(rank, found))]
     if found and not found[0].inferred:

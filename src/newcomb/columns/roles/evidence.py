@@ -22,7 +22,13 @@ from newcomb.vocabulary import cells
 from newcomb.vocabulary.axes import UNSTATED
 from newcomb.vocabulary.descriptions import Subject, sense_of, subject_of
 from newcomb.vocabulary.names import Name, parse_name
-from newcomb.vocabulary.phrases import Hint, frame_in_cell, hint_in_words, loose_year, year_as_epoch
+from newcomb.vocabulary.phrases import (
+    StatedFrame,
+    frame_in_cell,
+    frame_in_words,
+    loose_year,
+    year_as_epoch,
+)
 from newcomb.vocabulary.roles import OTHER_UCDS, ROLE, ROLES
 from newcomb.vocabulary.spellings import plain_words, says
 from newcomb.vocabulary.units import period_in_words, unit_kinds
@@ -51,7 +57,7 @@ class Candidate:
     other: bool  # there is evidence that it is about something else
     is_sign: bool  # it is said to hold signs, those of `quantity` if it has one
     values: str  # as `weigh` takes them
-    hint: Hint
+    stated: StatedFrame
     frame_evidence: str
     conflict: str  # where the column's own statements of its frame disagree
     loose_year: float | None  # in its name or description, and not taken for the equinox
@@ -146,10 +152,12 @@ def _weigh_in_axes(candidate: Candidate, systems: tuple[str, ...]) -> Candidate:
     if system in systems:
         seen = weigh(as_equatorial(column), candidate.index, candidate.values)
         if system == UNSTATED:
-            return replace(seen, column=column, hint=Hint(None, seen.hint.equinox))
-        equinox = seen.hint.equinox if SYSTEMS[system].equinox else None
+            return replace(seen, column=column, stated=StatedFrame(None, seen.stated.equinox))
+        equinox = seen.stated.equinox if SYSTEMS[system].equinox else None
         said = "metadata" if column.frame else seen.evidence
-        return replace(seen, column=column, hint=Hint(system, equinox), frame_evidence=said)
+        return replace(
+            seen, column=column, stated=StatedFrame(system, equinox), frame_evidence=said
+        )
     if candidate.quantity and ROLE[candidate.quantity].along_axes:
         return replace(candidate, quantity=_OTHER, other=True, is_sign=False)
     return candidate
@@ -209,29 +217,29 @@ def _votes(
     return votes
 
 
-def _frame(column: Column, name: Name) -> tuple[Hint, str, str, float | None]:
-    hint, sources, conflict = Hint(), list[str](), ""
+def _frame(column: Column, name: Name) -> tuple[StatedFrame, str, str, float | None]:
+    stated, sources, conflict = StatedFrame(), list[str](), ""
     for source, more in (
-        ("metadata", Hint.of(column.frame)),
-        ("name", name.hint),
-        ("description", hint_in_words(column.description)),
+        ("metadata", StatedFrame.of(column.frame)),
+        ("name", name.stated),
+        ("description", frame_in_words(column.description)),
     ):
-        if more and hint.fits(more):
-            hint = hint.completed(more)
+        if more and stated.fits(more):
+            stated = stated.completed(more)
             sources.append(source)
         elif more:
-            conflict = f"its {sources[0]} says {hint.frame()} and its {source} {more.frame()}"
+            conflict = f"its {sources[0]} says {stated.frame()} and its {source} {more.frame()}"
     year = name.loose_year or loose_year(column.description)
     if (
         year
-        and not hint.equinox
-        and hint.system in (None, "fk4")
+        and not stated.equinox
+        and stated.system in (None, "fk4")
         and year % 1 == 0
         and year < _LOOSE_EQUINOX_BEFORE
     ):
-        hint = Hint(hint.system, year_as_epoch(str(year)))
+        stated = StatedFrame(stated.system, year_as_epoch(str(year)))
         sources, year = [*sources, "name" if name.loose_year else "description"], None
-    return hint, " and ".join(dict.fromkeys(sources)), conflict, year
+    return stated, " and ".join(dict.fromkeys(sources)), conflict, year
 
 
 class Candidates:

@@ -24,7 +24,7 @@ def frame_columns(pair: Pair, columns: Candidates) -> tuple[Candidate, ...]:
     found += [c for c in others if _is_shown_by_values(pair, columns, c, alone=not found)]
     beside = (columns.beside(c, step) for c in found[:1] for step in (-1, 1))
     found += [c for c in beside if c and c not in found and _holds_systems(columns, c)]
-    if pair.hint.equinox or pair.hint.system == "icrs":
+    if pair.stated.equinox or pair.stated.system == "icrs":
         found = [c for c in found if _is_deferred_to(pair, c)]
     years = [bool(re.search("[0-9]{4}", " ".join(_values(columns, c)[0]))) for c in found]
     second = (c for c, year in zip(found, years, strict=True) if year != years[0])

@@ -13,7 +13,7 @@ from newcomb.columns.roles.search import as_argument, listed
 from newcomb.columns.row_frames import RowFrames
 from newcomb.core.frames import Frame, generation, is_equatorial, settle
 from newcomb.errors import InputError, Remark, quoted
-from newcomb.vocabulary.phrases import Hint, frame_in_remarks, hint_in_words
+from newcomb.vocabulary.phrases import StatedFrame, frame_in_remarks, frame_in_words
 from newcomb.vocabulary.row_frames import NoFrame, frame_in_heading, frame_of_row, is_unmistakable
 from newcomb.vocabulary.spellings import says
 
@@ -40,21 +40,21 @@ def with_frame(
 
     The table's keywords describe it if it is the `last` appended, and comments if it is `alone`.
     """
-    found = pair.frame_columns if pair.own else frame_columns(pair, columns)
-    if columns.systems and not pair.own:
-        pair = replace(pair, hint=_of_other_axes(pair, columns, last=last))
-        found = found * (pair.hint.system == "ecliptic" or (alone and not pair.hint.system))
+    found = pair.frame_columns if pair.appended_suffix else frame_columns(pair, columns)
+    if columns.systems and not pair.appended_suffix:
+        pair = replace(pair, stated=_of_other_axes(pair, columns, last=last))
+        found = found * (pair.stated.system == "ecliptic" or (alone and not pair.stated.system))
     else:
         pair = _with_table_s_frame(pair, columns, source, last=last, alone=alone)
-    pair = replace(pair, frame_columns=(), by_sections=alone and not pair.own)
+    pair = replace(pair, frame_columns=(), by_sections=alone and not pair.appended_suffix)
     return with_frame_columns(pair, columns, found) if found else pair
 
 
 def with_frame_columns(pair: Pair, columns: Candidates, found: Sequence[Candidate]) -> Pair:
-    otherwise = pair.otherwise if pair.frame_columns else pair.hint
+    otherwise = pair.otherwise if pair.frame_columns else pair.stated
     pair = replace(pair, frame_columns=tuple(found), otherwise=otherwise)
     if frame := _oldest(_stated(_rule(pair, columns, ()), columns)):
-        return replace(pair, hint=Hint.of(frame), evidence=f"column {listed(list(found))}")
+        return replace(pair, stated=StatedFrame.of(frame), evidence=f"column {listed(list(found))}")
     return pair
 
 
@@ -63,19 +63,19 @@ def _with_table_s_frame(
 ) -> Pair:
     table = columns.info.frame
     fitting = last and table and is_equatorial(table) != bool(columns.systems)
-    if fitting and (hint := pair.hint.completed(Hint.of(table))) != pair.hint:
+    if fitting and (stated := pair.stated.completed(StatedFrame.of(table))) != pair.stated:
         evidence = " and ".join(filter(None, (pair.evidence, "table metadata")))
-        return replace(pair, hint=hint, evidence=evidence)
-    if pair.hint:
+        return replace(pair, stated=stated, evidence=evidence)
+    if pair.stated:
         return pair
-    if source is None and (noted := hint_in_words(pair.ra.whole.column.note)):
-        return replace(pair, hint=noted, evidence=NOTE)
+    if source is None and (noted := frame_in_words(pair.ra.whole.column.note)):
+        return replace(pair, stated=noted, evidence=NOTE)
     if alone and (said := _in_remarks(columns)):
-        return replace(pair, hint=said, evidence="comment")
+        return replace(pair, stated=said, evidence="comment")
     return pair
 
 
-def _in_remarks(columns: Candidates) -> Hint:
+def _in_remarks(columns: Candidates) -> StatedFrame:
     """A line with rows below it is about those, and not about the rows above."""
     head, info = columns.sample.head, columns.info
     last = max(head([]).numbers, default=0) if head and info.sections else 0
@@ -85,24 +85,30 @@ def _in_remarks(columns: Candidates) -> Hint:
     return frame_in_remarks(remarks + terse)
 
 
-def _of_other_axes(pair: Pair, columns: Candidates, *, last: bool) -> Hint:
+def _of_other_axes(pair: Pair, columns: Candidates, *, last: bool) -> StatedFrame:
     """The table's frame may say which longitude it is. Any equinox of the table's will do."""
-    hint, table = pair.hint, columns.info.frame if last else None
+    stated, table = pair.stated, columns.info.frame if last else None
     if table and not is_equatorial(table):
         # L and B are whatever longitude and latitude the table says.
-        hint = Hint.of(table) if is_vague(pair.ra.whole.column) else hint.completed(Hint.of(table))
-    said = Hint.of(table) if table and table.equinox else frame_in_remarks(columns.info.remarks)
-    if hint.system == "ecliptic" and says(
+        stated = (
+            StatedFrame.of(table)
+            if is_vague(pair.ra.whole.column)
+            else stated.completed(StatedFrame.of(table))
+        )
+    said = (
+        StatedFrame.of(table) if table and table.equinox else frame_in_remarks(columns.info.remarks)
+    )
+    if stated.system == "ecliptic" and says(
         pair.ra.whole.column.description, "of date", "of the date"
     ):
-        return Hint()
-    if hint.system == "ecliptic":
-        return Hint(hint.system, hint.equinox or said.equinox)
-    return hint if hint.system else Hint()
+        return StatedFrame()
+    if stated.system == "ecliptic":
+        return StatedFrame(stated.system, stated.equinox or said.equinox)
+    return stated if stated.system else StatedFrame()
 
 
 def _rule(pair: Pair, columns: Candidates, nulls: Sequence[str]) -> RowFrames:
-    system = (pair.otherwise if pair.frame_columns else pair.hint).system
+    system = (pair.otherwise if pair.frame_columns else pair.stated).system
     special = system == "fk4-no-e" or (system and columns.systems)
     labels = tuple(column.label for column in pair.frame_columns)
     return RowFrames(labels, pair.by_sections, system if special else None, tuple(map(str, nulls)))
@@ -136,7 +142,7 @@ def _oldest(stated: Sequence[Frame | NoFrame]) -> Frame | None:
 def frame_of(pair: Pair, columns: Candidates, options: ColumnOptions) -> Framing:
     """--from is for the rows that state no frame. It replaces one only if all rows state that."""
     source, rule = options.source, _rule(pair, columns, options.null)
-    general = (pair.otherwise if pair.frame_columns else pair.hint).frame()
+    general = (pair.otherwise if pair.frame_columns else pair.stated).frame()
     seen = _stated(rule, columns)
     first = _oldest(seen) or general
     if first and settle(source, first) != first:
@@ -204,7 +210,7 @@ def _guesses(pair: Pair, columns: Candidates, frames: set[Frame]) -> list[str]:
         and not (c.nameless and c.index == last + 1)
         and not says(c.label, "system", "sys", "eq")
         and not any(map(is_unmistakable, columns.cells(c).unique().head(50)))
-        and not pair.own
+        and not pair.appended_suffix
     ]
 
 
@@ -229,7 +235,7 @@ def _not_stated(pair: Pair, columns: Candidates) -> FrameNotStated:
         )
     elif says(pair.ra.whole.column.description, "of date", "of the date"):
         remedy += " For the equinox of date, give its year, as in ecliptic:J2024 or fk5:J2024."
-    elif said := {hint: t for t in columns.info.remarks[::-1] if (hint := hint_in_words(t))}:
+    elif said := {stated: t for t in columns.info.remarks[::-1] if (stated := frame_in_words(t))}:
         remarks = " and ".join(quoted(text, 100) for text in list(said.values())[::-1][:3])
         remedy += f" The file remarks: {remarks}."
         remedy += (

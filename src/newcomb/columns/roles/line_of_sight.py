@@ -29,8 +29,8 @@ def find_magnitude(search: Search) -> None:
 def _find_one(search: Search, quantity: str, role: str) -> None:
     notices = search.reading.notices
     named = search.named(quantity)
-    if named or search.pair.own:
-        candidates = [c for c in (named or search.own(VALUES[quantity].stem),) if c]
+    if named or search.pair.appended_suffix:
+        candidates = [c for c in (named or search.appended(VALUES[quantity].stem),) if c]
     else:
         candidates = [
             c for c in search.columns.of(quantity) if c.tag in ("", search.pair.ra.whole.tag)
@@ -40,7 +40,7 @@ def _find_one(search: Search, quantity: str, role: str) -> None:
 
     def rank(c: Candidate) -> tuple[bool, ...]:
         adopted = re.search(r"result|adopt|final|best", c.column.description, re.IGNORECASE)
-        foreign = not c.hint.fits(search.pair.hint)
+        foreign = not c.stated.fits(search.pair.stated)
         return (
             foreign,
             not c.main,

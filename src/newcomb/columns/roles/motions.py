@@ -48,8 +48,8 @@ def _motion_columns(search: Search) -> dict[str, Candidate]:
         raise InputError(
             "The motion is named twice.", "Pass --pm-ra and --pm-dec, or --pm and --pm-angle."
         )
-    if search.pair.own and not asked:
-        own = {q: column for q in forms[0] if (column := search.own(VALUES[q].stem))}
+    if search.pair.appended_suffix and not asked:
+        own = {q: column for q in forms[0] if (column := search.appended(VALUES[q].stem))}
         if len(own) == 2 or search.others:
             return own if len(own) == 2 else {}
     for form in asked or forms:
@@ -97,7 +97,7 @@ def _best_motion(search: Search, quantity: str, candidates: list[Candidate]) -> 
         )
         return (
             not c.tag,
-            not c.hint,
+            not c.stated,
             bool(unit and unit.of_time),
             "name" not in c.sources,
             vague,
@@ -117,17 +117,17 @@ def _best_motion(search: Search, quantity: str, candidates: list[Candidate]) -> 
 def _belongs(search: Search, motion: list[Candidate]) -> bool:
     """Whether a motion that names no frame goes with the chosen position and not another."""
     pair = search.pair
-    claims = [c.hint for c in search.columns.of("pm_dec", "pm") if c.hint]
+    claims = [c.stated for c in search.columns.of("pm_dec", "pm") if c.stated]
     rivals = [
         other
         for other in search.others
-        if (other.hint or not other.ra.whole.tag)
-        and not other.own
+        if (other.stated or not other.ra.whole.tag)
+        and not other.appended_suffix
         and not other.ra.whole.computed
-        and other.hint.frame() != search.reading.frame
-        and not any(other.hint and hint.fits(other.hint) for hint in claims)
+        and other.stated.frame() != search.reading.frame
+        and not any(other.stated and stated.fits(other.stated) for stated in claims)
     ]
-    if not rivals or any(c.hint or c.tag for c in motion):
+    if not rivals or any(c.stated or c.tag for c in motion):
         return True
     if pair.ra.whole.computed or any(rival.ra.whole.main for rival in rivals):
         return False
@@ -161,7 +161,9 @@ def _belongs(search: Search, motion: list[Candidate]) -> bool:
 
 def find_position_angle(search: Search) -> None:
     """That of a galaxy or a double star. It is turned only if it is asked for."""
-    column = search.named("position_angle") or (search.pair.own and search.own("position_angle"))
+    column = search.named("position_angle") or (
+        search.pair.appended_suffix and search.appended("position_angle")
+    )
     if column:
         search.use("position_angle", column, _in_degrees(search, column), "position angle", "")
         search.columns.set_aside.add(column.label)  # so it is not the direction of a motion

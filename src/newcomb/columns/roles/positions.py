@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from newcomb.columns.new_columns import STEMS, column_name, frame_of_suffix, own_suffixes
+from newcomb.columns.new_columns import STEMS, appended_suffixes, column_name, frame_of_suffix
 from newcomb.columns.options import ColumnOptions
 from newcomb.columns.roles.axes import axes_of
 from newcomb.columns.roles.coordinates import Coordinate, Pair, coordinates_of, named_coordinate
@@ -12,7 +12,7 @@ from newcomb.columns.roles.frames import with_frame
 from newcomb.core.frames import Frame, is_equatorial, settle
 from newcomb.errors import InputError, quoted
 from newcomb.vocabulary.axes import UNSTATED
-from newcomb.vocabulary.phrases import Hint
+from newcomb.vocabulary.phrases import StatedFrame
 
 _PREFERRED = ("galactic", "ecliptic", "supergalactic", "galactic-lund", UNSTATED)
 
@@ -25,7 +25,7 @@ class SeveralPositions(InputError):
 
 def _pair(ra: Coordinate, dec: Coordinate) -> Pair:
     evidence = next((c.frame_evidence for c in ra.parts + dec.parts if c.frame_evidence), "")
-    return Pair(ra, dec, ra.hint.completed(dec.hint), evidence and f"column {evidence}")
+    return Pair(ra, dec, ra.stated.completed(dec.stated), evidence and f"column {evidence}")
 
 
 def _may_pair(ra: Coordinate, dec: Coordinate) -> bool:
@@ -41,13 +41,13 @@ def _recognised(columns: Candidates) -> list[Pair]:
             dec
             for dec in decs
             if (dec.whole.tag, dec.whole.computed, dec.whole.inferred) == (a.tag, a.computed, False)
-            and ra.hint.fits(dec.hint)
+            and ra.stated.fits(dec.stated)
         ]
         if partners:
             dec = min(
                 partners,
                 key=lambda d: (
-                    d.whole.name.hint != a.name.hint,
+                    d.whole.name.stated != a.name.stated,
                     bool(d.minutes) != bool(ra.minutes),
                     abs(d.whole.index - a.index - 0.9),
                 ),
@@ -60,7 +60,7 @@ def _recognised(columns: Candidates) -> list[Pair]:
         before = [
             ra for ra in ras if ra.whole.index < dec.whole.index or len(ras) == len(decs) == 1
         ]
-        if before and before[-1].hint.fits(dec.hint) and _may_pair(before[-1], dec):
+        if before and before[-1].stated.fits(dec.stated) and _may_pair(before[-1], dec):
             ras.remove(before[-1])
             pairs.append(replace(_pair(before[-1], dec), inferred=True))
     joint = [Coordinate(c) for c in columns.of("position") if not c.tag and not c.inferred]
@@ -71,7 +71,7 @@ def _recognised(columns: Candidates) -> list[Pair]:
     )
 
 
-def _own_pair(columns: Candidates, suffix: str) -> Pair | None:
+def _appended_pair(columns: Candidates, suffix: str) -> Pair | None:
     """That of an earlier conversion, if it is in the axes that are being read."""
     frame = frame_of_suffix(suffix)
     if (frame.system not in columns.systems) if columns.systems else not is_equatorial(frame):
@@ -79,22 +79,22 @@ def _own_pair(columns: Candidates, suffix: str) -> Pair | None:
     ra, dec = (Coordinate(columns.named(column_name(stem, suffix), "")) for stem in ("ra", "dec"))
     pair = _pair(ra, dec)
     if columns.systems and not ra.whole.column.frame:
-        pair = replace(pair, hint=Hint.of(frame), evidence="column name")
+        pair = replace(pair, stated=StatedFrame.of(frame), evidence="column name")
     column = columns.get(f"frame{suffix}")
-    return replace(pair, own=suffix, frame_columns=(column,) if column else ())
+    return replace(pair, appended_suffix=suffix, frame_columns=(column,) if column else ())
 
 
 def original_pairs(columns: Candidates) -> list[Pair]:
     """All but those that a conversion has appended, each with what is said of its frame."""
-    suffixes = own_suffixes(c.label for c in columns.all)
+    suffixes = appended_suffixes(c.label for c in columns.all)
     own = {column_name(stem, suffix) for stem in STEMS for suffix in suffixes}
     pairs = [pair for pair in _recognised(columns) if pair.ra.whole.label.lower() not in own]
     return [with_frame(p, columns, None, last=False, alone=False) for p in pairs]
 
 
 def has_position(columns: Candidates) -> bool:
-    suffixes = own_suffixes(c.label for c in columns.all)
-    return bool(_recognised(columns)) or any(_own_pair(columns, suffix) for suffix in suffixes)
+    suffixes = appended_suffixes(c.label for c in columns.all)
+    return bool(_recognised(columns)) or any(_appended_pair(columns, suffix) for suffix in suffixes)
 
 
 def other_axes(columns: Candidates) -> Iterator[Candidates]:
@@ -135,9 +135,9 @@ def find_pairs(
     columns: Candidates, options: ColumnOptions, modern: bool, pick: int | None = None
 ) -> tuple[Pair, list[Pair]]:
     """The pair to convert, and the others. Sets aside what earlier conversions appended."""
-    suffixes, owned = own_suffixes(c.label for c in columns.all), []
+    suffixes, owned = appended_suffixes(c.label for c in columns.all), []
     for suffix in suffixes:
-        pair = _own_pair(columns, suffix)
+        pair = _appended_pair(columns, suffix)
         if pair and pair.ra.whole.label not in columns.set_aside:
             owned.append(pair)
         appended = (columns.get(column_name(stem, suffix)) for stem in STEMS)
@@ -146,7 +146,7 @@ def find_pairs(
 
     def completed(pair: Pair) -> Pair:
         # In a converted file, the table's frame is that of the last pair appended.
-        last = not suffixes or pair.own == suffixes[-1]
+        last = not suffixes or pair.appended_suffix == suffixes[-1]
         return with_frame(pair, columns, options.source, last=last, alone=len(pairs) <= 1)
 
     if options.ra or options.dec:
@@ -171,10 +171,10 @@ def _by_option(columns: Candidates, options: ColumnOptions, pairs: list[Pair]) -
                 f"Pass both --ra and --dec. The columns are: {columns.listed()}.",
             )
         ra, dec = ra or others[0], dec or others[0]
-    if not ra.hint.fits(dec.hint) and options.source is None:
+    if not ra.stated.fits(dec.stated) and options.source is None:
         raise InputError(
-            f"{columns.place(ra.whole)} is in {ra.hint.frame()}, but {quoted(dec.whole.label)} "
-            f"is in {dec.hint.frame()}.",
+            f"{columns.place(ra.whole)} is in {ra.stated.frame()}, but {quoted(dec.whole.label)} "
+            f"is in {dec.stated.frame()}.",
             "Name two columns of one frame, or state the frame with --from.",
         )
     return _pair(ra, dec)
@@ -197,14 +197,14 @@ def _choose(
     asked = None if source is None else Frame.parse(source)
     certain = [pair for pair in pairs if not pair.inferred]
     # Only --from can prefer an inferred pair to a named one.
-    if certain and not any(asked and p.hint.frame() == asked and p.inferred for p in pairs):
+    if certain and not any(asked and p.stated.frame() == asked and p.inferred for p in pairs):
         pairs = certain
-    frames = [(pair, pair.hint.frame()) for pair in pairs]
+    frames = [(pair, pair.stated.frame()) for pair in pairs]
     unstated = [pair for pair, frame in frames if frame is None]
     if source is None:
         tiers = [
             [pair for pair, frame in frames if frame and (frame.family == "fk4") != modern],
-            [pair for pair in pairs if pair.own],
+            [pair for pair in pairs if pair.appended_suffix],
             [pair for pair in pairs if not pair.ra.whole.computed],
         ]
     else:
@@ -220,21 +220,21 @@ def _choose(
                 for pair, frame in frames
                 if frame and "fk4" not in (frame.family, wanted.family)
             ],
-            [pair for pair in pairs if not pair.own and not pair.ra.whole.computed],
+            [pair for pair in pairs if not pair.appended_suffix and not pair.ra.whole.computed],
         ]
     left = next((tier for tier in tiers if tier), pairs)
     # Unless a frame is asked for, a catalogue's own position goes before one that was appended.
     for better in (
         lambda p: not p.inferred,
         lambda p: not p.ra.whole.computed,
-        lambda p: source is not None or not p.own,
-        lambda p: p.own,
-        lambda p: not p.ra.whole.tag or p.own or p.hint,
+        lambda p: source is not None or not p.appended_suffix,
+        lambda p: p.appended_suffix,
+        lambda p: not p.ra.whole.tag or p.appended_suffix or p.stated,
     ):
         left = list(filter(better, left)) or left
-    if left[-1].own:
+    if left[-1].appended_suffix:
         return left[-1]
-    if len({pair.hint.frame() for pair in left}) == 1:
+    if len({pair.stated.frame() for pair in left}) == 1:
         left = [pair for pair in left if pair.ra.whole.main] or left
         left = [pair for pair in left if not pair.ra.whole.tag] or left
         # One position written in two ways, as RAdeg and RAh RAm RAs.

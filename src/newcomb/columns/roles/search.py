@@ -30,9 +30,9 @@ class Search:
     found: dict[str, Candidate] = field(default_factory=dict)
     confirming: set[str] = field(default_factory=set)  # columns found to say the same position
 
-    def own(self, stem: str) -> Candidate | None:
+    def appended(self, stem: str) -> Candidate | None:
         """A column that was appended together with the pair."""
-        column = self.columns.get(column_name(stem, self.pair.own))
+        column = self.columns.get(column_name(stem, self.pair.appended_suffix))
         return column if column and column.label not in self.ignored else None
 
     def fitting(self, *quantities: str, error: bool = False) -> list[Candidate]:
@@ -41,17 +41,17 @@ class Search:
         found = [
             c
             for c in self.columns.of(*quantities, error=error)
-            if c.tag in tags and c.hint.fits(self.pair.hint) and not self._claimed(c)
+            if c.tag in tags and c.stated.fits(self.pair.stated) and not self._claimed(c)
         ]
         # A name counts for less than another column's description, if its own speaks against it.
         named = [c for c in found if not c.inferred and not c.subject.other]
         found = named or [c for c in found if c.inferred] or found
-        return sorted(found, key=lambda c: (not c.tag, not c.hint))
+        return sorted(found, key=lambda c: (not c.tag, not c.stated))
 
     def _claimed(self, column: Candidate) -> bool:
         """A column that names a frame is not given to a pair that is read in another."""
-        return bool(column.hint and not self.pair.hint) and (
-            not column.hint.fits(column.hint.of(self.reading.frame))
+        return bool(column.stated and not self.pair.stated) and (
+            not column.stated.fits(column.stated.of(self.reading.frame))
         )
 
     def named(self, option: str) -> Candidate | None:
@@ -108,7 +108,11 @@ def _unit_by_name(search: Search, quantity: str, column: Candidate) -> str:
     value = VALUES.get(quantity)
     ours = re.search(f"{SUFFIX}$", name)
     if value and ours and name == column_name(value.stem, ours[0]):
-        return value.unit if search.pair.own or has(column_name("pm_ra_cosdec", ours[0])) else ""
+        return (
+            value.unit
+            if search.pair.appended_suffix or has(column_name("pm_ra_cosdec", ours[0]))
+            else ""
+        )
     gaia = [c for c in (has("pmra"), has("pmdec")) if c and _is_gaia(c)]
     if column in gaia:
         return "mas/yr" if len(gaia) == 2 else ""

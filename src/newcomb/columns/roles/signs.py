@@ -42,8 +42,12 @@ def find_sign(
     said = [
         c
         for c in columns.of(quantity, signs=True)
-        if c.hint.fits(first.hint)
-        and (alone or c in (before, after) or (c.name.hint, c.tag) == (first.name.hint, first.tag))
+        if c.stated.fits(first.stated)
+        and (
+            alone
+            or c in (before, after)
+            or (c.name.stated, c.tag) == (first.name.stated, first.tag)
+        )
     ]
     if said:
         # The nearest; but of two positions, not one that stands before the other's degrees.

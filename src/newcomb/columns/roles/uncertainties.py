@@ -37,9 +37,11 @@ def find_errors(search: Search) -> None:
     if {"ra", "dec"} <= numbers.keys() or {"pm_ra", "pm_dec"} <= numbers.keys():
         reading.errors = numbers
         for (a, b), stem in CORRELATION_STEMS.items():
-            column = search.own(stem) if search.pair.own else search.columns.get(stem)
+            column = (
+                search.appended(stem) if search.pair.appended_suffix else search.columns.get(stem)
+            )
             short = {"ra": "RA", "dec": "DE", "parallax": "Plx", "pm_ra": "pmRA", "pm_dec": "pmDE"}
-            if not column and not search.pair.own:  # VizieR's names for Gaia's
+            if not column and not search.pair.appended_suffix:  # VizieR's names for Gaia's
                 column = search.columns.get(f"{short.get(a)}{short.get(b)}cor")
             if column and column.label not in search.ignored and {a, b} <= numbers.keys():
                 reading.correlations[a, b] = Number(column.label)
@@ -78,8 +80,8 @@ def find_errors(search: Search) -> None:
 
 
 def _error_column(search: Search, quantity: str) -> Candidate | None:
-    if search.pair.own:
-        return search.own(ERROR_STEMS[quantity])
+    if search.pair.appended_suffix:
+        return search.appended(ERROR_STEMS[quantity])
     coordinate = {"ra": search.pair.ra, "dec": search.pair.dec}.get(quantity)
     parts = coordinate.parts if coordinate else [search.found[quantity]]
     for part in reversed(parts):
@@ -88,9 +90,10 @@ def _error_column(search: Search, quantity: str) -> Candidate | None:
                 return column
     # An error that names no frame is not given to one of several positions.
     contested = coordinate and any(
-        not p.own and not p.ra.whole.computed and p.hint != search.pair.hint for p in search.others
+        not p.appended_suffix and not p.ra.whole.computed and p.stated != search.pair.stated
+        for p in search.others
     )
-    found = [c for c in search.fitting(quantity, error=True) if c.hint or c.tag or not contested]
+    found = [c for c in search.fitting(quantity, error=True) if c.stated or c.tag or not contested]
     found = [
         c
         for c in found
@@ -98,7 +101,7 @@ def _error_column(search: Search, quantity: str) -> Candidate | None:
     ]
     if not found and quantity in _SHARED:
         found = [
-            c for c in search.fitting(_SHARED[quantity], error=True) if c.hint or not contested
+            c for c in search.fitting(_SHARED[quantity], error=True) if c.stated or not contested
         ]
         found = [c for c in found if c.subject.role or c.subject.error or not c.column.description]
         found = found if len(found) == 1 else []

@@ -12,12 +12,12 @@ from newcomb.errors import InputError
 from newcomb.formats.fits.blocks import Unit, value
 from newcomb.formats.metadata import astropy_header
 from newcomb.formats.metadata.astropy_header import Described
-from newcomb.formats.metadata.keywords import apply_keywords, date_of, hint_of, joined
+from newcomb.formats.metadata.keywords import apply_keywords, date_of, joined, stated_in_keywords
 from newcomb.formats.model import About, Column, Keyword, TableInfo, unique_names
 from newcomb.formats.source_file import SourceFile, check_whole
 from newcomb.theory.constants import MJD_ZERO_JD
 from newcomb.theory.epochs import Epoch, years_to_jd
-from newcomb.vocabulary.phrases import Hint
+from newcomb.vocabulary.phrases import StatedFrame
 
 # astropy keeps its own description of a table in comments between these.
 YAML_MARKS = ("--BEGIN-ASTROPY-SERIALIZED-COLUMNS--", "--END-ASTROPY-SERIALIZED-COLUMNS--")
@@ -54,13 +54,13 @@ def describe(
         _add_fits_plus(info, file, units, unit)
     own, primary = _about(header, len(names)), _about(units[0].header, 0)
     described, more, masks = _by_astropy(own, file.name)
-    hint = apply_keywords(info, own.keywords | more.keywords, primary.keywords, old_epoch=True)
+    stated = apply_keywords(info, own.keywords | more.keywords, primary.keywords, old_epoch=True)
     keys: dict[int, list[re.Match[str]]] = {n: [] for n in numbers}
     for key in header:
         if (found := re.fullmatch(OF_A_COLUMN, key)) and int(found[2]) in keys:
             keys[int(found[2])].append(found)
     marked = [
-        _with_own_cards(c, header, n, keys[n], hint)
+        _with_own_cards(c, header, n, keys[n], stated)
         for n, c in zip(numbers, info.columns, strict=True)
     ]
     info.columns = astropy_header.completed(marked, described)
@@ -101,10 +101,10 @@ def _column(header: Any, n: int, name: str) -> Column:
 
 
 def _with_own_cards(
-    column: Column, header: Any, n: int, keys: list[re.Match[str]], table: Hint
+    column: Column, header: Any, n: int, keys: list[re.Match[str]], table: StatedFrame
 ) -> Column:
     """A column's keywords outrank the table's one by one: RADEn may go with EQUINOX."""
-    own = hint_of(
+    own = stated_in_keywords(
         {
             "radesys": value(header, f"NCFRM{n}") or value(header, f"RADE{n}"),
             "equinox": value(header, f"NCEQX{n}") or value(header, f"EQUI{n}"),

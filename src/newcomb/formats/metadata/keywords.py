@@ -15,7 +15,7 @@ from newcomb.formats.model import About, Keyword, TableInfo
 from newcomb.theory.epochs import Epoch, Scale
 from newcomb.vocabulary.dates import Dates, years
 from newcomb.vocabulary.descriptions import is_other_date
-from newcomb.vocabulary.phrases import FRAME_KEYWORDS, Hint, frame_in_keywords, year_as_epoch
+from newcomb.vocabulary.phrases import FRAME_KEYWORDS, StatedFrame, frame_in_keywords, year_as_epoch
 from newcomb.vocabulary.row_frames import is_customary
 
 # The best first (FITS Standard 4.0, section 9.5); then what other programs write.
@@ -91,13 +91,13 @@ def any_date(keyword: str, text: str) -> Epoch | None:
     return None if is_placeholder(text) else date_of(keyword, text)
 
 
-def joined(first: Hint, second: Hint) -> Hint:
+def joined(first: StatedFrame, second: StatedFrame) -> StatedFrame:
     """If one gives the system and the other a bare equinox, that is in the system's years."""
     for a, b in ((first, second), (second, first)):
         if a.system and not a.equinox and b.equinox and not b.system:
             frame = Frame(a.system)
             if frame.equinox and b.equinox.year not in (1950, 2000):
-                return Hint(a.system, Epoch(frame.scale, b.equinox.year))
+                return StatedFrame(a.system, Epoch(frame.scale, b.equinox.year))
     return first.completed(second)
 
 
@@ -114,31 +114,31 @@ def _words(keywords: Mapping[str, Keyword]) -> dict[str, str]:
     return {key: text for key, text in plain.items() if text.strip("0.")}
 
 
-def hint_of(words: Mapping[str, Any]) -> Hint:
+def stated_in_keywords(words: Mapping[str, Any]) -> StatedFrame:
     """Only as much as they say: RADESYS alone leaves the equinox open."""
     frame = frame_in_keywords(words)
     system = next((str(words[key]) for key in FRAME_KEYWORDS[:4] if words.get(key)), "")
     if frame is None:
-        return Hint()
+        return StatedFrame()
     dated = words.get("equinox") or re.search("[12][0-9]{3}", system)
-    return Hint(frame.system if system else None, frame.equinox if dated else None)
+    return StatedFrame(frame.system if system else None, frame.equinox if dated else None)
 
 
 def apply_keywords(
     info: TableInfo, *headers: Mapping[str, Keyword], old_epoch: bool = False
-) -> Hint:
+) -> StatedFrame:
     """Give the table its frame and epoch. A later header fills the gaps of an earlier one.
 
     With `old_epoch`, EPOCH may be the equinox, as it was before FITS had EQUINOX.
     """
-    hint, headings = Hint(), list(map(_words, headers))
+    stated, headings = StatedFrame(), list(map(_words, headers))
     equinoxes = [year_of(words["equinox"]) for words in headings if "equinox" in words]
     for words in headings:
-        epoch, own = year_of(words.get("epoch")), hint_of(words)
+        epoch, own = year_of(words.get("epoch")), stated_in_keywords(words)
         customary = epoch and is_customary(epoch.year)
-        unstated = not hint.equinox and "equinox" not in words and own.system != "icrs"
+        unstated = not stated.equinox and "equinox" not in words and own.system != "icrs"
         if old_epoch and epoch and customary and unstated:
-            own = hint_of(words | {"equinox": words["epoch"]})
+            own = stated_in_keywords(words | {"equinox": words["epoch"]})
             unusual = own.system == "fk4" and epoch.year != 1950
             if unusual or any(other and other.year != epoch.year for other in equinoxes):
                 notice = f"EPOCH = {words['epoch']} is read as the equinox, as in old FITS."
@@ -150,8 +150,8 @@ def apply_keywords(
         elif epoch and not info.epoch and not (old_epoch and customary and epoch == own.equinox):
             info.epoch = epoch
             info.epoch_doubt = _doubt("EPOCH", words["epoch"]) * old_epoch
-        hint = joined(hint, own)
-    info.frame = info.frame or hint.frame()
+        stated = joined(stated, own)
+    info.frame = info.frame or stated.frame()
     for words in headings:
         for key in dict.fromkeys((*EPOCH_KEYWORDS, *DATE_KEYWORDS)):
             text = words.get(key.lower())
@@ -159,7 +159,7 @@ def apply_keywords(
                 info.epoch, info.epoch_doubt = any_date(key, text), _doubt(key, text)
                 # The file may be of an observation, and the table its list of reference stars.
                 info.epoch_is_loose = words is not headings[0] or "epoch" in words
-    return hint
+    return stated
 
 
 def _doubt(keyword: str, value: str) -> str:
@@ -178,7 +178,7 @@ def carried(about: About, notices: list[str]) -> About:
             "time.equinox",
         )
         framing = key.lower() in FRAME_KEYWORDS and (
-            key.lower() != "frame" or hint_of({"frame": word.value})
+            key.lower() != "frame" or stated_in_keywords({"frame": word.value})
         )
         if framing or is_epoch or key == "CREATOR":
             history.append(f"The input had {key} = {str(time_of(word.value) or word.value)[:200]}")

@@ -138,7 +138,7 @@ class Ledger:
         if number and (found := setting(line)):
             self._set(*found, number, text)
         elif number and self.among_rows and (frame := frame_in_heading(text)):
-            self.sections.append(Section(number, frame, text, firm=False))
+            self.sections.append(Section(number, frame, text, explicit=False))
 
     def _set(self, key: str, value: str, number: int, text: str) -> None:
         if (
@@ -156,7 +156,7 @@ class Ledger:
         # Above the header it is the table's frame; unless it is none that could be converted.
         refused = frame is NoFrame.APPARENT or (key == "coordmode" and frame is NoFrame.UNKNOWN)
         if refused or (self.among_rows and isinstance(frame, Frame)):
-            self.sections.append(Section(number, words, text, firm=True))
+            self.sections.append(Section(number, words, text, explicit=True))
 
     def header_again(self, number: int, line: str, headers: Sequence[str]) -> bool:
         """Whether the line repeats one of the header's, perhaps with another equinox."""

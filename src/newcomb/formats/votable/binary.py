@@ -27,7 +27,7 @@ def _bits(storage: Storage) -> int:
     return sizes.get(storage.datatype) or np.dtype(storage.kind).itemsize * 8
 
 
-class Rows:
+class BinaryRows:
     """`by_slices`: a length counts steps of the last axis, as astropy has it, and not values."""
 
     def __init__(self, fields: Sequence[Storage], *, flagged: bool, by_slices: bool) -> None:

@@ -20,7 +20,7 @@ from newcomb.formats.votable.scan import Document, Element
 from newcomb.theory.constants import MJD_ZERO_JD
 from newcomb.theory.epochs import Epoch
 from newcomb.vocabulary.descriptions import is_other_date
-from newcomb.vocabulary.phrases import FRAME_KEYWORDS, Hint
+from newcomb.vocabulary.phrases import FRAME_KEYWORDS, StatedFrame
 from newcomb.vocabulary.roles import EPOCH_OF_PLACE
 from newcomb.vocabulary.spellings import says
 
@@ -210,8 +210,8 @@ class _Scope:
     def _by_parameters(self, groups: list[Element], equinox: Epoch | None) -> Frame | None:
         params = [p for group in groups for p in group.all("PARAM")] or self._params
         systems = {_SYSTEMS[p.get("value").lower()] for p in params if _role(p) == "system"}
-        said = Hint(systems.pop() if len(systems) == 1 else None)
-        return joined(said, Hint(None, equinox)).frame()
+        said = StatedFrame(systems.pop() if len(systems) == 1 else None)
+        return joined(said, StatedFrame(None, equinox)).frame()
 
     def column(self, name: str, field: Element) -> Column:
         linked = self._linked(field)

@@ -88,7 +88,9 @@ def _stream(
     stream = next(data.within("STREAM"), Element("STREAM", {}))
     blocks = _payload(file, stream)
     if data.tag.startswith("BINARY"):
-        rows = binary.Rows(fields, flagged=data.tag == "BINARY2", by_slices=document.by_astropy)
+        rows = binary.BinaryRows(
+            fields, flagged=data.tag == "BINARY2", by_slices=document.by_astropy
+        )
         yield from (Batch(frame, []) for frame in rows.frames(blocks))
         return
     with tempfile.TemporaryFile() as raw:

@@ -16,7 +16,7 @@ from newcomb.formats.text.lines import all_lines
 from newcomb.vocabulary.axes import names_a_position
 from newcomb.vocabulary.headings import under_heading
 from newcomb.vocabulary.names import parse_name
-from newcomb.vocabulary.phrases import hint_in_words
+from newcomb.vocabulary.phrases import frame_in_words
 from newcomb.vocabulary.tex import NOTE_MARK
 from newcomb.vocabulary.units import is_unit
 
@@ -63,7 +63,9 @@ def _with_continuations(tables: list[Table]) -> list[Table]:
     for table in tables[1:]:
         last = joined[-1]
         alike = table.names in (last.names, []) and len(table.rows[0].cells) == len(last.names)
-        captions = {hint for _, words in last.prose + table.prose if (hint := hint_in_words(words))}
+        captions = {
+            stated for _, words in last.prose + table.prose if (stated := frame_in_words(words))
+        }
         if alike and len(captions) < 2:
             last.rows += table.rows
             last.prose += table.prose

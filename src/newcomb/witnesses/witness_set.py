@@ -9,52 +9,52 @@ import numpy as np
 from newcomb.core.stars import epoch_or_default
 from newcomb.theory.constants import Array
 from newcomb.witnesses.agreement import Agreement, agreement, speed_mas_yr
-from newcomb.witnesses.trial import Places, Rows
+from newcomb.witnesses.trial import Places, RowIndices
 from newcomb.witnesses.witness import Version, Witness
 
 # So many rows of each witness are enough to choose between explanations.
 _SOME_ROWS = 150
 
 
-class Testimony(NamedTuple):
+class WitnessResult(NamedTuple):
     witness: Witness
     version: Version  # the one that agrees best
     agreement: Agreement
 
 
 @dataclass(frozen=True)
-class Panel:
+class WitnessSet:
     """The witnesses, for the same rows."""
 
-    witnesses: list[Witness]
-    rows: Rows  # among the first rows of the table
+    each: list[Witness]
+    rows: RowIndices  # among the first rows of the table
 
     @property
     def speed_mas_yr(self) -> Array:
-        return reduce(np.fmax, (speed_mas_yr(w.versions[0].places.stars) for w in self.witnesses))
+        return reduce(np.fmax, (speed_mas_yr(w.versions[0].places.stars) for w in self.each))
 
-    def take(self, rows: Rows) -> "Panel":
-        return Panel([witness.take(rows) for witness in self.witnesses], self.rows[rows])
+    def take(self, rows: RowIndices) -> "WitnessSet":
+        return WitnessSet([witness.take(rows) for witness in self.each], self.rows[rows])
 
-    def some(self) -> "Panel":
+    def some(self) -> "WitnessSet":
         """Rows spread over those for which each witness has something to say."""
         chosen = []
-        for witness in self.witnesses:
+        for witness in self.each:
             stars = witness.versions[0].places.stars
             known = np.flatnonzero(~np.isnan(stars.ra_deg + stars.dec_deg))
             chosen.append(known[:: len(known) // _SOME_ROWS + 1])
         return self.take(np.unique(np.concatenate(chosen)))
 
-    def hear(self, ours: Places) -> list[Testimony]:
+    def compare(self, ours: Places) -> list[WitnessResult]:
         """`ours` are for the same rows."""
         some = self.some() if len(self.rows) > _SOME_ROWS else self
         first = ours.take(np.searchsorted(self.rows, some.rows))
-        speed, testimonies = self.speed_mas_yr, []
-        for witness, sampled in zip(self.witnesses, some.witnesses, strict=True):
+        speed, results = self.speed_mas_yr, []
+        for witness, sampled in zip(self.each, some.each, strict=True):
             best = _best(first, _versions(sampled, first), some.speed_mas_yr)
             version = _versions(witness, ours)[best]
-            testimonies.append(Testimony(witness, version, agreement(ours, version.places, speed)))
-        return testimonies
+            results.append(WitnessResult(witness, version, agreement(ours, version.places, speed)))
+        return results
 
 
 def _versions(witness: Witness, ours: Places) -> list[Version]:
