@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from newcomb.core.settings import configure
     from newcomb.core.stars import Stars
     from newcomb.core.zones import ZoneCorrections
+    from newcomb.detect.witnesses.findings import Check
     from newcomb.errors import (
         InputError,
         MissingExtraError,
@@ -35,7 +36,6 @@ if TYPE_CHECKING:
     from newcomb.theory.methods import Method
     from newcomb.theory.precession import Precession
     from newcomb.theory.series import Series, series
-    from newcomb.witnesses.findings import Check
 
 __all__ = [
     "Check", "Comparison", "Correction", "Epoch", "Frame", "InputError", "Method",
@@ -67,7 +67,7 @@ _MODULES = {
     "theory.methods": ("Method",),
     "theory.precession": ("Precession",),
     "theory.series": ("Series", "series"),
-    "witnesses.findings": ("Check",),
+    "detect.witnesses.findings": ("Check",),
 }
 
 if not TYPE_CHECKING:  # so that a type checker still catches a misspelt name

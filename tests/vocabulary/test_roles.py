@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from newcomb.columns.roles.evidence import weigh
+from newcomb.detect.roles.evidence import weigh
 from newcomb.formats.model import Column
 from newcomb.vocabulary.descriptions import sense_of
 from newcomb.vocabulary.names import parse_name

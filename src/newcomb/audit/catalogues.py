@@ -13,22 +13,22 @@ import polars as pl
 from newcomb.audit import matching
 from newcomb.audit.comparison import Catalogue, Comparison, compare_matched
 from newcomb.audit.hipparcos import hipparcos, is_hipparcos
-from newcomb.columns.doubts.remarks import remark_notices
-from newcomb.columns.observations import Observations
-from newcomb.columns.options import ColumnOptions
-from newcomb.columns.precision import rounding_mas
-from newcomb.columns.reading_plan import Reading
-from newcomb.columns.recognise import find_reading
-from newcomb.columns.roles.evidence import Candidates
-from newcomb.columns.roles.identifiers import find_identifier
-from newcomb.columns.sample import Sample
-from newcomb.columns.to_stars import StarBatch
 from newcomb.core.frames import Frame
 from newcomb.core.stars import arrays_of, assemble
 from newcomb.core.zones import ZoneCorrections, beyond_notices, corrected, usage_notices
+from newcomb.detect.doubts.remarks import remark_notices
+from newcomb.detect.options import ColumnOptions
+from newcomb.detect.recognise import find_reading
+from newcomb.detect.roles.evidence import Candidates
+from newcomb.detect.roles.identifiers import find_identifier
+from newcomb.detect.sample import Sample
 from newcomb.errors import InputError, Remark, printable, quoted, refuse_doubts, warn
 from newcomb.formats.model import Batch, TableInfo
 from newcomb.formats.options import PathLike
+from newcomb.read.observations import Observations
+from newcomb.read.precision import rounding_mas
+from newcomb.read.reading import Reading
+from newcomb.read.to_stars import StarBatch
 from newcomb.tables.keywords import CompareKeywords
 from newcomb.tables.options import Options
 from newcomb.tables.pipeline import Pipeline, opened

@@ -13,10 +13,10 @@ from newcomb.audit.findings import findings
 from newcomb.audit.frame_errors import FrameErrors, fit_frames
 from newcomb.core.frames import Frame, frame_notices
 from newcomb.core.stars import Stars, altered, arrays_of, assemble, has_motion
+from newcomb.detect.witnesses.residuals import Residuals, known_variance, residuals
 from newcomb.errors import InputError, counted, warn
 from newcomb.theory.constants import Array, Mask
 from newcomb.theory.methods import Method
-from newcomb.witnesses.residuals import Residuals, known_variance, residuals
 
 PERCENTILES = (50, 68, 90, 95, 99)
 

@@ -11,9 +11,9 @@ from newcomb.audit.fitting import OUTLIER_CHI2, Fit, robust_fit, rotation_design
 from newcomb.core import sphere
 from newcomb.core.frames import Frame
 from newcomb.core.stars import Stars, altered, epoch_or_default, has_motion
+from newcomb.detect.witnesses.residuals import LEAST_SIGMA_MAS, between, brought, common_epoch
 from newcomb.theory.constants import Array
 from newcomb.theory.methods import METHODS, Method, short_name
-from newcomb.witnesses.residuals import LEAST_SIGMA_MAS, between, brought, common_epoch
 
 # More stars than this add time, and nothing that the systematic errors would not swamp.
 _MAX_STARS = 20_000

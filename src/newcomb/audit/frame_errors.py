@@ -12,16 +12,16 @@ from newcomb.audit.fitting import Fit, robust_fit, rotation_design
 from newcomb.core import sphere
 from newcomb.core.frames import Frame
 from newcomb.core.kernel.plan import link
-from newcomb.theory.constants import B1950_JD, RAD_PER_ARCSEC, Array, Mask
-from newcomb.theory.epochs import centuries_per_year, t_to_years
-from newcomb.theory.link import fk4_to_fk5, rotation_vector
-from newcomb.theory.methods import Method
-from newcomb.witnesses.residuals import (
+from newcomb.detect.witnesses.residuals import (
     LEAST_SIGMA_MAS,
     LEAST_SIGMA_MAS_YR,
     Residuals,
     known_variance,
 )
+from newcomb.theory.constants import B1950_JD, RAD_PER_ARCSEC, Array, Mask
+from newcomb.theory.epochs import centuries_per_year, t_to_years
+from newcomb.theory.link import fk4_to_fk5, rotation_vector
+from newcomb.theory.methods import Method
 
 Vector: TypeAlias = list[float | None] | None
 

@@ -7,11 +7,11 @@ from numpy.typing import NDArray
 
 from newcomb.core import sphere
 from newcomb.core.stars import Stars, altered, epoch_or_default, has_motion
+from newcomb.detect.witnesses.residuals import brought
 from newcomb.errors import InputError
 from newcomb.theory.constants import RAD_PER_ARCSEC, Array
 from newcomb.theory.epochs import rescale
 from newcomb.theory.methods import Method
-from newcomb.witnesses.residuals import brought
 
 
 class Matches(NamedTuple):

@@ -11,10 +11,10 @@ from newcomb.audit.fitting import OUTLIER_CHI2, full_variance
 from newcomb.core import sphere
 from newcomb.core.kernel.plan import link
 from newcomb.core.zones import TABLE_YEAR, PlaceTable, cell_of
+from newcomb.detect.witnesses.residuals import LEAST_SIGMA_MAS, LEAST_SIGMA_MAS_YR, known_variance
 from newcomb.errors import InputError
 from newcomb.theory.constants import Array
 from newcomb.theory.epochs import rescale
-from newcomb.witnesses.residuals import LEAST_SIGMA_MAS, LEAST_SIGMA_MAS_YR, known_variance
 
 _DEC_STEP_DEG, _RA_STEP_DEG = 2.5, 15.0
 _MIN_STARS = 20

@@ -4,22 +4,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from newcomb.columns.new_columns import free_suffix
-from newcomb.columns.reading_plan import DateSource
-from newcomb.columns.recognise import find_reading
-from newcomb.columns.roles.epochs import date_or_column, in_words
-from newcomb.columns.roles.evidence import Candidates
-from newcomb.columns.sample import Sample
-from newcomb.columns.to_stars import StarBatch
 from newcomb.core.conversion import Tally, row_notices
 from newcomb.core.frames import Frame, frame_notices, label
 from newcomb.core.stars import has_motion
 from newcomb.core.zones import beyond_notices, usage_notices
+from newcomb.detect.recognise import find_reading
+from newcomb.detect.roles.epochs import date_or_column, in_words
+from newcomb.detect.roles.evidence import Candidates
+from newcomb.detect.sample import Sample
 from newcomb.errors import Remark, counted
 from newcomb.formats.model import Column, TableInfo
+from newcomb.formats.new_columns import free_suffix
 from newcomb.formats.options import PathLike
 from newcomb.formats.registry import output_format
 from newcomb.paper.mean_places import Recipe, still_notices
+from newcomb.read.reading import DateSource
+from newcomb.read.to_stars import StarBatch
 from newcomb.tables.job import Computed, Job, Outcome, Summary, moving_assumption
 from newcomb.tables.options import Options
 from newcomb.tables.pipeline import opened

@@ -6,7 +6,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from newcomb.columns.new_columns import (
+from newcomb.core import angles, zones
+from newcomb.core.conversion import Conversion
+from newcomb.core.frames import Frame, is_equatorial, label
+from newcomb.core.rotations import turned_angle_deg
+from newcomb.core.stars import Stars
+from newcomb.detect.roles.epochs import date_or_column, in_words
+from newcomb.detect.roles.evidence import Candidates
+from newcomb.detect.sample import Sample
+from newcomb.detect.witnesses.check import checked_reading
+from newcomb.detect.witnesses.trial import Trial
+from newcomb.formats.model import TableInfo
+from newcomb.formats.new_columns import (
     CORRELATION_STEMS,
     ERROR_STEMS,
     VALUES,
@@ -14,25 +25,14 @@ from newcomb.columns.new_columns import (
     free_suffix,
     new_columns,
 )
-from newcomb.columns.reading_plan import DateSource, Reading
-from newcomb.columns.roles.epochs import date_or_column, in_words
-from newcomb.columns.roles.evidence import Candidates
-from newcomb.columns.sample import Sample
-from newcomb.columns.to_stars import StarBatch
-from newcomb.core import angles, zones
-from newcomb.core.conversion import Conversion
-from newcomb.core.frames import Frame, is_equatorial, label
-from newcomb.core.rotations import turned_angle_deg
-from newcomb.core.stars import Stars
-from newcomb.formats.model import TableInfo
+from newcomb.read.reading import DateSource, Reading
+from newcomb.read.to_stars import StarBatch
 from newcomb.tables.job import Computed, Job, Outcome, Summary, moving_assumption, placed_by_frame
 from newcomb.tables.options import Options
 from newcomb.tables.report import FRAMES_NAMED, frames_in_words
 from newcomb.tables.zone_tables import read_zone_corrections
 from newcomb.theory.constants import Array
 from newcomb.theory.methods import Method
-from newcomb.witnesses.check import checked_reading
-from newcomb.witnesses.trial import Trial
 
 
 def plan_conversion(

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from newcomb.columns.sample import Sample
 from newcomb.core.frames import Frame
+from newcomb.detect.sample import Sample
+from newcomb.detect.witnesses.check import doubts_of_witnesses
+from newcomb.detect.witnesses.trial import Trial
 from newcomb.errors import InputError, warn
 from newcomb.formats.in_memory import Pandas
 from newcomb.tables.conversion_step import plan_conversion
@@ -14,8 +16,6 @@ from newcomb.tables.job import Job
 from newcomb.tables.options import Options
 from newcomb.tables.pipeline import refuse_if_forked
 from newcomb.tables.writing import append_columns, sample_of
-from newcomb.witnesses.check import doubts_of_witnesses
-from newcomb.witnesses.trial import Trial
 
 
 def convert_lazily(table: Any, to: Frame | str, options: Options) -> tuple[Any, Sequence[str]]:

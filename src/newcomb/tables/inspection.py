@@ -4,19 +4,19 @@ from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
-from newcomb.columns.doubts.remarks import remark_notices
-from newcomb.columns.observations import Observations
-from newcomb.columns.reading_plan import Choice, Reading
-from newcomb.columns.recognise import find_reading
-from newcomb.columns.roles.frames import FrameNotStated
 from newcomb.core.frames import Frame
 from newcomb.core.stars import Stars
+from newcomb.detect.doubts.remarks import remark_notices
+from newcomb.detect.recognise import find_reading
+from newcomb.detect.roles.frames import FrameNotStated
+from newcomb.detect.witnesses.check import checked_reading
+from newcomb.detect.witnesses.findings import Check
+from newcomb.detect.witnesses.trial import Trial
+from newcomb.read.observations import Observations
+from newcomb.read.reading import Choice, Reading
 from newcomb.tables.options import Options, RunOptions
 from newcomb.tables.pipeline import OpenTable, Pipeline
 from newcomb.tables.report import frames_in_words
-from newcomb.witnesses.check import checked_reading
-from newcomb.witnesses.findings import Check
-from newcomb.witnesses.trial import Trial
 
 _FIRST_ROWS = 5
 

@@ -10,22 +10,22 @@ import polars as pl
 from numpy.typing import NDArray
 
 from newcomb._version import __version__
-from newcomb.columns.doubts.remarks import remark_notices
-from newcomb.columns.observations import Observations
-from newcomb.columns.reading_plan import Reading
-from newcomb.columns.row_frames import gathered
-from newcomb.columns.to_stars import StarBatch
 from newcomb.core.conversion import Tally
 from newcomb.core.frames import Frame
+from newcomb.detect.doubts.remarks import remark_notices
+from newcomb.detect.witnesses.findings import Check
 from newcomb.errors import Remark, printable, refuse_doubts
 from newcomb.formats.model import FORMAT_VERSION, Batch, Column, TableInfo
 from newcomb.formats.output import Provenance
+from newcomb.read.observations import Observations
+from newcomb.read.reading import Reading
+from newcomb.read.row_frames import gathered
+from newcomb.read.to_stars import StarBatch
 from newcomb.tables.options import RunOptions
 from newcomb.tables.pipeline import Pipeline
 from newcomb.tables.report import Report
 from newcomb.theory.epochs import Epoch
 from newcomb.theory.methods import Method
-from newcomb.witnesses.findings import Check
 
 
 @dataclass

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
-from newcomb.columns.options import ColumnOptions
 from newcomb.core.frames import Frame, is_equatorial
+from newcomb.detect.options import ColumnOptions
 from newcomb.errors import InputError, quoted
 from newcomb.formats.options import PathLike, ReadOptions, WriteOptions
 from newcomb.theory.epochs import EpochLike

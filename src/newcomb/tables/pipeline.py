@@ -12,14 +12,14 @@ from typing import IO, Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 import polars as pl
 
-from newcomb.columns.bad_rows import BadRows
-from newcomb.columns.reading_plan import Reading
-from newcomb.columns.sample import HEAD_ROWS, Sample, head_of, sample_rows
-from newcomb.columns.to_stars import StarBatch, parse_batch
+from newcomb.detect.sample import HEAD_ROWS, Sample, head_of, sample_rows
 from newcomb.errors import NewcombError
 from newcomb.formats.model import Batch, Column, Section, Source, TableInfo
 from newcomb.formats.options import PathLike, ReadOptions
 from newcomb.formats.registry import open_table
+from newcomb.read.bad_rows import BadRows
+from newcomb.read.reading import Reading
+from newcomb.read.to_stars import StarBatch, parse_batch
 from newcomb.tables.options import RunOptions
 
 Result = TypeVar("Result")

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from newcomb.core.frames import Frame, label
+from newcomb.detect.witnesses.findings import Check
 from newcomb.errors import counted
 from newcomb.theory.methods import Method
-from newcomb.witnesses.findings import Check
 
 FRAMES_NAMED = 6
 

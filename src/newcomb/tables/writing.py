@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 
 from newcomb._version import __version__
-from newcomb.columns.sample import HEAD_ROWS, Sample, sample_rows
+from newcomb.detect.sample import HEAD_ROWS, Sample, sample_rows
 from newcomb.formats.model import Batch, Section
 from newcomb.formats.options import PathLike, WriteOptions
 from newcomb.formats.output import Meanings, Output, renamed

@@ -1,1 +1,0 @@
-"""Which column means what, and why; and a batch of rows as `Stars`."""

@@ -1,0 +1,130 @@
+"""Doubts about the frame."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from newcomb.core.frames import Frame, is_equatorial
+from newcomb.detect.roles.evidence import Candidate
+from newcomb.detect.roles.frame_columns import frames_in, mixed_frames, one_customary_epoch
+from newcomb.detect.roles.frames import NOTE
+from newcomb.detect.roles.search import Search, as_argument
+from newcomb.errors import quoted
+from newcomb.vocabulary.cells import flags
+from newcomb.vocabulary.phrases import StatedFrame, frames_mentioned
+from newcomb.vocabulary.row_frames import NoFrame
+
+_MOST_NOTES = 50
+
+
+def frames_of_rows(search: Search, unused: list[Candidate]) -> Iterator[str]:
+    reading, columns = search.reading, search.columns
+    if reading.rows.columns:
+        yield from _epochs_beside_systems(search)
+        yield from _blanks_as_dittos(search)
+    if (
+        search.pair.appended_suffix
+        or reading.rows.columns
+        or (not reading.frame.equinox and not is_equatorial(reading.frame))
+    ):
+        return
+    # Under names that state the equinox, a column of epochs is what it says.
+    settled = {c.label for c in columns.all if reading.frame_in_columns and c.quantity != "frame"}
+    mixed = mixed_frames(columns, settled)
+    told = search.pair.stated or search.options.epoch is not None
+    epoch = None if told else one_customary_epoch(columns)
+    suspects = [*unused, *filter(None, [epoch])]
+    for c in [mixed] if mixed else [c for c in suspects if _may_give_another(search, c, epoch)]:
+        values = ", ".join(quoted(v, 12) for v in columns.cells(c).unique(maintain_order=True)[:3])
+        yield (
+            f"{quoted(c.label)} may give the equinox of each row ({values}), but every row is "
+            f"read as {reading.frame}. If it does, pass --frame-column {as_argument([c])}."
+        )
+
+
+def _blanks_as_dittos(search: Search) -> Iterator[str]:
+    """Printed tables and merged cells give a frame once, for the rows below it too."""
+    rule, head = search.reading.rows, search.columns.sample.head
+    if search.pair.appended_suffix or not head or not rule.default:
+        return
+    batch = head([*rule.columns, search.pair.dec.whole.label])
+    groups = rule.stated(batch, search.columns.info.sections)
+    if (blank := groups.get(NoFrame.UNSTATED)) is None or blank[0] == 0:
+        return
+    blank = blank[flags(batch.data.to_series(-1).gather(blank).is_not_null())]
+    for frame, rows in groups.items():
+        differs = isinstance(frame, Frame) and rule.used(frame) != rule.default
+        if differs and rows is not None and len(below := np.intersect1d(rows + 1, blank)):
+            yield (
+                f"{search.columns.info.place.capitalize()} {batch.numbers[below[0]]} states no "
+                f"frame, and is read as {rule.default}; the one above it is {frame}. If a blank "
+                "means the same as above, fill it in."
+            )
+            return
+
+
+def _epochs_beside_systems(search: Search) -> Iterator[str]:
+    columns, stating = search.columns, search.pair.frame_columns
+    if (
+        len(stating) > 1
+        or search.pair.appended_suffix
+        or columns.cells(stating[0]).str.contains("[0-9]{4}").any()
+    ):
+        return
+    for c in columns.of("epoch") if search.options.epoch is None else ():
+        if frames_in(columns, c) - {Frame("fk4"), Frame("fk5")}:
+            yield (
+                f"{quoted(c.label)} is taken as the date of each position. If it is the equinox, "
+                f"pass --frame-column {as_argument([*stating, c])}."
+            )
+
+
+def frames_in_notes(search: Search, unused: list[Candidate]) -> Iterator[str]:
+    """A remark in one row, such as "B1950 position!", or a frame that has run into a name."""
+    reading, columns = search.reading, search.columns
+    if reading.rows.columns or search.pair.appended_suffix or not is_equatorial(reading.frame):
+        return
+    other = {"fk4": "2000|FK5|ICRS"}.get(reading.frame.family, "1950|FK4")
+    said = "\n".join(reading.notices)
+    texts = (c for c in unused if c.values == "other" and c.label != "more" and not c.quantity)
+    for c in islice((c for c in texts if quoted(c.label) not in said), _MOST_NOTES):
+        cells = columns.sample.cells(c.label)
+        cells = cells.filter(cells.str.contains(rf"(?:^|[^0-9.])(?:{other})(?:$|[^0-9+-])"))
+        for cell in cells.head(50):
+            fits = all(
+                stated.fits(StatedFrame.of(reading.frame)) for stated in frames_mentioned(cell)
+            )
+            if not fits and all(cell != section.text for section in columns.info.sections):
+                yield (
+                    f"{quoted(c.label)} says {quoted(cell)}, but every row is read as "
+                    f"{reading.frame}. If some are not, give each its own in a column Equinox."
+                )
+                return
+
+
+def _may_give_another(search: Search, column: Candidate, epoch: Candidate | None) -> bool:
+    if column.error or not (column.quantity == "frame" or column.nameless or column is epoch):
+        return False
+    if frames := frames_in(search.columns, column):
+        return not all(
+            StatedFrame.of(frame).fits(StatedFrame.of(search.reading.frame)) for frame in frames
+        )
+    # Its name says so, but its cells are not understood. A "frame" of numbers counts exposures.
+    exposures = "frame" in column.label.lower() and search.columns.numbers(column) is not None
+    filled = len(search.columns.cells(column)) > 0
+    return filled and not (column.nameless or exposures or search.reading.frame_in_columns)
+
+
+def contradictions(search: Search, _unused: list[Candidate]) -> Iterator[str]:
+    frame, pair = search.reading.frame, search.pair
+    if search.options.source is not None or not frame.equinox:
+        return
+    opposite = f"{'J' if frame.equinox.scale == 'B' else 'B'}{frame.equinox.year:g}"
+    for part in [p for p in pair.parts if opposite in f"{p.label} {p.column.description}"][:1]:
+        yield (
+            f"{quoted(part.label)} is read as {frame} ({pair.evidence}), but is also said to be "
+            f"{opposite}. If that is right, pass --from {opposite}."
+        )
+    if pair.evidence == NOTE:
+        yield f"The frame, {frame}, is taken from a {NOTE}. If it is wrong, pass --from."

@@ -1,0 +1,133 @@
+"""Doubts about the proper motion."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+from newcomb.detect.doubts.position import has_minus, signs_near, unclaimed
+from newcomb.detect.roles.evidence import Candidate
+from newcomb.detect.roles.search import Search, listed
+from newcomb.detect.roles.signs import may_be_sign
+from newcomb.errors import quoted
+from newcomb.vocabulary.names import parse_name
+from newcomb.vocabulary.roles import ERROR_PHRASES, OTHER_PHRASES, PRECESSION_PHRASES
+from newcomb.vocabulary.row_frames import FRAME_WORD
+from newcomb.vocabulary.spellings import plain_words, says
+from newcomb.vocabulary.units import parse_unit
+
+# Two numbers with signs; or two fine decimals, neither beyond Barnard's star in arcsec/yr.
+_TWO_RATES = (
+    r"(?:^|\s)(?:[+−-]?\d*\.\d+\s+[−-]\d*\.|[+−-]\d*\.\d+\s+\+\d*\.|[+−-]\d+\s+[+−-]\d+(?:\s|$)"
+    r"|[+−-]?\d?\.\d{2,}\s+[+−-]?(?:10|\d?)\.\d\d)"
+)
+_NO_RATES = r"#.*|(?i:\bflux)\s+\S+"  # a comment; GILDAS's flux, before its spectral index
+_MOST_AFTER = 12
+
+
+def unused_motions(search: Search, unused: list[Candidate]) -> Iterator[str]:
+    if search.reading.has_motion:
+        return
+    rates = [c for c in unused if _may_be_motion(c)] or _twins(search, unused)
+    # In other axes, those of the equator have a notice of their own.
+    rates = [c for c in rates if not (search.columns.systems and c.other and c.name.quantity)]
+    if column := _two_rates(search, unused):
+        yield (
+            f"Two numbers after the position, from {quoted(column.label)}, may be a proper "
+            "motion, but are not used. If they are, add a header that names them, with their units."
+        )
+    if not rates:
+        return
+    frame = rates[0].stated.frame()
+    if frame and not rates[0].stated.fits(search.pair.stated):
+        yield (
+            f"The proper motion in {listed(rates)} is not used: it belongs to {frame}, and the "
+            f"position converted is {search.pair}. To use it anyway, name it with --pm-ra and "
+            "--pm-dec."
+        )
+        return
+    whose = " It may belong to another position." * bool(search.others)
+    yield (
+        f"{listed(rates)} is not used, but may hold a proper motion.{whose} To use it, name it "
+        "with "
+        "--pm-ra and --pm-dec, or --pm and --pm-angle; if it is none, pass --ignore with its name."
+    )
+
+
+def _two_rates(search: Search, unused: list[Candidate]) -> Candidate | None:
+    """In a list with no header, anywhere after the position. Returns the first such column."""
+    last = max(part.index for part in search.pair.parts)
+    after = [c for c in unused if c.nameless and c.index > last][:_MOST_AFTER]
+    if after and after[0].label == "more":
+        text = search.columns.cells(after[0]).str.replace(rf"^(?:{FRAME_WORD})\s+", "")
+        return (
+            after[0]
+            if text.str.replace_all(_NO_RATES, "|").str.contains(_TWO_RATES).any()
+            else None
+        )
+    for column, beside in pairwise(after):
+        first, second = map(search.columns.cells, (column, beside))
+        if len(first) == len(second) and (first + " " + second).str.contains(_TWO_RATES).any():
+            return column
+    return None
+
+
+def _may_be_motion(column: Candidate) -> bool:
+    if column.error or column.is_sign:
+        return False
+    if column.column.optional and str(parse_name(column.label).quantity).startswith("pm"):
+        return True  # a field of some other format than Keck's
+    if column.other:  # its name says that it is one, and its description that it is not
+        return column.name.quantity in ("pm_ra", "pm_dec") and not column.name.tag
+    if column.quantity in ("pm_ra", "pm_dec"):
+        return True
+    if column.quantity == "pm" and not re.fullmatch("mu_?[BVRIK]", column.label):  # a brightness
+        return bool(column.unit or column.subject.role or len(column.tag) < 2)
+    rate = parse_unit(column.unit, "rate") is not None
+    return rate and not says(column.label, *PRECESSION_PHRASES) and not column.subject.precession
+
+
+def _twins(search: Search, unused: list[Candidate]) -> list[Candidate]:
+    """Two columns whose names end in those of the position, as "EB in RA" and "EB in Dec"."""
+    free = [
+        c for c in unclaimed(search, unused) if not (c.error or c.other or c.column.description)
+    ]
+    found: list[dict[str, Candidate]] = []
+    for coordinate in (search.pair.ra, search.pair.dec):
+        stem = re.split("[ 0-9]", plain_words(coordinate.whole.label))[0]
+        splits = ((c, re.split(rf" {stem}(?![a-z])", plain_words(c.label))) for c in free)
+        found.append({parts[0]: c for c, parts in splits if stem and len(parts) > 1})
+    shared = (words for words in found[0] if words in found[1] and found[0] != found[1])
+    plain = (
+        w for w in shared if not says(w, *OTHER_PHRASES, *ERROR_PHRASES, "d", "delta", "{epoch}")
+    )
+    return [by_words[words] for words in plain for by_words in found]
+
+
+def unused_signs(search: Search, unused: list[Candidate]) -> Iterator[str]:
+    for quantity in ("pm_ra", "pm_dec"):
+        motion = search.found.get(quantity)
+        if not motion or search.reading.numbers[quantity].sign or search.columns.has_signs(motion):
+            continue
+        signs_near(search, [motion], unused)
+        said = [c for c in unused if c.is_sign and c.quantity.startswith("pm")]
+        signs = [c for c in unclaimed(search, unused) if may_be_sign(c) or c in said]
+        if signs := [c for c in signs if has_minus(search.columns, c)]:
+            yield (
+                f"{listed(signs)} holds signs, and {quoted(motion.label)} has none, but it is not "
+                f"used. If it is the sign, rename it to {quoted(motion.label.split()[0] + '-')}; "
+                "if "
+                "not, pass --ignore with its name."
+            )
+
+
+def vague_angle(search: Search, _unused: list[Candidate]) -> Iterator[str]:
+    angle = search.found.get("pm_angle")
+    if not angle or search.options.pm_angle:
+        return
+    told = angle.subject.role or "UCD" in angle.sources or re.search("(?i)pm|mu", angle.label)
+    elsewhere = abs(angle.index - search.found["pm"].index) > 2
+    if not told and (elsewhere or says(angle.column.description, "of", "axis")):
+        yield (
+            f"{quoted(angle.label)} is taken as the direction of the proper motion. If it is "
+            "another angle, name the right one with --pm-angle."
+        )

@@ -1,0 +1,76 @@
+"""Find what is the same in every frame: parallax, radial velocity and magnitude."""
+
+import re
+
+from newcomb.detect.roles.evidence import Candidate
+from newcomb.detect.roles.search import Search, flag, listed, unit_text
+from newcomb.errors import printable, quoted
+from newcomb.formats.new_columns import VALUES
+from newcomb.read.reading import Number
+from newcomb.vocabulary.units import Kind, parse_unit, require_unit
+
+
+def find_line_of_sight(search: Search) -> None:
+    for quantity, role in (("parallax", "parallax"), ("radial_velocity", "radial velocity")):
+        _find_one(search, quantity, role)
+
+
+def find_magnitude(search: Search) -> None:
+    found = [c for c in search.columns.of("magnitude") if not c.tag]
+    if column := search.named("magnitude") or (found[0] if len(found) == 1 else None):
+        search.use("magnitude", column, Number(column.label), "magnitude", "")
+        if column.quantity != "magnitude" and str(search.options.magnitude).isdecimal():
+            search.reading.notices.append(
+                f"--magnitude {search.options.magnitude} is the number of a column, "
+                f"{quoted(column.label)}. If that holds the magnitudes, give its name instead."
+            )
+
+
+def _find_one(search: Search, quantity: str, role: str) -> None:
+    notices = search.reading.notices
+    named = search.named(quantity)
+    if named or search.pair.appended_suffix:
+        candidates = [c for c in (named or search.appended(VALUES[quantity].stem),) if c]
+    else:
+        candidates = [
+            c for c in search.columns.of(quantity) if c.tag in ("", search.pair.ra.whole.tag)
+        ]
+    if not candidates:
+        return
+
+    def rank(c: Candidate) -> tuple[bool, ...]:
+        adopted = re.search(r"result|adopt|final|best", c.column.description, re.IGNORECASE)
+        foreign = not c.stated.fits(search.pair.stated)
+        return (
+            foreign,
+            not c.main,
+            not adopted,
+            "name" not in c.sources,
+            c.label.lower().startswith("tr"),
+        )
+
+    column = min(candidates, key=rank)
+    if len(candidates) > 1:
+        notices.append(
+            f"Of {listed(candidates)}, the {role} is taken from {quoted(column.label)}; "
+            f"choose another with {flag(quantity)}."
+        )
+    text, place = unit_text(search, quantity, column), search.columns.place(column)
+    if not text and quantity == "radial_velocity":
+        text = "km/s"
+        if column.label.strip().lower() != "radial_velocity":
+            notices.append(f"{quoted(column.label)} has no unit; km/s is assumed.")
+    kind: Kind = "angle" if quantity == "parallax" else "speed"
+    unit = parse_unit(text, kind)
+    if (
+        (unit is None or unit.of_time)
+        and not named
+        and not getattr(search.options, f"{quantity}_unit")
+    ):
+        notices.append(
+            f"The {role} in {quoted(column.label)} is not used, since its unit is not known. "
+            f"Give it with {flag(f'{quantity}_unit')}."
+        )
+        return
+    unit = require_unit(text, kind, place, flag(f"{quantity}_unit"))
+    search.use(quantity, column, Number(column.label, unit.factor), role, printable(text))

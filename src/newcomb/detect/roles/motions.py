@@ -1,0 +1,249 @@
+"""Find the proper motion that belongs to the chosen position, and its unit."""
+
+import re
+
+from newcomb.detect.roles.evidence import Candidate
+from newcomb.detect.roles.search import Search, flag, listed, unit_text
+from newcomb.errors import InputError, printable, quoted
+from newcomb.formats.new_columns import VALUES
+from newcomb.read.reading import Number
+from newcomb.theory.constants import MAS_PER_DEG
+from newcomb.vocabulary.spellings import says
+from newcomb.vocabulary.units import Unit, parse_unit, period_in_words, require_unit
+
+_WITHOUT_COS = re.compile(
+    r"\b(?:without|w/o|no|not|excl\w*)\b[^.;]{0,30}cos|\bmultiply\b[^.;]{0,30}cos"
+    r"|\b(?:must|should|to) be multiplied[^.;]{0,30}cos|/ ?cos"
+    r"|\bcos[^.;]{0,40}\b(?:not|omitted|excluded|left out|removed)\b",
+    re.IGNORECASE,
+)
+_COS = re.compile(r"cos(?:ine)?\b|cos ?\(?(?:de|δ)|great[- ]circle", re.IGNORECASE)
+_PLAIN_RATES = [parse_unit(unit, "rate") for unit in ("arcsec/yr", "s/yr")]
+
+
+def _rate(search: Search, quantity: str, column: Candidate) -> tuple[Unit, str]:
+    text = unit_text(search, quantity, column)
+    place = search.columns.place(column)
+    if not text:
+        raise InputError(
+            f"{place} is a proper motion with no unit, and the usual units differ by factors "
+            "of 10 to 15,000.",
+            "Pass --pm-unit (mas/yr, arcsec/yr, arcsec/century), or --pm-ra-unit (s/yr too) and "
+            "--pm-dec-unit; or leave the motion out with --ignore.",
+        )
+    unit = require_unit(text, "rate", place, flag(f"{quantity}_unit"))
+    if unit.of_time and quantity != "pm_ra":
+        raise InputError(
+            f"{place} has the unit {quoted(text)}: seconds of time, which are only used for RA.",
+            f"If arcseconds are meant, pass {flag(f'{quantity}_unit')} with arcsec/yr or the like.",
+        )
+    return unit, printable(text)
+
+
+def _motion_columns(search: Search) -> dict[str, Candidate]:
+    """Both components, or total motion and angle, or nothing."""
+    forms = (("pm_ra", "pm_dec"), ("pm", "pm_angle"))
+    asked = [form for form in forms if any(getattr(search.options, q) for q in form)]
+    if len(asked) > 1:
+        raise InputError(
+            "The motion is named twice.", "Pass --pm-ra and --pm-dec, or --pm and --pm-angle."
+        )
+    if search.pair.appended_suffix and not asked:
+        own = {q: column for q in forms[0] if (column := search.appended(VALUES[q].stem))}
+        if len(own) == 2 or search.others:
+            return own if len(own) == 2 else {}
+    for form in asked or forms:
+        lists = {q: [c] if (c := search.named(q)) else search.fitting(q) for q in form}
+        if not asked and not all(_is_usable(search, q, found) for q, found in lists.items()):
+            continue
+        # Many things have a "motion" and an angle, so both must say that they are the star's.
+        if not asked and "pm" in lists and any(c.inferred for c in lists["pm"]):
+            described = all(c.subject.role for c in lists["pm_angle"])
+            if not (
+                described and says(lists["pm"][0].column.description, "proper motion", "total")
+            ):
+                continue
+        if all(lists.values()):
+            found = {q: _best_motion(search, q, candidates) for q, candidates in lists.items()}
+            if not asked and not _belongs(search, list(found.values())):
+                return {}
+            return found
+        if asked:
+            raise InputError(
+                f"{search.columns.info.name}: only half of the proper motion is found.",
+                f"Pass both {flag(form[0])} and {flag(form[1])}.",
+            )
+    return {}
+
+
+def _is_usable(search: Search, quantity: str, found: list[Candidate]) -> bool:
+    """A motion known only by its description is used if it leaves no question open."""
+    if not found or not found[0].inferred:
+        return True
+    text = unit_text(search, quantity, found[0])
+    unit = (
+        parse_unit(text or "deg", "angle") if quantity == "pm_angle" else parse_unit(text, "rate")
+    )
+    fits = unit is not None and (quantity == "pm_ra" or not unit.of_time)
+    return len(found) == 1 and fits and search.columns.numbers(found[0]) is not None
+
+
+def _best_motion(search: Search, quantity: str, candidates: list[Candidate]) -> Candidate:
+    def rank(c: Candidate) -> tuple[bool, ...]:
+        unit = parse_unit(c.unit, "rate")
+        # Arc is preferred to time, and a name to a bare UCD; "PA" may be any position angle.
+        vague = quantity == "pm_angle" and not re.search(
+            "pm|mu|motion", (c.label + c.column.ucd + c.column.description).lower()
+        )
+        return (
+            not c.tag,
+            not c.stated,
+            bool(unit and unit.of_time),
+            "name" not in c.sources,
+            vague,
+            not c.main,
+        )
+
+    best = [c for c in candidates if rank(c) == min(map(rank, candidates))]
+    if len(best) > 1:
+        raise InputError(
+            f"{search.columns.info.name} has several proper motions that could be meant: "
+            f"{listed(best)}.",
+            f"Choose with {flag(quantity)}.",
+        )
+    return best[0]
+
+
+def _belongs(search: Search, motion: list[Candidate]) -> bool:
+    """Whether a motion that names no frame goes with the chosen position and not another."""
+    pair = search.pair
+    claims = [c.stated for c in search.columns.of("pm_dec", "pm") if c.stated]
+    rivals = [
+        other
+        for other in search.others
+        if (other.stated or not other.ra.whole.tag)
+        and not other.appended_suffix
+        and not other.ra.whole.computed
+        and other.stated.frame() != search.reading.frame
+        and not any(other.stated and stated.fits(other.stated) for stated in claims)
+    ]
+    if not rivals or any(c.stated or c.tag for c in motion):
+        return True
+    if pair.ra.whole.computed or any(rival.ra.whole.main for rival in rivals):
+        return False
+    if pair.ra.whole.main:
+        return True
+    # Straight after the first of the positions, it is that one's.
+    first, second = sorted([pair, *rivals], key=lambda p: p.ra.whole.index)[:2]
+    if first.ra.whole.index < motion[0].index < second.ra.whole.index:
+        if first is pair:
+            search.reading.notices.append(
+                f"The motion in {listed(motion)} names no frame. It is taken to belong to the "
+                f"position before it, {pair}."
+            )
+        return first is pair
+    if all(rival.inferred for rival in rivals) or any(c.inferred for c in motion):
+        used = not any(c.inferred for c in motion)
+        search.reading.notices += [
+            f"The motion in {listed(motion)} names no frame. It is taken to belong to {pair}, and "
+            f"not to {rivals[0]}; if it does not, leave it out with --ignore."
+        ] * used
+        return used
+    names = [printable(c.label) for c in motion]
+    flags = [flag(c.quantity) for c in motion]
+    raise InputError(
+        f"{search.columns.info.name} does not say whether the motion in {listed(motion)} belongs "
+        f"to {pair} or to {rivals[0]}.",
+        f"To use it, pass {flags[0]} {names[0]} {flags[1]} {names[1]}; to leave it out, "
+        f"--ignore {','.join(names)}.",
+    )
+
+
+def find_position_angle(search: Search) -> None:
+    """That of a galaxy or a double star. It is turned only if it is asked for."""
+    column = search.named("position_angle") or (
+        search.pair.appended_suffix and search.appended("position_angle")
+    )
+    if column:
+        search.use("position_angle", column, _in_degrees(search, column), "position angle", "")
+        search.columns.set_aside.add(column.label)  # so it is not the direction of a motion
+
+
+def _in_degrees(search: Search, column: Candidate) -> Number:
+    unit = require_unit(column.unit or "deg", "angle", search.columns.place(column), "--ignore")
+    return Number(column.label, unit.factor / MAS_PER_DEG)
+
+
+def find_motion(search: Search) -> None:
+    found = _motion_columns(search)
+    roles = {"pm_ra": "motion in RA", "pm_dec": "motion in Dec", "pm": "total motion"}
+    for quantity, column in found.items():
+        if quantity == "pm_angle":
+            search.use(quantity, column, _in_degrees(search, column), "angle east of north", "")
+            continue
+        unit, how = _rate(search, quantity, column)
+        _check_description(search, quantity, column, how)
+        needs_cosdec = quantity == "pm_ra" and not has_cosdec(
+            column, unit, search.options.pm_ra_cosdec
+        )
+        if quantity == "pm_ra":
+            how += " without cos Dec" if needs_cosdec else " with cos Dec"
+        backward = column.sense in {"pm_dec": ("npd", "southward"), "pm_ra": ("westward",)}.get(
+            quantity, ()
+        )
+        number = Number(column.label, -unit.factor if backward else unit.factor, needs_cosdec)
+        search.use(quantity, column, number, roles[quantity], how + ", sign reversed" * backward)
+
+
+def _check_description(search: Search, quantity: str, column: Candidate, unit: str) -> None:
+    """The name and the unit are followed, but a description that contradicts them is reported."""
+    options, description = search.options, column.column.description
+    period = period_in_words(description)
+    per_century = bool(re.search(r"/ ?(?:c[ey]|h(?:yr|a)|100)", unit))
+    # In units of 10mas/yr, a number is the centennial motion in arcseconds.
+    plain = re.fullmatch(r"(?:arcsec|s)/\w+", unit)
+    asked = options.pm_unit or getattr(options, f"{quantity}_unit", None)
+    if period and plain and not asked and per_century != (period == "century"):
+        search.reading.notices.append(
+            f"{quoted(column.label)} is read in {unit}, but is described as {quoted(description)}. "
+            "If the unit is wrong, pass --pm-ra-unit and --pm-dec-unit."
+        )
+    from_pole = search.reading.dec.sense in ("npd", "south") and column.sense not in (
+        "npd",
+        "southward",
+    )
+    if quantity == "pm_dec" and from_pole and (search.reading.dec.sense == "npd" or column.sense):
+        search.reading.notices.append(
+            f"{quoted(column.label)} is taken as positive to the north, although the position is "
+            "counted to the south. If it is counted likewise, change its sign."
+        )
+    scaled = re.search(
+        r"(?i)(?:\bx|×|\*|times|units? of) ?(?:10+|0?\.0*1)\b|^10+ ?\D",
+        f"{column.label} {description}",
+    )
+    if (
+        scaled
+        and not asked
+        and not unit[:1].isdecimal()
+        and parse_unit(unit, "rate") in _PLAIN_RATES
+    ):
+        search.reading.notices.append(
+            f"{quoted(column.label)} is read in {unit}, but seems to be scaled: "
+            f"{quoted(scaled[0])}. "
+            "If it is, give the whole unit with --pm-ra-unit and --pm-dec-unit, as in "
+            "0.01arcsec/yr."
+        )
+    if {quantity, column.subject.role} == {"pm_ra", "pm_dec"} and not getattr(options, quantity):
+        search.reading.notices.append(
+            f"{quoted(column.label)} is read as its name says, but is described as "
+            f"{quoted(description)}. If the name is wrong, pass --pm-ra and --pm-dec."
+        )
+
+
+def has_cosdec(column: Candidate, unit: Unit, option: bool | None = None) -> bool:
+    """Whether an amount in RA is already a great-circle one. Seconds of time are not, as a rule."""
+    if option is not None:
+        return option
+    if _WITHOUT_COS.search(column.column.description):
+        return False
+    return column.name.cosdec or bool(_COS.search(column.column.description)) or not unit.of_time

@@ -1,0 +1,119 @@
+"""The search for the columns that go with the chosen position."""
+
+import re
+import shlex
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+from newcomb.detect.options import ColumnOptions
+from newcomb.detect.roles.coordinates import Pair
+from newcomb.detect.roles.evidence import Candidate, Candidates
+from newcomb.detect.roles.signs import find_sign
+from newcomb.errors import printable, quoted
+from newcomb.formats.new_columns import SUFFIX, VALUES, column_name
+from newcomb.read.reading import Choice, Number, Reading
+from newcomb.vocabulary.units import parse_unit, period_in_words, rate_in_words
+
+_SIGNED = ("pm_ra", "pm_dec", "parallax", "radial_velocity")
+
+
+@dataclass
+class Search:
+    """The state of the search for what goes with one pair of position columns."""
+
+    columns: Candidates
+    options: ColumnOptions
+    pair: Pair
+    others: list[Pair]
+    reading: Reading
+    ignored: set[str]
+    found: dict[str, Candidate] = field(default_factory=dict)
+    confirming: set[str] = field(default_factory=set)  # columns found to say the same position
+
+    def appended(self, stem: str) -> Candidate | None:
+        """A column that was appended together with the pair."""
+        column = self.columns.get(column_name(stem, self.pair.appended_suffix))
+        return column if column and column.label not in self.ignored else None
+
+    def fitting(self, *quantities: str, error: bool = False) -> list[Candidate]:
+        """The columns that nothing assigns to another pair; those assigned to this one first."""
+        tags = ("", self.pair.ra.whole.tag)
+        found = [
+            c
+            for c in self.columns.of(*quantities, error=error)
+            if c.tag in tags and c.stated.fits(self.pair.stated) and not self._claimed(c)
+        ]
+        # A name counts for less than another column's description, if its own speaks against it.
+        named = [c for c in found if not c.inferred and not c.subject.other]
+        found = named or [c for c in found if c.inferred] or found
+        return sorted(found, key=lambda c: (not c.tag, not c.stated))
+
+    def _claimed(self, column: Candidate) -> bool:
+        """A column that names a frame is not given to a pair that is read in another."""
+        return bool(column.stated and not self.pair.stated) and (
+            not column.stated.fits(column.stated.of(self.reading.frame))
+        )
+
+    def named(self, option: str) -> Candidate | None:
+        name = getattr(self.options, option)
+        return self.columns.named(name, flag(option)) if name else None
+
+    def use(self, quantity: str, column: Candidate, number: Number, role: str, how: str) -> None:
+        if quantity in _SIGNED:
+            alone = len(self.columns.of(quantity)) == 1
+            sign = find_sign(self.columns, [column], quantity, alone=alone)
+            if sign and sign.column.label not in self.reading.columns:
+                number = replace(number, sign=sign.column.label)
+                self.reading.notices += filter(None, [sign.notice])
+        self.found[quantity] = column
+        self.reading.numbers[quantity] = number
+        evidence = "option" if getattr(self.options, quantity) else column.evidence
+        self.reading.choices.append(
+            Choice(role, printable(" ".join(number.columns)), how, evidence)
+        )
+
+
+def flag(option: str) -> str:
+    return "--" + option.replace("_", "-")
+
+
+def as_argument(columns: Iterable[Candidate]) -> str:
+    """As it is typed after an option."""
+    return printable(shlex.quote(",".join(c.label for c in columns)))
+
+
+def listed(columns: list[Candidate]) -> str:
+    return ", ".join(quoted(c.label) for c in columns[:8])
+
+
+def _is_gaia(column: Candidate) -> bool:
+    """Gaia's names fix the unit. VizieR's pmRA and pmDE come in every unit there is."""
+    return column.label.strip() in ("pmra", "pmdec", "PMRA", "PMDEC")
+
+
+def unit_text(search: Search, quantity: str, column: Candidate) -> str:
+    """From an option, from the file, or from a name that fixes it; else empty."""
+    option = getattr(search.options, f"{quantity}_unit", None)
+    if quantity.startswith("pm"):
+        option = option or search.options.pm_unit
+    period = period_in_words(column.column.description)
+    if not option and quantity.startswith("pm") and period and parse_unit(column.unit, "angle"):
+        return f"{column.unit}/{period}"  # "arcsec" over "annual proper motion"
+    described = rate_in_words(column.column.description) if quantity.startswith("pm") else ""
+    return option or column.unit or described or _unit_by_name(search, quantity, column)
+
+
+def _unit_by_name(search: Search, quantity: str, column: Candidate) -> str:
+    name, has = column.label.strip().lower(), search.columns.get
+    value = VALUES.get(quantity)
+    ours = re.search(f"{SUFFIX}$", name)
+    if value and ours and name == column_name(value.stem, ours[0]):
+        return (
+            value.unit
+            if search.pair.appended_suffix or has(column_name("pm_ra_cosdec", ours[0]))
+            else ""
+        )
+    gaia = [c for c in (has("pmra"), has("pmdec")) if c and _is_gaia(c)]
+    if column in gaia:
+        return "mas/yr" if len(gaia) == 2 else ""
+    return "mas" if name == "parallax" and (gaia or has("source_id")) else ""

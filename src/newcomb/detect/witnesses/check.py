@@ -1,0 +1,247 @@
+"""Check a reading against the witnesses, and act on what they say."""
+
+import shlex
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from newcomb.core.frames import Frame
+from newcomb.detect.doubts.account import account
+from newcomb.detect.roles.frames import FrameNotStated
+from newcomb.detect.roles.positions import SeveralPositions
+from newcomb.detect.roles.search import flag
+from newcomb.detect.witnesses.causes import (
+    SURE,
+    Cause,
+    Explanation,
+    are_exchanged,
+    explain,
+    fault_of_witness,
+)
+from newcomb.detect.witnesses.findings import Check, angle_in_words
+from newcomb.detect.witnesses.outliers import outlier_notices, outliers
+from newcomb.detect.witnesses.settling import Settled, open_units, settle_frame, unchecked_rows
+from newcomb.detect.witnesses.trial import Places, RowIndices, Trial
+from newcomb.detect.witnesses.witness import find_witnesses
+from newcomb.detect.witnesses.witness_set import WitnessResult, WitnessSet
+from newcomb.errors import InputError, Remark, counted, printable, quoted
+from newcomb.read.reading import Reading
+
+_MOST_POSITIONS = 4
+
+
+@dataclass
+class Verdict:
+    trial: Trial
+    results: list[WitnessResult] = field(default_factory=list)
+    checks: list[Check] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    error: InputError | None = None  # the reading is wrong, and it is known how
+
+
+def checked_reading(
+    trial: Trial, *, check: bool = True, stops: bool = True
+) -> tuple[Reading, tuple[Check, ...]]:
+    """Unless it `stops`, a reading that is shown to be wrong only gets a notice."""
+    verdict = _verdict(trial) if check and trial.sample.head else Verdict(trial)
+    if verdict.error and stops:
+        raise verdict.error
+    search = verdict.trial.search
+    for result in verdict.results:
+        found, witness = result.agreement, result.witness
+        if found.grade == 2 or (found.holds and witness.same_object):
+            search.confirming |= set(witness.parts)
+    search.reading.confirmed = bool(search.confirming)
+    account(search)
+    search.reading.notices += [*map(str, filter(None, [verdict.error])), *verdict.notices]
+    return search.reading, tuple(verdict.checks)
+
+
+def doubts_of_witnesses(trial: Trial) -> list[str]:
+    """For a reading that can no longer be changed."""
+    verdict = _examine(trial, settles=False)
+    return [*map(str, filter(None, [verdict.error])), *verdict.notices]
+
+
+def _verdict(trial: Trial) -> Verdict:
+    try:
+        _ = trial.search
+    except SeveralPositions as error:
+        return _finest(trial, error)
+    except FrameNotStated as error:
+        with suppress(InputError):
+            provisional = replace(trial, unstated=Frame(error.example))
+            witnesses = _witness_set(provisional)
+            if witnesses and (settled := settle_frame(provisional, witnesses.some())):
+                verdict = _examine(settled.trial, settled)
+                verdict.notices += unchecked_rows(settled, verdict.results[settled.witness])
+                return verdict
+        raise
+    return _examine(trial)
+
+
+def _witness_set(trial: Trial) -> WitnessSet | None:
+    witnesses = find_witnesses(trial.search)
+    rows = len(witnesses[0].versions[0].places.stars) if witnesses else 0
+    return WitnessSet(witnesses, np.arange(rows)) if rows else None
+
+
+def _examine(trial: Trial, settled: Settled | None = None, *, settles: bool = True) -> Verdict:
+    verdict, witnesses = Verdict(trial), _witness_set(trial)
+    if witnesses is None:
+        return verdict
+    ours = trial.places()
+    verdict.results = results = witnesses.compare(ours)
+    # Rows that cannot be read count against the reading, since a cause may explain those too.
+    against = [k for k, result in enumerate(results) if _is_against(result, ours.stars.ra_deg)]
+    some = witnesses.some()
+    for index in sorted(against, key=lambda k: not results[k].witness.same_object):
+        found = explain(trial, some, index)
+        sure = found is not None and found.odds >= SURE
+        if found and sure and settles and not settled and found.cause in open_units(trial):
+            better = trial.with_options(**found.cause.options)
+            return _examine(better, Settled(better, index, f"that {found.cause.words}"))
+        if sure or (_claims_the_same(results[index]) and results[index].agreement.rows):
+            _disagree(verdict, some, index, found)
+            if found:
+                break
+    odd = outliers(ours, witnesses, results)
+    if not verdict.error:
+        verdict.notices += outlier_notices(trial, ours, witnesses, results, odd) + _gaps(
+            ours, results
+        )
+    verdict.checks = _checks(trial, results, odd, settled)
+    return verdict
+
+
+def _gaps(ours: Places, results: list[WitnessResult]) -> list[str]:
+    """Some rows may have only the other position."""
+    missing = np.isnan(ours.stars.ra_deg + ours.stars.dec_deg)
+    for t in (
+        t for t in results if t.witness.same_object and not t.witness.is_name and t.agreement.holds
+    ):
+        theirs = t.version.places.stars
+        if rows := int(np.count_nonzero(missing & ~np.isnan(theirs.ra_deg + theirs.dec_deg))):
+            names = ", ".join(map(quoted, t.witness.columns))
+            words = f"For {counted(rows)} without a position, {names} has one, which is not used."
+            return [Remark(f"{words} To convert that, name it with --ra and --dec.")]
+    return []
+
+
+def _claims_the_same(result: WitnessResult) -> bool:
+    """Columns called l and b show what they are by agreeing in several rows."""
+    witness, found = result.witness, result.agreement
+    return witness.same_object or (
+        witness.is_vague and int(found.close.sum()) >= max(3, found.rows / 10)
+    )
+
+
+def _is_against(result: WitnessResult, ra_deg: np.ndarray) -> bool:
+    found, theirs = result.agreement, result.version.places.stars
+    given = int((~np.isnan(theirs.ra_deg + theirs.dec_deg)).sum())
+    return given > 0 and not (found.holds and found.rows * 2 > min(given, len(ra_deg)))
+
+
+def _disagree(verdict: Verdict, some: WitnessSet, index: int, found: Explanation | None) -> None:
+    """Stop if the cause is certain, and neither the user's choice nor as likely the witness's."""
+    trial, result = verdict.trial, verdict.results[index]
+    pair, differences = trial.search.pair, result.agreement
+    # Most rows are bad or empty, and will be reported as that. No equinox would mend them.
+    if differences.holds and (not found or "source" in found.cause.options):
+        return
+    theirs = ", ".join(map(quoted, result.witness.columns))
+    cause = f"{trial.info.name}: {pair} cannot be read in a way that agrees with {theirs}."
+    if not differences.holds and differences.rows:
+        cause = (
+            f"{trial.info.name}: {pair} and {theirs} disagree in "
+            f"{differences.rows - int(differences.plausible.sum()):,} of "
+            f"{counted(differences.rows)}, by a median of "
+            f"{angle_in_words(differences.median_arcsec)}."
+        )
+    ours = trial.places(some.rows)
+    sampled = some.compare(ours)[index]
+    other = fault_of_witness(ours, sampled, some)
+    if found and are_exchanged(ours, sampled, some):
+        source = {"source": str(sampled.version.places.stars.frame)}
+        found, other = found._replace(cause=Cause("they have each other's labels", source)), ""
+    chosen = found and (
+        pair.appended_suffix or any(getattr(trial.options, key) for key in found.cause.options)
+    )
+    if found is None or (chosen and other):
+        why = (
+            f"They would agree if, in {theirs}, {other}."
+            if other
+            else "No usual cause explains it."
+        )
+        verdict.notices.append(
+            f"{cause} {why} If the fault is in {theirs}, or that is another object or a plate "
+            "centre, pass --ignore with its name."
+        )
+        return
+    cause += f" They agree if {found.cause.words}"
+    cause += f"; or if, in {theirs}, {other}." if other else "."
+    remedy = _remedy(trial, found)
+    if chosen or other or found.odds < SURE:
+        verdict.notices.append(f"{cause} It is converted as it was read. Otherwise: {remedy}.")
+    else:
+        verdict.error = InputError(
+            cause, f"{remedy[0].upper()}{remedy[1:]}; or --no-check, to convert it as it is."
+        )
+
+
+def _remedy(trial: Trial, found: Explanation) -> str:
+    options, reading = dict(found.cause.options), trial.search.reading
+    if not options:
+        return "restore the signs, or name their column first in --dec"
+    if "source" in options and trial.search.others:  # --from alone might choose another position
+        options |= {"ra": ",".join(reading.ra.columns), "dec": ",".join(reading.dec.columns)}
+    words = (f"{flag(key)} {shlex.quote(value)}" for key, value in options.items())
+    return "pass " + printable(" ".join(words)).replace("--source", "--from")
+
+
+def _checks(
+    trial: Trial, results: list[WitnessResult], odd: list[RowIndices], settled: Settled | None
+) -> list[Check]:
+    assert trial.sample.head
+    numbers = np.asarray(trial.sample.head([]).numbers)
+    return [
+        Check(
+            t.witness.columns,
+            t.agreement.holds,
+            t.agreement.median_arcsec,
+            t.agreement.rows,
+            tuple(numbers[odd[k]].tolist()),
+            t.version.words,
+            settled.words if settled and settled.witness == k else "",
+        )
+        for k, t in enumerate(results)
+        if t.agreement.rows and (t.agreement.holds or _claims_the_same(t))
+    ]
+
+
+def _finest(trial: Trial, error: SeveralPositions) -> Verdict:
+    """Of positions that agree, it matters only which is given most finely."""
+    verdicts = []
+    for pick in range(len(error.labels) * (len(error.labels) <= _MOST_POSITIONS)):
+        with suppress(InputError):
+            verdicts.append(_examine(replace(trial, pick=pick)))
+    steps = [verdict.trial.places().written_deg for verdict in verdicts]
+    # Of those that are about as fine, the first in the file is usually the original.
+    fine = [v for v, step in zip(verdicts, steps, strict=True) if step <= 1.5 * min(steps)]
+    best = fine[0] if fine else None
+    if best and not best.error:
+        pair = best.trial.search.pair
+        agreeing = {t.witness.columns[0] for t in best.results if t.agreement.grade == 2}
+        if agreeing | {pair.ra.whole.label} >= set(error.labels):
+            how = "the finest" if len(fine) < len(verdicts) else "the first"
+            best.notices.insert(
+                0,
+                Remark(
+                    f"The table's {len(error.labels)} positions agree, and {how} is converted: "
+                    f"{pair}. Choose another with --from, or with --ra and --dec."
+                ),
+            )
+            return best
+    said = [str(v.error) for v in verdicts if v.error] or [n for v in verdicts for n in v.notices]
+    raise SeveralPositions("\n".join([error.cause, *said[:1]]), error.remedy)

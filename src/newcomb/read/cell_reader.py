@@ -1,0 +1,269 @@
+"""Read the columns of one batch as numbers, dates and angles, and note what is wrong with them."""
+
+import numpy as np
+import polars as pl
+
+from newcomb.core import angles
+from newcomb.core.angles import Axis, Fault, Parsed
+from newcomb.errors import InputError, counted
+from newcomb.formats.model import Batch, TableInfo
+from newcomb.read.bad_rows import Faults
+from newcomb.read.observations import MISSING, Observations, impossible_dates, is_nines
+from newcomb.read.reading import Angle, DateSource, Number, Reading
+from newcomb.read.row_frames import Index
+from newcomb.theory.constants import MJD_ZERO_JD, Array, Mask
+from newcomb.theory.epochs import Scale, jd_to_years, to_years
+from newcomb.vocabulary import cells, dates
+from newcomb.vocabulary.dates import SPREADSHEET_ZERO_JD, Dates
+
+_DECLARE = "Correct it or declare it missing with --null"
+# The factor and the origin that give a declination.
+_SENSES = {"southward": (-1, 0), "npd": (-1, 90), "spd": (1, -90)}
+
+
+class CellReader:
+    def __init__(
+        self, info: TableInfo, reading: Reading, batch: Batch, part: tuple[Index, int] | None = None
+    ) -> None:
+        """`part` says which rows these are of a whole batch, and how many that has."""
+        self.reading, self.batch = reading, batch
+        self.among, self._height = part or (None, batch.data.height)
+        self.faults, self.seen = Faults(info, batch), Observations()
+        self.cos_dec: Array | None = None
+
+    def cells(self, column: str) -> pl.Series:
+        return cells.without_nulls(self.batch.data[column].alias(""), self.reading.nulls)
+
+    def number(self, number: Number) -> Array:
+        series, marks = self.cells(number.column), self.reading.decimal_marks
+        values, bad = cells.numbers(series, marks, self.reading.thousands.get(number.column, ""))
+        if bad.any() and (mark := cells.thousands_mark(cells.as_text(series))):
+            values, bad = cells.numbers(series, marks, mark)  # the sample did not show it
+        if bad.any() and not number.optional:
+            thousands = cells.as_text(series).str.contains(r"^\s*\S?\d+[,.]\d{3}\s*$")
+            self.faults.add(
+                bad & cells.flags(thousands), [number.column], "may be a fraction or thousands",
+                "Write numbers with a decimal point and nothing between the thousands",
+            )  # fmt: skip
+        self.reject(bad, values, number, "is not a number")
+        if number.sign:
+            values = self._signed(values, number.sign, number.columns)
+        if number.factor != 1:
+            values *= number.factor
+        return values * self.cos_dec if number.needs_cosdec and self.cos_dec is not None else values
+
+    def reject(self, rows: Mask, values: Array, number: Number, cause: str) -> None:
+        if number.optional:
+            self.faults.suspect(
+                rows, [number.column], f"{cause}, and is taken as unknown", _DECLARE
+            )
+            values[rows] = np.nan
+        else:
+            self.faults.add(rows, [number.column], cause, _DECLARE)
+
+    def dates(
+        self, epoch: DateSource | None, scale: Scale, *, measured: bool = True
+    ) -> Array | None:
+        """A column of dates, or an epoch that was given outright, in years."""
+        if isinstance(epoch, Dates):
+            return self._date_column(epoch, scale, measured)
+        given = None if epoch is None else to_years(epoch, scale)
+        if given is not None and given.ndim and given.shape != (self._height,):
+            raise InputError(
+                f"{counted(given.size, 'epoch')} do not fit the table's rows.",
+                "Give one date, or put the dates in a column and give its name.",
+            )
+        return given if given is None or not given.ndim or self.among is None else given[self.among]
+
+    def _date_column(self, column: Dates, scale: Scale, measured: bool) -> Array:
+        series, names = self.cells(column.column), column.columns
+        if column.month_and_day:
+            series = dates.joined(*map(self.cells, names))
+        elif column.rest:
+            series = pl.Series(cells.floats(series) + cells.floats(self.cells(column.rest)))
+        years, bad = dates.years(series, column, scale, self.reading.decimal_marks)
+        raw = (
+            cells.floats(series)
+            if series.dtype.is_numeric() or series.dtype == pl.String
+            else years
+        )
+        if bad.any():
+            self._explain_dates(series, np.where(column.kind == "any", raw, np.nan), bad, names)
+        if measured:
+            odd = impossible_dates(years)
+            if column.kind == "jd":
+                odd |= (raw <= 0) & (column.offset <= MJD_ZERO_JD + 20_000) | (raw == 99_999)
+            elif column.kind == "year":
+                odd |= is_nines(raw, 4) | ((raw < -9) & is_nines(raw, 2))
+            self.faults.suspect(odd, names, "is hardly the date of an observation", MISSING)
+        if series.dtype == pl.String and np.isnan(raw).sum() > series.null_count():
+            self.faults.suspect(
+                dates.has_short_year(series),
+                names,
+                "has no century, and is taken to be in the 1900s",
+                "If it is not, write the years in full",
+            )
+        return years
+
+    def _explain_dates(self, series: pl.Series, raw: Array, bad: Mask, names: list[str]) -> None:
+        self.faults.add(
+            bad & dates.ends_with_year(cells.as_text(series)), names,
+            "is not a date that can be read, since the column does not show which of day and "
+            "month is first",
+            "Pass --epoch-unit dmy or --epoch-unit mdy",
+        )  # fmt: skip
+        days = bad & (raw > 3000) & (raw < 100_000) & ~is_nines(raw, 4)
+        if days.any():
+            # Both count days, 41 years apart, and nothing in the number tells which is meant.
+            mjd, sheet = (
+                jd_to_years(raw[days][0] + zero, "J") for zero in (MJD_ZERO_JD, SPREADSHEET_ZERO_JD)
+            )
+            self.faults.add(
+                days, names, "is not a date from the year 1000 to 3000",
+                f"As an MJD it is {mjd:.1f}, and as a spreadsheet's day number {sheet:.1f}. Pass "
+                "--epoch-unit mjd or --epoch-unit spreadsheet, whichever is right",
+            )  # fmt: skip
+        self.faults.add(
+            bad, names, "is not a date from the year 1000 to 3000",
+            "Write years in full, JD or YYYY-MM-DD; or declare it missing with --null",
+        )  # fmt: skip
+
+    def angle(self, angle: Angle, series: pl.Series, axis: Axis) -> Array:
+        if angle.minutes:
+            parsed = self._split_angle(angle, angle.minutes, series, axis)
+        else:
+            parsed = cells.angle_column(series, axis, angle.unit)
+            self._watch_notation(parsed, series, angle, axis)
+            if angle.fraction:
+                step = self._fraction(angle) * angle.unit.degrees
+                parsed.degrees[:] += np.copysign(step, parsed.degrees)
+            if angle.sign:
+                parsed.degrees[:] = self._signed(parsed.degrees, angle.sign, angle.columns)
+        if parsed.faults.any():
+            for fault in np.unique(parsed.faults[parsed.faults != 0]):
+                cause, remedy = angles.explain(fault, axis)
+                if (
+                    fault == Fault.RANGE
+                    and axis == "dec"
+                    and not angle.sense
+                    and (parsed.faults == fault).mean() > 0.1
+                    and len(series) > 1
+                ):
+                    remedy = (
+                        "If the column holds polar distances, pass --dec-as npd or spd; "
+                        "otherwise correct it"
+                    )
+                self.faults.add(parsed.faults == fault, angle.columns, cause, remedy)
+        self.seen.counts["sixty"] += int(np.count_nonzero(parsed.sixty))
+        degrees = parsed.degrees
+        if angle.sense == "south":
+            marks = cells.as_text(self.batch.data[angle.sign] if angle.sign else series)
+            north = cells.flags(marks.str.contains(r"""^[\s'="]*[+N]|N\s*$"""))  # the exceptions
+            return np.where(north, degrees, -abs(degrees))
+        if angle.sense:
+            factor, origin = _SENSES[angle.sense]
+            return factor * degrees + origin
+        return degrees
+
+    def _fraction(self, angle: Angle) -> Array | float:
+        """A blank stands for no further digit."""
+        if angle.fraction is None:
+            return 0.0
+        values = self.number(angle.fraction)
+        self.faults.add((values < 0) | (values >= 1), angle.columns, "has tenths outside 0 to 9")
+        return np.nan_to_num(values)
+
+    def _watch_notation(self, parsed: Parsed, series: pl.Series, angle: Angle, axis: Axis) -> None:
+        if self.among is not None and self.reading.ra.unit.longitude:
+            return  # in a mixed list, those may well be written otherwise than the rest
+        counts, degrees = self.seen.counts, parsed.degrees
+        single = (parsed.parts == 1) & ~np.isnan(degrees)
+        if axis == "ra" and angle.unit.form == "unknown":
+            if (degrees > 24).any():
+                counts["ra over 24"] += 1
+            else:
+                # Reading three parts as a number is slow, and gives the angle only for 000000.
+                rows = (parsed.parts < 3) | (degrees == 0)
+                values, _ = cells.numbers(series.filter(rows), ".,")
+                counts["bare ra"] += int(np.count_nonzero(values == degrees[rows]))
+                counts["over 1"] += int((degrees > 1).any())
+                counts["over a turn"] += int((degrees > 2 * np.pi).any())
+        sexagesimal = int(np.count_nonzero(parsed.parts > 1))
+        counts[f"sexagesimal {axis}"] += sexagesimal
+        # A whole number may be a place that is known only to the degree.
+        if not angle.unit.certain:
+            decimal = single & (degrees % 1 != 0) if axis == "dec" and sexagesimal else single
+            counts[f"decimal {axis}"] += int(np.count_nonzero(decimal))
+        if sexagesimal:
+            counts[f"three parts {axis}"] += int(np.count_nonzero(parsed.parts == 3))
+            two = cells.as_text(series).filter(parsed.parts == 2)
+            if axis == "dec" and len(two) < sexagesimal and len(two):
+                signed = cells.flags(cells.as_text(series).str.contains(r"^\s*[+−–-]"))
+                self.faults.suspect(
+                    (parsed.parts == 2) & ~signed & signed[parsed.parts == 3].all(), angle.columns,
+                    "has neither the sign nor the three parts of the other rows",
+                    "If its degrees are left out as being those above, write them in",
+                )  # fmt: skip
+            counts[f"clock {axis}"] += int(two.str.contains(r"^\s*\d\d:\d\d[.,]\d\s*$").sum())
+
+    def _split_angle(self, angle: Angle, minute: Number, series: pl.Series, axis: Axis) -> Parsed:
+        whole, bad = cells.numbers(series, ".,")
+        minutes = self.number(minute)
+        seconds = self.number(angle.seconds) if angle.seconds else np.full(len(whole), np.nan)
+        if angle.fraction:
+            last = seconds if angle.seconds else minutes
+            last += np.copysign(self._fraction(angle), last)
+        if axis == "dec":
+            # Where a number cannot be -0, the sign goes on the first part that is not zero.
+            late = (whole == 0) & (np.signbit(minutes) | ((minutes == 0) & (seconds < 0)))
+            late &= ~np.isnan(minutes)
+            whole[late], minutes[late], seconds[late] = -0.0, abs(minutes[late]), abs(seconds[late])
+            if not angle.sign and not angle.sense:
+                self._watch_zeros(series, whole)
+        if angle.sign:
+            whole = self._signed(whole, angle.sign, angle.columns)
+        mark = np.array("h" if angle.unit.degrees == 15 else "d")
+        parsed = angles.from_parts(whole, minutes, seconds, mark, axis, angle.unit)
+        parsed.faults[bad | np.isnan(whole) & ~np.isnan(minutes)] = Fault.UNREADABLE
+        return parsed
+
+    def _watch_zeros(self, series: pl.Series, whole: Array) -> None:
+        """Between the equator and -1 degree, only the text of the degrees can hold the sign."""
+        counts, north = self.seen.counts, (whole == 0) & ~np.signbit(whole)
+        counts["south"] += int(np.count_nonzero(whole < 0))
+        counts["minus zero"] += int(np.count_nonzero((whole == 0) & ~north))
+        if series.dtype.is_integer():
+            counts["integer zero"] += int(np.count_nonzero(north))
+        else:  # +0 and 00 have not been through a spreadsheet
+            zeros = cells.as_text(series).filter(north).str.strip_chars()
+            counts["bare zero"] += int(zeros.is_in(["0", "0.0"]).sum())
+
+    def _signs(self, column: str) -> pl.Series:
+        return (
+            cells.as_text(self.batch.data[column])
+            .fill_null("")
+            .str.strip_chars(" '")
+            .str.to_lowercase()
+        )
+
+    def _signed(self, values: Array, sign: str, columns: list[str]) -> Array:
+        text = self._signs(sign)
+        if sign != self.reading.dec.sign:
+            text = text.replace(cells.EAST_WEST)
+        minus = cells.flags(text.is_in([*cells.MINUS_SIGNS, "-1", "-1.0"]))
+        plus = cells.flags(text.is_in([*cells.PLUS_SIGNS, "1", "+1", "1.0"]))
+        unknown = ~(minus | plus | cells.flags(text == ""))
+        bad = (unknown | plus & np.signbit(values)) & ~np.isnan(values)
+        self.faults.add(bad, columns, "has no clear sign")
+        return np.where(minus, -abs(values), values)
+
+    def watch_for_signs(self) -> None:
+        for column in self.reading.watched:
+            series = self.batch.data[column]
+            if cells.is_text(series) and series.dtype != pl.Binary and series.count():
+                self.faults.suspect(
+                    cells.flags(self._signs(column).is_in(cells.MINUS_SIGNS)), [column],
+                    "looks like the sign of the column beside it, but is not used",
+                    "If it is that of Dec, name it first in --dec; if it is no sign, pass "
+                    "--ignore with its name",
+                )  # fmt: skip

@@ -1,0 +1,231 @@
+"""Read one batch into Stars, as a Reading prescribes."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from newcomb.core.conversion import Conversion
+from newcomb.core.frames import Frame
+from newcomb.core.stars import Stars, altered, arrays_of, assemble, epoch_or_default
+from newcomb.formats.model import Batch, TableInfo, another_header
+from newcomb.formats.new_columns import VALUES
+from newcomb.read.cell_reader import CellReader
+from newcomb.read.observations import MISSING, Observations, impossible
+from newcomb.read.reading import Reading
+from newcomb.read.row_frames import Index, gathered, taken
+from newcomb.theory.constants import MAS_PER_DEG, Array
+from newcomb.theory.epochs import rescale
+from newcomb.theory.methods import METHODS
+from newcomb.vocabulary import cells
+from newcomb.vocabulary.axes import names_a_position
+from newcomb.vocabulary.roles import ROLE
+from newcomb.vocabulary.row_frames import NoFrame
+
+_BESIDE = ("magnitude", "position_angle")  # read, but no part of Stars
+_REMEDIES = {
+    NoFrame.UNSTATED: "Give the frame of such rows with --from",
+    NoFrame.APPARENT: "Give its mean place",
+    NoFrame.UNKNOWN: "Correct it; or, if the column holds no frames, pass --ignore with its name",
+}
+
+
+class StarBatch(NamedTuple):
+    """The rows of one batch that are in one frame, as a step gets them.
+
+    A bad row has no position, so that it is not converted.
+    """
+
+    batch: Batch
+    stars: Stars
+    magnitude: Array | None
+    position_angle_deg: Array | None
+    target_date: Array | None
+    seen: Observations
+    among: Index = None  # the rows of the whole batch
+
+
+def parse_batch(info: TableInfo, reading: Reading, batch: Batch) -> list[StarBatch]:
+    rule = reading.rows
+    groups = rule.stated(batch, info.sections)
+    if rule.single:
+        reader = CellReader(info, reading, batch)
+        return [_parse(reader, groups, batch, info)]
+    parts = []
+    for stated, index in groups.items():
+        frame = rule.used(stated)
+        own = reading.in_frame(frame) if isinstance(frame, Frame) else reading
+        part = taken(batch, index, [*reading.columns, *reading.watched])
+        reader = CellReader(info, own, part, (index, batch.data.height))
+        parts.append(_parse(reader, {stated: None}, batch, info)._replace(among=index))
+    return parts
+
+
+def in_one_frame(parts: list[StarBatch], frame: Frame) -> Stars:
+    """The stars of a batch in its own order, each at its own epoch."""
+    if len(parts) == 1 and parts[0].stars.frame == frame:
+        return parts[0].stars
+    found = []
+    for stars in (rows.stars for rows in parts):
+        epoch = epoch_or_default(stars)
+        conversion = Conversion(stars.frame, frame, METHODS["almanac"])
+        dated = altered(stars, epoch=epoch)
+        found.append(conversion.apply(dated, rescale(epoch, stars.frame.scale, frame.scale))[0])
+    height = sum(map(len, found))
+    values = {
+        name: gathered(
+            [(p.among, getattr(s, name)) for p, s in zip(parts, found, strict=True)], height
+        )
+        for name in arrays_of(found[0])
+    }
+    return assemble(frame, values)
+
+
+def _parse(
+    reader: CellReader, frames: dict[Frame | NoFrame, Index], whole: Batch, info: TableInfo
+) -> StarBatch:
+    reading, batch = reader.reading, reader.batch
+    faults, position = reader.faults, {*reading.ra.columns, *reading.dec.columns}
+    for fault in batch.faults:
+        needed = position if fault.for_position else set(reading.columns)
+        if not fault.cause:
+            faults.words[fault.rows] = True
+        elif not fault.columns or needed & set(fault.columns):
+            faults.add(fault.rows, [], fault.cause)
+    _check_frames(reader, frames)
+    stars = _stars(reader)
+    magnitude, angle = (reader.number(n) if n else None for n in map(reading.numbers.get, _BESIDE))
+    if angle is not None:
+        number = replace(reading.numbers["position_angle"], optional=True)
+        reader.reject(abs(angle) > 360, angle, number, "is no position angle")
+    target_date = reader.dates(reading.target_date, reading.target_scale, measured=False)
+    reader.watch_for_signs()
+    _refuse_another_header(reader, whole, info)
+    stars.ra_deg[faults.bad | faults.words] = np.nan
+    reader.seen.bad, reader.seen.suspect = faults.summary(), faults.suspects
+    return StarBatch(batch, stars, magnitude, angle, target_date, reader.seen)
+
+
+def _refuse_another_header(reader: CellReader, whole: Batch, info: TableInfo) -> None:
+    """Even --on-error blank must not pass over it: the rows below would be read by the old one."""
+    names = [column.name.strip().lower() for column in info.columns]
+    for row in np.flatnonzero(reader.faults.bad)[:200].tolist() if info.lines else ():
+        place = row if reader.among is None else int(reader.among[row])
+        texts = [str(cell).strip() for cell in whole.data.row(place) if cell is not None]
+        words = texts[0].split() if len(texts) == 1 else texts
+        numbers = sum(word.lstrip("+-")[:1].isdecimal() for word in words)
+        if numbers < 2 and names_a_position(words) and [w.lower() for w in words] != names:
+            raise another_header(reader.faults.place(row))
+
+
+def _stars(reader: CellReader) -> Stars:
+    reading = reader.reading
+    ra_cells, dec_cells = reader.cells(reading.ra.column), reader.cells(reading.dec.column)
+    if reading.ra.column == reading.dec.column:
+        ra_cells, dec_cells = cells.split_position(ra_cells)
+    ra_deg = reader.angle(reading.ra, ra_cells, "ra")
+    dec_deg = reader.angle(reading.dec, dec_cells, "dec")
+    if (ra_deg == 0).any():
+        reader.faults.suspect(
+            (ra_deg == 0) & (dec_deg == 0), [reading.ra.column, reading.dec.column],
+            "is exactly zero, and is converted", "If it means unknown, leave both cells empty",
+        )  # fmt: skip
+    if any(n.needs_cosdec for n in (*reading.numbers.values(), *reading.errors.values())):
+        reader.cos_dec = np.cos(np.radians(dec_deg))
+
+    numbers = _numbers(reader)
+    epoch = reader.dates(reading.epoch, reading.frame.scale)
+    dec_epoch = reader.dates(reading.dec_epoch, reading.frame.scale)
+    if epoch is not None and dec_epoch is not None:
+        # Dec is carried to the epoch of RA. A star without motion gets the mean of the two.
+        motion = np.where(
+            np.isnan(numbers.get("pm_ra", np.nan)), np.nan, numbers.get("pm_dec", np.nan)
+        )
+        shift_deg = np.nan_to_num(motion * (epoch - dec_epoch)) / MAS_PER_DEG
+        dec_deg = np.clip(dec_deg + shift_deg, -90, 90)
+        mean = (np.fmin(epoch, dec_epoch) + np.fmax(epoch, dec_epoch)) / 2
+        epoch = np.where(np.isnan(motion), mean, np.where(np.isnan(dec_epoch), np.nan, epoch))
+    if reading.default_epoch and epoch is not None and np.isnan(epoch).any():
+        undated = np.isnan(epoch)
+        reader.seen.counts["defaulted"] += int(np.count_nonzero(undated & ~np.isnan(ra_deg)))
+        epoch = np.where(undated, reading.default_epoch.years(reading.frame.scale), epoch)
+    values = {VALUES[q].attribute: v for q, v in numbers.items() if q in VALUES}
+    if reading.errors:
+        values["covariance"] = _covariance(reader, epoch)
+    return assemble(reading.frame, {**values, "ra_deg": ra_deg, "dec_deg": dec_deg, "epoch": epoch})
+
+
+def _numbers(reader: CellReader) -> dict[str, Array]:
+    """The motion in its two components, the parallax and the radial velocity."""
+    planned = reader.reading.numbers
+    numbers = {q: reader.number(n) for q, n in planned.items() if q not in _BESIDE}
+    if "pm" in numbers:
+        reader.reject(numbers["pm"] < 0, numbers["pm"], planned["pm"], "is a negative total motion")
+    for quantity, rows in impossible(numbers, reader.reading).items():
+        cause = f"is not a possible {ROLE[quantity].words}, but is used"
+        reader.faults.suspect(
+            rows, planned[quantity].columns, cause, f"{MISSING}; otherwise check the unit"
+        )
+    if "pm" in numbers:
+        # No motion needs no direction.
+        angle = np.where(numbers["pm"] == 0, 0.0, np.radians(numbers["pm_angle"]))
+        half = np.isnan(angle) != np.isnan(numbers["pm"])
+        numbers["pm_ra"] = numbers["pm"] * np.sin(angle)
+        numbers["pm_dec"] = np.where(half, 0.0, numbers["pm"] * np.cos(angle))
+    return numbers
+
+
+def _check_frames(reader: CellReader, groups: dict[Frame | NoFrame, Index]) -> None:
+    """A row that has a position is bad, unless its frame is known and the step can take it."""
+    reading, faults = reader.reading, reader.faults
+    rule, columns = reading.rows, list(reading.rows.columns)
+    for stated, index in groups.items():
+        frame, cause, remedy = rule.used(stated), "", "Correct it"
+        guessed = stated is NoFrame.UNSTATED and rule.guessed
+        if isinstance(frame, NoFrame):
+            cause, remedy = frame.value, _REMEDIES.get(frame, remedy)
+        elif rule.overruled and stated not in (rule.overruled, NoFrame.UNSTATED):
+            cause = f"is not {rule.overruled}, so the list is mixed, and --from cannot overrule it"
+            remedy = "Leave --from out"
+        elif frame != reading.frame:
+            cause = f"is not {reading.frame}, the frame of the other rows"
+            remedy = "Convert the list to one frame first"
+        elif not guessed:
+            continue
+        text = cells.as_text(reader.cells(reading.dec.column)).str.strip_chars()
+        rows = ~cells.is_null_text(text)
+        if index is not None:
+            rows &= np.isin(np.arange(len(rows)), index)
+        if cause:
+            faults.add(rows, columns * (frame is not NoFrame.UNSTATED), cause, remedy)
+        else:
+            cause = f"states no frame, and is taken to be in {frame}, as the others are"
+            faults.suspect(rows, [], cause, "If it is not, give its frame with --from")
+
+
+def _covariance(reader: CellReader, epoch: Array | None) -> Array:
+    reading, order = reader.reading, list(VALUES)
+    size = 2 if reading.errors.keys() <= {"ra", "dec"} else 6
+    sigma = np.full((reader.batch.data.height, size), np.nan)
+    for quantity, number in reading.errors.items():
+        values = reader.number(number)
+        reader.reject(values < 0, values, number, "is a negative error")
+        sigma[:, order.index(quantity)] = values
+    # An unknown error leaves its whole row and column unknown.
+    covariance: Array = np.einsum("ni,nj,ij->nij", sigma, sigma, np.eye(size))
+    for (a, b), number in reading.correlations.items():
+        values = reader.number(number)
+        reader.faults.add(
+            abs(values) > 1, [number.column], "is outside -1 to 1, so it is not a correlation"
+        )
+        i, j = order.index(a), order.index(b)
+        covariance[:, i, j] = covariance[:, j, i] = values * sigma[:, i] * sigma[:, j]
+    # Errors that hold at the mean epochs grow, and gain a correlation, away from them.
+    scale = reading.frame.scale
+    now = reading.frame.default_epoch.years(scale) if epoch is None else epoch
+    for axis, dates in reading.mean_epochs.items():
+        i, j = order.index(axis), order.index(f"pm_{axis}")
+        elapsed = np.asarray(now - np.asarray(reader.dates(dates, scale)))[:, None]
+        covariance[:, i] += elapsed * covariance[:, j]
+        covariance[:, :, i] += elapsed * covariance[:, :, j]
+    return covariance
