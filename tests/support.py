@@ -4,6 +4,7 @@ import csv
 import io
 import os
 import re
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -43,6 +44,11 @@ class Run(NamedTuple):
         )
         return "\n".join(line for line in self.err.splitlines() if not re.match(routine, line))
 
+    @property
+    def codes(self):
+        """Of the notices and any error, but for the one that no epoch is given."""
+        return set(re.findall(r"(?m) \[([a-z0-9-]+)\]$", self.err)) - {"epoch-assumed"}
+
     def __getitem__(self, column):
         return self.table[column].cast(pl.Float64).to_numpy()
 
@@ -53,6 +59,26 @@ class Run(NamedTuple):
         assert self.status == 2 and self.err.startswith("error: "), self.err
         assert all(word in self.err for word in words), self.err
         return True
+
+
+def codes(notices):
+    """Of a report's notices, or of the warnings that pytest has caught."""
+    return {(n if isinstance(n, str) else n.message.notice).code for n in notices}
+
+
+@contextmanager
+def raises(code, kind=newcomb.NewcombError):
+    with pytest.raises(kind) as caught:
+        yield caught
+    assert caught.value.code == code, caught.value
+
+
+@contextmanager
+def warns(*wanted):
+    with pytest.warns(newcomb.NewcombWarning) as caught:
+        yield caught
+    found = codes(w for w in caught if w.category is newcomb.NewcombWarning)
+    assert set(wanted) <= found, found
 
 
 def write(name, content):

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
         MissingExtraError,
         NewcombError,
         NewcombWarning,
+        Notice,
         OutputError,
     )
     from newcomb.images.header import convert_header
@@ -39,7 +40,8 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Check", "Comparison", "Correction", "Epoch", "Frame", "InputError", "Method",
-    "MissingExtraError", "NewcombError", "NewcombWarning", "Orbit", "OutputError", "Precession",
+    "MissingExtraError", "NewcombError", "NewcombWarning", "Notice", "Orbit", "OutputError",
+    "Precession",
     "Report", "Series", "Stars", "ZoneCorrections", "__version__", "compare", "compare_files",
     "configure", "convert", "convert_file", "convert_header", "convert_orbit", "convert_skycoord",
     "convert_table", "correction", "read_zone_corrections", "rotation", "series",
@@ -56,7 +58,14 @@ _MODULES = {
     "core.settings": ("configure",),
     "core.stars": ("Stars",),
     "core.zones": ("ZoneCorrections",),
-    "errors": ("InputError", "MissingExtraError", "NewcombError", "NewcombWarning", "OutputError"),
+    "errors": (
+        "InputError",
+        "MissingExtraError",
+        "NewcombError",
+        "NewcombWarning",
+        "Notice",
+        "OutputError",
+    ),
     "images.header": ("convert_header",),
     "skycoord": ("convert_skycoord",),
     "tables.files": ("convert_file",),

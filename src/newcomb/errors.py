@@ -1,21 +1,89 @@
-"""The package's exceptions and its warning."""
+"""The package's errors, notices and warning.
 
+Each error and notice has a code that stays the same from release to release, while its wording may
+change. Its text is given with the slots of `advice`, and reads as Python's unless the command asks.
+"""
+
+import copy
+import difflib
 import importlib
 import warnings
 from collections.abc import Iterable
 from types import ModuleType
+from typing import TYPE_CHECKING, Any, Self
+
+from newcomb import advice
+from newcomb.advice import Fix, option
+
+if TYPE_CHECKING:  # it loads NumPy
+    from newcomb.line_numbers import LineNumbers
+
+# A fix with one of these keys goes round a doubt, and does not say what was in doubt.
+_NO_DECISIONS = ("ignore", "null", "on_error", "check", "strict")
 
 
-class NewcombError(Exception):
-    """A fault in the call or its input. The message gives the place, the cause and the remedy."""
+class Message:
+    """What errors and notices have in common."""
 
-    def __init__(self, cause: str, remedy: str = "") -> None:
-        super().__init__(cause, remedy)
-        self.cause = cause
-        self.remedy = remedy
+    code: str
+    columns: tuple[str, ...]
+    template: str  # the text, with its slots
+    line_numbers: "LineNumbers | None"
+
+    @property
+    def fixes(self) -> tuple[Fix, ...]:
+        """The changes that would each end it, as keys of a plan; the likeliest first."""
+        return advice.fixes_in(self.template)
+
+    @property
+    def lines(self) -> tuple[int, ...]:
+        """Every line that it concerns, from 1; or every row, where the format has no lines."""
+        return self.line_numbers.numbers() if self.line_numbers else ()
+
+    @property
+    def files(self) -> tuple[str, ...]:
+        """In a folder, the file of each of those lines."""
+        return self.line_numbers.files() if self.line_numbers else ()
+
+    def for_command(self) -> str:
+        return advice.for_command(self.template)
+
+
+class NewcombError(Message, Exception):
+    """A fault in the call or its input. The message gives the place, the cause and the remedy.
+
+    `code`, `columns`, `lines` and `fixes` are as those of a `Notice`.
+    """
+
+    def __init__(
+        self,
+        cause: str,
+        remedy: str = "",
+        *,
+        code: str = "error",
+        columns: Iterable[str] = (),
+        lines: "LineNumbers | None" = None,
+    ) -> None:
+        self.code, self.columns, self.line_numbers = code, tuple(columns), lines
+        self._word(cause, remedy)
+
+    def _word(self, cause: str, remedy: str) -> None:
+        self.cause_template, self.remedy_template = cause, remedy
+        self.template = f"{cause}\n{remedy}" if remedy else cause
+        self.cause, self.remedy = advice.for_python(cause), advice.for_python(remedy)
+        self.args = self.cause, self.remedy
+
+    def reworded(self, cause: str | None = None, remedy: str | None = None) -> Self:
+        """The same fault in other words, which may hold `cause_template` and `remedy_template`."""
+        error = copy.copy(self)
+        error._word(cause or self.cause_template, remedy or self.remedy_template)
+        return error
+
+    def as_notice(self) -> "Notice":
+        return Notice(self.code, self.template, columns=self.columns, lines=self.line_numbers)
 
     def __str__(self) -> str:
-        return f"{self.cause}\n{self.remedy}" if self.remedy else self.cause
+        return advice.for_python(self.template)
 
 
 class InputError(NewcombError, ValueError):
@@ -31,28 +99,71 @@ class MissingExtraError(NewcombError):
 
 
 class NewcombWarning(UserWarning):
-    """A notice: something was assumed, left out or is unusual."""
+    """A notice: something was assumed, left out or is unusual. `notice` holds it as data."""
+
+    @property
+    def notice(self) -> "Notice":
+        [notice] = self.args
+        return notice if isinstance(notice, Notice) else Notice("notice", str(notice))
 
 
-class Remark(str):
+class Notice(Message, str):
+    """Something that was assumed, left out or is unusual. It is a string, and also has:
+
+    `code`, which does not change with the wording; `severity`, "doubt" or "remark"; the `columns`
+    and all the `lines` that it concerns; and `fixes`, each a dictionary of a plan's keys.
+    """
+
+    severity = "doubt"
+    doubted_keys: tuple[str, ...]  # those of a plan that stay assumed because of it
+
+    def __new__(
+        cls,
+        code: str,
+        text: str,
+        *,
+        columns: Iterable[str] = (),
+        lines: "LineNumbers | None" = None,
+        doubts: Iterable[str] = (),
+    ) -> Self:
+        """`doubts` are the keys in doubt, beside those that the advice names."""
+        notice = super().__new__(cls, advice.for_python(text))
+        notice.code, notice.template = code, text
+        notice.columns, notice.line_numbers = tuple(columns), lines
+        advised = (key for key in advice.keys_in(text) if key not in _NO_DECISIONS)
+        notice.doubted_keys = (*doubts, *advised)
+        return notice
+
+    def reworded(self, text: str) -> Self:
+        return type(self)(self.code, text, columns=self.columns, lines=self.line_numbers)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.code, self.template), vars(self)
+
+
+class Remark(Notice):
     """A notice that only reports what was done, so that --strict lets it pass."""
 
-    __slots__ = ()
+    severity = "remark"
 
 
-def refuse_doubts(notices: Iterable[str]) -> None:
+def refuse_doubts(notices: Iterable[Notice]) -> None:
     """What --strict does."""
-    if doubts := [notice for notice in dict.fromkeys(notices) if not isinstance(notice, Remark)]:
+    doubts = [notice for notice in dict.fromkeys(notices) if notice.severity == "doubt"]
+    if doubts:
+        listed = (f"{doubt.template} [{doubt.code}]" for doubt in doubts)
         raise InputError(
-            "\n".join(["--strict allows no assumption or doubt:", *doubts]),
-            "Settle each one with the option that it names, or leave --strict out.",
+            "\n".join([f"{option('strict')} allows no assumption or doubt:", *listed]),
+            f"Settle each one as it says, or leave {option('strict')} out.",
+            code="strict",
+            columns=dict.fromkeys(name for doubt in doubts for name in doubt.columns),
         )
 
 
-def warn(notices: Iterable[str]) -> None:
+def warn(notices: Iterable[Notice]) -> None:
     """Issue notices against the line that called the public function."""
     for notice in notices:
-        warnings.warn(str(notice), NewcombWarning, stacklevel=3)
+        warnings.warn(NewcombWarning(notice), stacklevel=3)
 
 
 def require(module: str, extra: str, purpose: str) -> ModuleType:
@@ -63,6 +174,7 @@ def require(module: str, extra: str, purpose: str) -> ModuleType:
         raise MissingExtraError(
             f"{purpose} needs {module.partition('.')[0]}, which could not be imported ({error}).",
             f'Install the extra "{extra}": run pip install ".[{extra}]" in the newcomb folder.',
+            code="missing-extra",
         ) from error
 
 
@@ -75,6 +187,13 @@ def quoted(value: object, width: int = 60) -> str:
 def printable(text: str) -> str:
     """Text with its control characters spelled out."""
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def nearest(word: str, right_words: Iterable[str]) -> str:
+    """A question to put before a remedy, if one of those is like the word; else empty."""
+    by_lower = {right.lower(): right for right in right_words}
+    near = difflib.get_close_matches(word[:200].lower(), by_lower, 1)
+    return f"Did you mean {quoted(by_lower[near[0]])}? " if near else ""
 
 
 def counted(number: int, noun: str = "row") -> str:

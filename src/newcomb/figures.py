@@ -9,8 +9,7 @@ import numpy as np
 
 from newcomb.core import sphere
 from newcomb.errors import InputError, printable, require
-from newcomb.formats.options import PathLike
-from newcomb.formats.safe_output import safe_output
+from newcomb.safe_output import PathLike, safe_output
 from newcomb.theory.constants import Array
 
 # Okabe and Ito's colours, which readers with any kind of colour vision can tell apart.
@@ -38,7 +37,9 @@ def check_figure(path: PathLike) -> str:
     format = PurePath(path).suffix.lower()[1:]
     if format not in ("png", "svg", "pdf"):
         raise InputError(
-            f"{printable(str(path))} is no name for a figure.", "End it in .png, .svg or .pdf."
+            f"{printable(str(path))} is no name for a figure.",
+            "End it in .png, .svg or .pdf.",
+            code="bad-option",
         )
     require("matplotlib", "plot", "A figure")
     return format

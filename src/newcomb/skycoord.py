@@ -9,7 +9,7 @@ from astropy.time import Time
 from newcomb.core.astropy_frames import frame_and_date, frame_of_astropy, obstime_of
 from newcomb.core.conversion import Conversion
 from newcomb.core.stars import Stars
-from newcomb.errors import InputError, warn
+from newcomb.errors import InputError, Notice, warn
 from newcomb.theory.methods import Method
 
 
@@ -36,10 +36,11 @@ _CLASSES = {
     "galactic-lund": GalacticLund,
     "ecliptic": coordinates.BarycentricMeanEcliptic,
 }
-_ECLIPTIC = (
+_ECLIPTIC = Notice(
+    "which-ecliptic",
     "The ecliptic here is that of FK5, or of FK4 for a Besselian equinox. astropy's own "
     "transformations take BarycentricMeanEcliptic for that of IAU 2006, which is up to 0.07 arcsec "
-    "away at J2000 and 1 arcsec at B1950."
+    "away at J2000 and 1 arcsec at B1950.",
 )
 _MAS_YR = units.mas / units.yr
 
@@ -62,6 +63,7 @@ def convert_skycoord(
         raise InputError(
             f"{type(coord).__name__} holds no coordinates.",
             "Give a SkyCoord, or a frame with data.",
+            code="wrong-type",
         )
     target, date = frame_and_date(to)
     to_epoch = date if to_epoch is None else to_epoch

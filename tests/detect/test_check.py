@@ -274,7 +274,7 @@ def test_a_slip_in_many_rows_is_named_though_each_is_near_its_name():
 @pytest.mark.parametrize("label", ["IRAS", "B1950 name"])
 def test_a_heading_gives_its_prefix_to_the_names(label):
     data = t.table(**{label: t.names(SKY, "", (2, 1, 2, 0))}, RA1950__DE1950=t.j2000(SKY))
-    with pytest.raises(InputError, match="--from J2000"):
+    with pytest.raises(InputError, match='source="J2000"'):
         convert_frame(data)
 
 
@@ -287,7 +287,7 @@ def test_a_coarse_witness_settles_no_equinox_that_it_cannot_tell():
 
 
 def test_two_positions_with_each_other_s_labels():
-    with pytest.raises(InputError, match=r"(?s)each other's labels.*--from fk5 --ra RA1950"):
+    with pytest.raises(InputError, match='source="fk5", ra="RA1950"'):
         convert_frame(t.table(RA1950__DE1950=t.j2000(SKY), RA2000__DE2000=SKY))
 
 

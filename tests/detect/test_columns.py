@@ -69,7 +69,7 @@ def test_without_a_frame_it_asks(header, convert_text):
 def test_the_frame_in_a_description(description, frame, epoch):
     table = Table([Column(RA, "ra", description=description), Column(DEC, "dec")])
     if frame is None:
-        with pytest.raises(newcomb.InputError, match="--from"):
+        with pytest.raises(newcomb.InputError, match="source="):
             newcomb.convert_table(table)
     else:
         new = newcomb.convert_table(table, "fk5")

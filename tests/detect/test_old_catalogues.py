@@ -171,7 +171,7 @@ def test_strict_stops_at_every_assumption_and_doubt(run):
         run("convert", stray, "--strict --epoch 1950 --ignore h --from B1900 -o out.csv").status
         == 0
     )
-    with pytest.raises(newcomb.InputError, match="--strict"):
+    with pytest.raises(newcomb.InputError, match="strict="):
         newcomb.convert_file(clean, "new.fits", strict=True)
     newcomb.convert_file(clean, "new.fits", strict=True, epoch=1950)
 

@@ -70,7 +70,7 @@ def test_what_is_assumed_is_said(text, flags, frame, notice, convert_text):
 
 
 def test_a_longitude_of_no_known_kind_stops(convert_text):
-    assert convert_text(f"lon,lat\n{ROWS}").fails_with("--from", "galactic, ecliptic")
+    assert convert_text(f"lon,lat\n{ROWS}").fails_with("--from galactic")
     assert convert_text(f"l,b\n{ROWS}", "--from fk4").fails_with("--from galactic")
 
 

@@ -234,7 +234,7 @@ def test_a_starlist_from_any_table(run):
     ]
     assert all(words in result.notices for words in ("15 characters", "no name", "no new position"))
     assert run("convert in.csv --to galactic --format starlist").fails_with("cannot say")
-    with pytest.raises(InputError, match="--to-epoch"):
+    with pytest.raises(InputError, match="to_epoch="):
         convert_file(write("in.txt", STARLIST), "out.starlist", "fk5", to_epoch=2026)
 
 

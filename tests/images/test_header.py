@@ -274,8 +274,8 @@ def test_the_frame_and_date_of_a_header(cards, frame, epoch):
     [
         (header(without=["EQUINOX"], EPOCH=1955.31), "plate's date"),
         (header(without=["EQUINOX"], EPOCH=1950.0, DATE__OBS="01/01/50"), "plate's date"),
-        (header(RADESYS="GAPPT"), "--from"),
-        (header(DATE__OBS="spring"), "--epoch"),
+        (header(RADESYS="GAPPT"), "source="),
+        (header(DATE__OBS="spring"), "epoch="),
         (header(MJD__OBS="4.400050000E+04"), "MJD-OBS.*not a date"),
         (header(DATE__OBS="1979-05-061"), "DATE-OBS.*not a date"),
         (header(AMDX1=67.0), "plate solution"),

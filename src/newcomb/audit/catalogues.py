@@ -1,6 +1,5 @@
 """`compare_files`: load two catalogues, or two sides of one, and compare them."""
 
-import re
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -10,6 +9,7 @@ from typing import Any, NamedTuple, Unpack
 import numpy as np
 import polars as pl
 
+from newcomb.advice import for_new_catalogue, option
 from newcomb.audit import matching
 from newcomb.audit.comparison import Catalogue, Comparison, compare_matched
 from newcomb.audit.hipparcos import hipparcos, is_hipparcos
@@ -22,13 +22,13 @@ from newcomb.detect.recognise import find_reading
 from newcomb.detect.roles.evidence import Candidates
 from newcomb.detect.roles.identifiers import find_identifier
 from newcomb.detect.sample import Sample
-from newcomb.errors import InputError, Remark, printable, quoted, refuse_doubts, warn
+from newcomb.errors import InputError, Notice, Remark, printable, quoted, refuse_doubts, warn
 from newcomb.formats.model import Batch, TableInfo
-from newcomb.formats.options import PathLike
 from newcomb.read.observations import Observations
 from newcomb.read.precision import rounding_mas
 from newcomb.read.reading import Reading
 from newcomb.read.to_stars import StarBatch
+from newcomb.safe_output import PathLike
 from newcomb.tables.keywords import CompareKeywords
 from newcomb.tables.options import Options
 from newcomb.tables.pipeline import Pipeline, opened
@@ -91,7 +91,11 @@ def _compared(
     new_options = Options.of(inherited | own | {"source": against})
     method = Method.parse(options.conversion.method)
     if radius_arcsec is not None and (identifier or new is None):
-        raise InputError("--radius is for two files that no identifier joins.", "Leave it out.")
+        raise InputError(
+            f"{option('radius_arcsec')} is for two files that no identifier joins.",
+            "Leave it out.",
+            code="options-conflict",
+        )
     if new is None:
         first, second = _load(old, [options, new_options], identifier)
         return compare_matched(first, second, matching.by_row(first.stars, second.stars), method)
@@ -99,13 +103,17 @@ def _compared(
         if own or (against and Frame.parse(against) != "icrs"):
             raise InputError(
                 "Hipparcos brings its own frame, epoch and columns.",
-                "Leave out --against and the options that start with --new-.",
+                f"Leave out {option('against')} and the options for the new catalogue.",
+                code="options-conflict",
             )
         second, [first] = hipparcos(), _load(old, [options], identifier)
         if identifier:
             first = first._replace(
                 names=first.names.str.replace(r"(?i)^(?:HI[PC])?[ _]?0*", ""),
-                notices=[*first.notices, Remark(f"{quoted(identifier)} is read as HIP numbers.")],
+                notices=[
+                    *first.notices,
+                    Remark("hip-numbers", f"{quoted(identifier)} is read as HIP numbers."),
+                ],
             )
     else:
         [first] = _load(old, [options], identifier)
@@ -116,9 +124,10 @@ def _compared(
         )
     if radius_arcsec is None:
         radius_arcsec = DEFAULT_RADIUS_ARCSEC
-        notice = (
-            f"Stars are matched within {radius_arcsec:g} arcsec; pass --radius for "
-            "another, or --id."
+        notice = Notice(
+            "radius-assumed",
+            f"Stars are matched within {radius_arcsec:g} arcsec; pass {option('radius_arcsec')} "
+            f"for another, or {option('identifier')}.",
         )
         first = first._replace(notices=[*first.notices, notice])
     return compare_matched(
@@ -131,7 +140,7 @@ def _compared(
 
 def _names_column(columns: Candidates, identifier: str | None, reading: Reading) -> str | None:
     if identifier:
-        return columns.named(identifier, "--id").label
+        return columns.named(identifier, option("identifier")).label
     return find_identifier(columns, reading.columns)
 
 
@@ -139,11 +148,6 @@ def _modern(
     info: TableInfo, options: ColumnOptions, sample: Sample, taken: Reading | None
 ) -> Reading:
     """The new side. Its errors and notices speak of its own flags."""
-
-    def reworded(text: str) -> str:
-        text = text.replace("--from (source= in Python)", "--from").replace("--from", "--against")
-        return re.sub(r"--(?!against|on-error)(?=[a-z])", "--new-", text)
-
     if taken:
         own = [name for name in taken.columns if name not in _line_of_sight(taken)]
         options = replace(options, ignore=(*options.ignore, *own))
@@ -151,9 +155,9 @@ def _modern(
         reading = find_reading(info, options, sample, modern=True)
     except InputError as error:
         one_file = " Or give the new catalogue as a second file." if taken else ""
-        cause = f"For the new catalogue: {error.cause}"
-        raise InputError(cause, reworded(error.remedy) + one_file) from None
-    reading.notices = [type(notice)(reworded(notice)) for notice in reading.notices]
+        cause = f"For the new catalogue: {for_new_catalogue(error.cause_template)}"
+        raise error.reworded(cause, for_new_catalogue(error.remedy_template) + one_file) from None
+    reading.notices = [n.reworded(for_new_catalogue(n.template)) for n in reading.notices]
     return reading
 
 
@@ -181,7 +185,7 @@ def _load(
             # That the other side's motion is not used for this one goes without saying.
             used = set(readings[1].columns) - set(readings[0].columns)
             readings[0].notices = [
-                n for n in readings[0].notices if not any(f'"{name}"' in n for name in used)
+                notice for notice in readings[0].notices if used.isdisjoint(notice.columns)
             ]
         column = _names_column(Candidates(info, sample), identifier, readings[0])
         loaded = [_Loaded(reading) for reading in readings]
@@ -229,11 +233,12 @@ class _Loaded:
             for key in list(parts[0].values)
         }
         rounding = values.pop("rounding")
-        read = (
-            f"Read from {info.name}, in {reading.frame}: {printable(', '.join(reading.columns))}."
+        read = Remark(
+            "read-from",
+            f"Read from {info.name}, in {reading.frame}: {printable(', '.join(reading.columns))}.",
         )
         notices = [
-            Remark(read),
+            read,
             *info.notices,
             *reading.notices,
             *remark_notices(info, reading),

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from newcomb.advice import option
 from newcomb.audit import matching
 from newcomb.audit.blocks import zonal_scatter_mas
 from newcomb.audit.diagnosis import Explanation, diagnose
@@ -14,7 +15,7 @@ from newcomb.audit.frame_errors import FrameErrors, fit_frames
 from newcomb.core.frames import Frame, frame_notices
 from newcomb.core.stars import Stars, altered, arrays_of, assemble, has_motion
 from newcomb.detect.witnesses.residuals import Residuals, known_variance, residuals
-from newcomb.errors import InputError, counted, warn
+from newcomb.errors import InputError, Notice, counted, warn
 from newcomb.theory.constants import Array, Mask
 from newcomb.theory.methods import Method
 
@@ -57,7 +58,7 @@ class Comparison(FrameErrors):
     explanations: list[Explanation]
     best_epoch: float | None
     best_epoch_sigma: float | None
-    notices: list[str]
+    notices: list[Notice]
     _detail: Detail = field(repr=False, compare=False)
 
 
@@ -65,7 +66,7 @@ class Catalogue(NamedTuple):
     stars: Stars
     rounding_mas: Array | None = None  # the step of the last digit, in RA·cos δ and Dec
     names: Any = None  # one for each row
-    notices: Sequence[str] = ()
+    notices: Sequence[Notice] = ()
 
 
 def compare(
@@ -97,7 +98,9 @@ def compare(
 def _flattened(stars: Stars) -> Stars:
     if not isinstance(stars, Stars):
         raise InputError(
-            f"compare takes Stars, not {type(stars).__name__}.", "For files use compare_files."
+            f"compare takes Stars, not {type(stars).__name__}.",
+            "For files use compare_files.",
+            code="wrong-type",
         )
     axes = len(stars.shape)
     return assemble(
@@ -118,7 +121,9 @@ def compare_matched(
         raise InputError(
             f"No star of the {len(old.stars):,} has a position and one match "
             f"({matches.ambiguous:,} have several).",
-            f"Check the frames ({old.stars.frame} and {new.stars.frame}), and --id or --radius.",
+            f"Check the frames ({old.stars.frame} and {new.stars.frame}), and "
+            f"{option('identifier')} or {option('radius_arcsec')}.",
+            code="no-match",
         )
     found, old_rows, new_rows = found[usable], matches.old[usable], matches.new[usable]
     a, b = old.stars[old_rows], new.stars[new_rows]
@@ -139,17 +144,27 @@ def compare_matched(
     if epoch_fitted:
         found = residuals(altered(a, epoch=diagnosis.epoch), b, method)
         notices.append(
-            f"No epoch is given, so the residuals are for the fitted one, {diagnosis.epoch:.2f}."
+            Notice(
+                "epoch-fitted",
+                "No epoch is given, so the residuals are for the fitted one, "
+                f"{diagnosis.epoch:.2f}.",
+            )
         )
     elif undated:
         notices.append(
-            "No epoch is given for the old positions without motion, so "
-            f"{a.frame.default_epoch} is assumed."
+            Notice(
+                "epoch-assumed",
+                "No epoch is given for the old positions without motion, so "
+                f"{a.frame.default_epoch} is assumed.",
+            )
         )
     if b.epoch is None and (rows := int(np.count_nonzero(has_motion(a) & ~has_motion(b)))):
         notices.append(
-            f"No epoch is given for the new positions of {counted(rows)} without motion, so "
-            f"{b.frame.default_epoch} is assumed."
+            Notice(
+                "epoch-assumed",
+                f"No epoch is given for the new positions of {counted(rows)} without motion, so "
+                f"{b.frame.default_epoch} is assumed.",
+            )
         )
 
     errors, fit = fit_frames(found, variance, a.frame, b.frame, method, epoch_fitted=epoch_fitted)

@@ -9,7 +9,7 @@ from newcomb import figures
 from newcomb.audit.comparison import Comparison
 from newcomb.core.frames import label
 from newcomb.errors import counted, printable
-from newcomb.formats.options import PathLike
+from newcomb.safe_output import PathLike
 
 _LISTED_OUTLIERS = 10
 _MAX_ARROWS, _MAX_POINTS = 600, 20_000

@@ -8,7 +8,7 @@ import polars as pl
 from newcomb.audit.comparison import Catalogue
 from newcomb.core.stars import Stars
 from newcomb.errors import Remark, require
-from newcomb.formats.options import PathLike
+from newcomb.safe_output import PathLike
 
 _EPOCH = "J1991.25"
 # In hip2.dat (CDS I/311): HIP; RA and Dec in radians; parallax; both motions; and the five errors.
@@ -29,8 +29,9 @@ def hipparcos() -> Catalogue:
         np.degrees(ra_rad), np.degrees(dec_rad), "icrs", _EPOCH, pm_ra_mas_yr, pm_dec_mas_yr,
         parallax_mas=parallax_mas, covariance=table[:, 6:, None] ** 2 * np.eye(5),
     )  # fmt: skip
-    notice = (
+    notice = Remark(
+        "read-from",
         f"Read from Hipparcos (ESA 1997; van Leeuwen 2007), in icrs at {_EPOCH}: "
-        f"{len(stars):,} stars."
+        f"{len(stars):,} stars.",
     )
-    return Catalogue(stars, None, pl.Series(number.astype(int)).cast(pl.String), [Remark(notice)])
+    return Catalogue(stars, None, pl.Series(number.astype(int)).cast(pl.String), [notice])

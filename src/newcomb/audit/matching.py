@@ -25,6 +25,7 @@ def by_row(old: Stars, new: Stars) -> Matches:
         raise InputError(
             f"The catalogues have {len(old):,} and {len(new):,} rows, so rows cannot correspond.",
             "Give a radius within which to match them.",
+            code="shapes-differ",
         )
     return Matches(np.arange(len(old)), np.arange(len(old)))
 
@@ -52,7 +53,9 @@ def by_position(old: Stars, new: Stars, radius_arcsec: float, method: Method) ->
 
     if not 0 < radius_arcsec <= 36_000:
         raise InputError(
-            f"The radius is {radius_arcsec} arcsec.", "Give more than 0, and at most 36000."
+            f"The radius is {radius_arcsec} arcsec.",
+            "Give more than 0, and at most 36000.",
+            code="bad-option",
         )
     # Move the catalogue that has more motions to the date of the other.
     fixed = old if has_motion(new).mean() >= has_motion(old).mean() else new

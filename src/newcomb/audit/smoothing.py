@@ -28,7 +28,9 @@ def smoothed(comparison: Comparison) -> PlaceTable:
     found, variance, _ = comparison._detail
     if comparison.matched < _MIN_STARS:
         raise InputError(
-            f"A table of corrections takes at least {_MIN_STARS} stars.", "Compare more."
+            f"A table of corrections takes at least {_MIN_STARS} stars.",
+            "Compare more.",
+            code="too-few-stars",
         )
     back = link(comparison.against, comparison.source, comparison.method)[:3, :3]
     r, east, north = (vector @ back.T for vector in sphere.triad(found.ra_deg, found.dec_deg))

@@ -37,7 +37,10 @@ class _Commands(click.Group):
         except BrokenPipeError:  # the reader has all it wants
             _abandon_output()
         except (NewcombError, OSError) as error:
-            lines = (printable(line) for line in str(error).split("\n"))
+            text = str(error)
+            if isinstance(error, NewcombError):
+                text = f"{error.for_command()} [{error.code}]"
+            lines = (printable(line) for line in text.split("\n"))
             print("error: " + "\n       ".join(lines), file=sys.stderr)
             _abandon_output()
             ctx.exit(2)

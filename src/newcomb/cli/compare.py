@@ -4,7 +4,7 @@ import click
 
 from newcomb.cli import flags
 from newcomb.cli.console import print_json, tell_notices
-from newcomb.formats.safe_output import claimed, safe_output
+from newcomb.safe_output import claimed, safe_output
 
 
 def _twin(option: click.Option) -> click.Option:

@@ -7,17 +7,17 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from newcomb.errors import printable
-from newcomb.tables.report import notice_text
+from newcomb.errors import Notice, printable
+from newcomb.tables.report import notice_text, with_code
 
 
 def tell(text: object) -> None:
     print("\n".join(map(printable, str(text).split("\n"))), file=sys.stderr)
 
 
-def tell_notices(notices: Iterable[str]) -> None:
+def tell_notices(notices: Iterable[Notice]) -> None:
     for notice in notices:
-        tell(notice_text(notice))
+        tell(notice_text(with_code(notice)))
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> str:

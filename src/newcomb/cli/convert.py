@@ -3,7 +3,7 @@ from typing import Any
 from newcomb.cli import flags
 from newcomb.cli.console import progress_bar, tell
 from newcomb.core.settings import configure
-from newcomb.formats.safe_output import is_standard
+from newcomb.safe_output import is_standard
 from newcomb.tables.options import Options
 
 
@@ -49,4 +49,4 @@ def command(path: str, output: str | None, to: str, **options: Any) -> None:
     options["method"] = flags.take_method(options)
     with progress_bar(is_standard(output)) as progress:
         report = run(path, output, to, Options.of(options), progress)
-    tell(report)
+    tell(report.for_command())

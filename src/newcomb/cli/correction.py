@@ -10,8 +10,8 @@ from newcomb.core.angles import sexagesimal
 from newcomb.core.frames import frame_notices, label
 from newcomb.core.zones import beyond_notices, usage_notices
 from newcomb.errors import InputError
-from newcomb.formats.safe_output import claimed, is_standard
 from newcomb.paper.mean_places import Recipe, still_notices
+from newcomb.safe_output import claimed, is_standard
 from newcomb.tables.options import Options
 from newcomb.theory.epochs import Epoch
 from newcomb.theory.precession import span_notices
@@ -65,11 +65,18 @@ def command(
         raise InputError(
             "It is not clear what to correct.",
             "Give a catalogue or --at RA DEC, or ask for --map or --sizes.",
+            code="missing-option",
         )
     if date is None and (path or at or sky_map):
-        raise InputError("No date is given.", "Pass --date, as in --date B1850.")
+        raise InputError(
+            "No date is given.", "Pass --date, as in --date B1850.", code="missing-option"
+        )
     if (json and not at) or (output and not path):
-        raise InputError("--json goes with --at, and -o with a catalogue.", "Leave it out.")
+        raise InputError(
+            "--json goes with --at, and -o with a catalogue.",
+            "Leave it out.",
+            code="options-conflict",
+        )
     figures = [figure for figure in (sky_map, sizes) if figure]
     if figures:
         from newcomb.figures import check_figure
@@ -89,7 +96,8 @@ def command(
 
             with progress_bar(is_standard(output)) as progress:
                 settings = Options.of(options | {"method": method})
-                tell(correct_file(path, output, date, recipe, settings, progress))
+                report = correct_file(path, output, date, recipe, settings, progress)
+            tell(report.for_command())
     if figures:
         from newcomb.paper.plots import draw_map, draw_sizes
 

@@ -39,6 +39,7 @@ class Command(click.Command):
                 "There is no --equinox, since the equinox is part of a frame.",
                 "Write --from B1900 for the input's, or --to fk5:J1975 for the output's. The date "
                 "of observation is --epoch.",
+                code="bad-option",
             )
         rest = super().parse_args(ctx, args)
         _expand_dated_frames(ctx.params)
@@ -61,6 +62,7 @@ def _expand_dated_frames(options: dict[str, Any]) -> None:
                 raise InputError(
                     f"B1950_VLA is at the epoch {_VLA_EPOCH}, and another is given.",
                     "Leave that out, or write B1950.",
+                    code="options-conflict",
                 )
             options[frame], options[date] = "B1950", _VLA_EPOCH
 
@@ -249,7 +251,9 @@ def _precession(words: str) -> Precession:
     numbers: Any = _numbers(words, "--precession")
     if len(numbers) != 15:
         raise InputError(
-            f"--precession has {len(numbers)} numbers.", "Give 15: a0,a1,a2,b0,...,e2."
+            f"--precession has {len(numbers)} numbers.",
+            "Give 15: a0,a1,a2,b0,...,e2.",
+            code="bad-option",
         )
     return Precession(*(numbers[k : k + 3] for k in range(0, 15, 3)))
 
@@ -259,7 +263,9 @@ def _numbers(words: str, flag: str) -> list[float]:
         return [float(word) for word in words.split(",")]
     except ValueError:
         raise InputError(
-            f"{flag} is {quoted(words)}.", "Give numbers with commas between them."
+            f"{flag} is {quoted(words)}.",
+            "Give numbers with commas between them.",
+            code="bad-option",
         ) from None
 
 

@@ -8,7 +8,7 @@ from click import Argument
 from newcomb.cli import flags
 from newcomb.cli.console import progress_bar, tell, tell_notices
 from newcomb.core.frames import Frame
-from newcomb.errors import InputError, counted
+from newcomb.errors import InputError, Notice, counted
 
 if TYPE_CHECKING:
     from newcomb.images.archive import Settings
@@ -51,7 +51,11 @@ def command(paths: tuple[str, ...], output: str, to: str, **options: Any) -> Non
     )
     settings = Settings(request, **options)
     if settings.overwrite and settings.skip_existing:
-        raise InputError("--overwrite and --skip-existing contradict each other.", "Pass one.")
+        raise InputError(
+            "--overwrite and --skip-existing contradict each other.",
+            "Pass one.",
+            code="options-conflict",
+        )
     if (
         len(paths) > 1
         or os.path.isdir(paths[0])
@@ -79,7 +83,8 @@ def _convert_many(paths: Sequence[str], output: str, settings: "Settings") -> No
     with progress_bar(False) as progress:
         for number, done in enumerate(convert_all(tasks, settings), 1):
             counts[done.outcome] += 1
-            failures += [done.error] * bool(done.error)
+            if done.error:
+                failures.append(done.error)
             more = f"; and {len(done.summary) - 1} more" * (len(done.summary) > 1)
             first = "".join(done.summary[:1]) or done.outcome
             tell(f"[{number}/{len(tasks)}] {done.source}: {first}{more}")
@@ -92,10 +97,17 @@ def _convert_many(paths: Sequence[str], output: str, settings: "Settings") -> No
     )
     if others:
         tell_notices(
-            [f"Not FITS, or links to folders, and not copied: {len(others):,}, from {others[0]}."]
+            [
+                Notice(
+                    "not-copied",
+                    f"Not FITS, or links to folders, and not copied: {len(others):,}, from "
+                    f"{others[0]}.",
+                )
+            ]
         )
     if failures:
         raise InputError(
             "\n".join([f"{counted(len(failures), 'file')} failed:", *failures]),
             "Deal with those, and go on with --skip-existing.",
+            code="files-failed",
         )

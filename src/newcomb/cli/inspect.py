@@ -7,7 +7,7 @@ from newcomb.cli.console import aligned, tell_notices
 from newcomb.core.stars import Stars, named_arrays
 from newcomb.errors import InputError, printable
 from newcomb.formats.model import TableInfo
-from newcomb.formats.safe_output import claimed
+from newcomb.safe_output import claimed
 from newcomb.tables.options import Options
 
 _NO_WITNESS = "checked: nothing; the file has no witness, such as a second position or l and b"

@@ -46,5 +46,7 @@ def _degrees(name: str, text: str) -> float:
         return parse_angle(text.removesuffix(","), "ra", of_longitude(AngleUnit()))[0]
     except InputError:
         raise InputError(
-            f"The {name} is {quoted(text.strip())}.", "Give it in degrees, up to 360."
+            f"The {name} is {quoted(text.strip())}.",
+            "Give it in degrees, up to 360.",
+            code="bad-option",
         ) from None

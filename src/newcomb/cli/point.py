@@ -12,7 +12,7 @@ from newcomb.core.conversion import Conversion
 from newcomb.core.frames import Frame, is_equatorial, label
 from newcomb.core.rotations import turned_angle_deg
 from newcomb.core.stars import ANY_AXES, Stars
-from newcomb.errors import InputError, printable
+from newcomb.errors import InputError, Notice, printable
 from newcomb.theory.epochs import Epoch
 
 
@@ -57,12 +57,17 @@ def command(place: tuple[str, ...], to: str, json: bool, **options: Any) -> None
     more: dict[str, Any] = {"name": name} if name else {}
     if angle_deg is not None:
         if not abs(angle_deg) <= 360:
-            raise InputError(f"--position-angle is {angle_deg:g}.", "Give degrees, up to 360.")
+            raise InputError(
+                f"--position-angle is {angle_deg:g}.", "Give degrees, up to 360.", code="bad-option"
+            )
         more["position_angle_deg"] = turned_angle_deg(angle_deg, star, result, method)
     if _is_unchanged(star, result):
         notices.append(
-            f"Both frames are {star.frame}, and nothing moves. --from is the input's frame, and "
-            "--to the output's."
+            Notice(
+                "nothing-moves",
+                f"Both frames are {star.frame}, and nothing moves. --from is the input's frame, "
+                "and --to the output's.",
+            )
         )
     if json:
         twins = {twin: getattr(result, twin) for twin in ANY_AXES.values()}
@@ -77,7 +82,7 @@ def command(place: tuple[str, ...], to: str, json: bool, **options: Any) -> None
         rows += _rows(result, result.epoch, more.get("position_angle_deg"))
         print(f"{printable(name)}\n" * bool(name) + aligned(rows))
         print(f"method {method}")
-    tell_notices(notices + conversion.notices(tally, command=True))
+    tell_notices(notices + conversion.notices(tally))
 
 
 def _is_unchanged(star: Stars, result: Stars) -> bool:

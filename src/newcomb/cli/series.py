@@ -25,7 +25,9 @@ def command(form: str, order: int, json: bool, latex: bool, **options: Any) -> N
     from newcomb.paper.series_report import as_latex, as_text, describe
 
     if json and latex:
-        raise InputError("--json and --latex are both given.", "Choose one.")
+        raise InputError(
+            "--json and --latex are both given.", "Choose one.", code="options-conflict"
+        )
     report = describe(flags.take_method(options), form, order)
     if json:
         print_json(report)

@@ -96,6 +96,7 @@ def _one_split(
         raise InputError(
             f"RA could be {quoted(fitting[0].ra)} or {quoted(rival.ra)}.",
             "Leave the name out, or write the angles with colons.",
+            code="ambiguous-position",
         )
     return rival
 
@@ -105,6 +106,7 @@ def _both(stated: StatedFrame, other: StatedFrame) -> StatedFrame:
         raise InputError(
             f"The position is said to be in both {stated.frame()} and {other.frame()}.",
             "Give the frame once.",
+            code="options-conflict",
         )
     return stated.completed(other)
 
@@ -115,6 +117,7 @@ def _take_frame(text: str) -> tuple[str, StatedFrame]:
         raise InputError(
             f"{quoted(' '.join(text.split()[:2]))} may be a star's name, or begin with its frame.",
             "Leave the name out, and give the frame with --from.",
+            code="ambiguous-position",
         )
     for match in _FRAME.finditer(text):
         if year := match["stated"] or match["lettered"]:
@@ -157,6 +160,7 @@ def _no_position(tokens: Sequence[str]) -> InputError:
     return InputError(
         f"{quoted(' '.join(tokens))} is not an RA and a Dec.",
         "Write them as 12:26:33.2 +02:19:42 or 186.64 2.33.",
+        code="bad-angle",
     )
 
 

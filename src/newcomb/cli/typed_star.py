@@ -11,7 +11,7 @@ from newcomb.core.angles import DECIMAL, SIXTY_NOTICE, Axis, of_longitude, parse
 from newcomb.core.frames import SYSTEMS, is_equatorial
 from newcomb.core.stars import Stars
 from newcomb.core.zones import ZoneCorrections
-from newcomb.errors import InputError, quoted
+from newcomb.errors import InputError, Notice, quoted
 from newcomb.vocabulary.phrases import StatedFrame
 from newcomb.vocabulary.units import Kind, require_angle_unit, require_unit
 
@@ -28,7 +28,7 @@ STAR = [
 class TypedStar(NamedTuple):
     star: Stars
     name: str
-    notices: list[str]
+    notices: list[Notice]
 
 
 def _axes(typed: Typed) -> StatedFrame:
@@ -37,7 +37,7 @@ def _axes(typed: Typed) -> StatedFrame:
     return StatedFrame(system) if system and SYSTEMS[system].on else StatedFrame()
 
 
-def _angles(typed: Typed, options: dict[str, Any]) -> tuple[float, float, list[str]]:
+def _angles(typed: Typed, options: dict[str, Any]) -> tuple[float, float, list[Notice]]:
     longitude = not is_equatorial(frame_of(typed, options["source"]))
     texts: dict[Axis, str] = {"ra": typed.ra, "dec": typed.dec}
     radians = [text.lower().endswith("rad") for text in texts.values()]
@@ -45,14 +45,23 @@ def _angles(typed: Typed, options: dict[str, Any]) -> tuple[float, float, list[s
     for (axis, text), in_radians in zip(texts.items(), radians, strict=True):
         written = "rad" if in_radians else options[f"{axis}_unit"] or ""
         if any(radians) and not written and re.match(DECIMAL, text):
-            raise InputError(f"{quoted(text)} has no unit.", "Write rad or deg after it too.")
+            raise InputError(
+                f"{quoted(text)} has no unit.",
+                "Write rad or deg after it too.",
+                code="unit-not-stated",
+            )
         unit = require_angle_unit(written, axis, f"--{axis}-unit", certain=True)
         text = text[:-3] if in_radians else text
         if axis == "ra" and longitude:
             unit = of_longitude(unit)
         elif axis == "ra" and re.fullmatch(r"[−-][0-9]*\.?[0-9]+", text):
             unit = of_longitude(unit)
-            notices.append(f"RA {text} is counted back from 360 degrees. Check that it is not Dec.")
+            notices.append(
+                Notice(
+                    "negative-ra",
+                    f"RA {text} is counted back from 360 degrees. Check that it is not Dec.",
+                )
+            )
         value, sixty = parse_angle(text, axis, unit)
         degrees.append(value)
         notices += [SIXTY_NOTICE] * sixty
@@ -72,7 +81,9 @@ def _amount(
     )
     if not match:
         raise InputError(
-            f"{flag} is {quoted(text.strip())}.", f"Give a number, in {default} or with its unit."
+            f"{flag} is {quoted(text.strip())}.",
+            f"Give a number, in {default} or with its unit.",
+            code="bad-option",
         )
     written = (
         match[2]
@@ -83,7 +94,9 @@ def _amount(
     unit = require_unit(written, kind, flag, "it")
     if unit.of_time and name != "pm_ra":
         raise InputError(
-            f"{flag} is in seconds of time, which are only used for RA.", "Write arcsec."
+            f"{flag} is in seconds of time, which are only used for RA.",
+            "Write arcsec.",
+            code="bad-unit",
         )
     return float(match[1]) * unit.factor, unit.of_time
 
@@ -94,7 +107,9 @@ def take_star(words: Sequence[str], options: dict[str, Any]) -> TypedStar:
     ra_deg, dec_deg, notices = _angles(typed, options)
     if (options["pm_ra"] is None) != (options["pm_dec"] is None):
         raise InputError(
-            "Only one component of the motion is given.", "Pass both --pm-ra and --pm-dec."
+            "Only one component of the motion is given.",
+            "Pass both --pm-ra and --pm-dec.",
+            code="half-motion",
         )
     pm_ra, of_time = _amount(options, "pm_ra", "rate", "mas/yr")
     has_cosdec = not of_time if options["pm_ra_cosdec"] is None else options["pm_ra_cosdec"]
@@ -116,10 +131,12 @@ def take_zones(options: dict[str, Any]) -> tuple[ZoneCorrections | None, float |
     text = options["magnitude"]
     if text is not None and not options["zone_corrections"]:
         raise InputError(
-            "--magnitude is only for zone corrections.", "Pass --zone-corrections too."
+            "--magnitude is only for zone corrections.",
+            "Pass --zone-corrections too.",
+            code="options-conflict",
         )
     if text is not None and not re.fullmatch(r"[+-]?[0-9]*\.?[0-9]+", text):
-        raise InputError(f"--magnitude is {quoted(text)}.", "Give a number.")
+        raise InputError(f"--magnitude is {quoted(text)}.", "Give a number.", code="bad-option")
     if not options["zone_corrections"]:
         return None, None
     from newcomb.tables.zone_tables import read_zone_corrections  # it loads Polars

@@ -12,7 +12,8 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from newcomb.errors import InputError, quoted
+from newcomb.advice import fix, option
+from newcomb.errors import InputError, Notice, quoted
 from newcomb.theory.constants import Array, Mask
 
 Axis: TypeAlias = Literal["ra", "dec"]
@@ -50,7 +51,11 @@ class Fault(IntEnum):
 
 def explain(fault: int, axis: Axis) -> tuple[str, str]:
     """The cause, to follow the value in a sentence, and the remedy."""
-    flag = f"--{axis}-unit"
+    first = "hh" if axis == "ra" else "dd"
+
+    def unit(text: str) -> str:
+        return fix(**{f"{axis}_unit": text})
+
     return {
         Fault.UNREADABLE: ("is not an angle", "Correct it"),
         Fault.PARTS: ("has minutes or seconds outside 0 to 60", "Correct it"),
@@ -61,13 +66,12 @@ def explain(fault: int, axis: Axis) -> tuple[str, str]:
         ),
         Fault.PERHAPS_PACKED: (
             "is neither plain degrees nor six packed digits",
-            f"If it is packed as {'hh' if axis == 'ra' else 'dd'}mmss.s, pass {flag} packed; "
-            f"if without seconds, {flag} {'hh' if axis == 'ra' else 'dd'}mm.m; otherwise correct "
-            "it",
+            f"If it is packed as {first}mmss.s, pass {unit('packed')}; if without seconds, "
+            f"{unit(first + 'mm.m')}; otherwise correct it",
         ),
         Fault.WHICH_UNIT: (
             "does not have the form that the column's unit implies",
-            f"Pass {flag} with deg{', hours' if axis == 'ra' else ''} or packed",
+            f"Pass {option(axis + '_unit')} with deg{', hours' if axis == 'ra' else ''} or packed",
         ),
         Fault.HOURS_IN_DEC: (
             "is in hours, and a declination cannot be",
@@ -220,7 +224,9 @@ def from_number(values: Array, digits: NDArray[Any] | None, axis: Axis, unit: An
     return parsed
 
 
-SIXTY_NOTICE = "Sixty minutes or seconds is taken as rounding, and carried to the next unit."
+SIXTY_NOTICE = Notice(
+    "sixty", "Sixty minutes or seconds is taken as rounding, and carried to the next unit."
+)
 
 
 def parse_angle(text: str, axis: Axis, unit: AngleUnit) -> tuple[float, bool]:
@@ -238,7 +244,11 @@ def parse_angle(text: str, axis: Axis, unit: AngleUnit) -> tuple[float, bool]:
         parsed = _checked(np.zeros(1), axis, unit, (True, Fault.UNREADABLE))
     if parsed.faults[0]:
         cause, remedy = explain(parsed.faults[0], axis)
-        raise InputError(f"{'RA' if axis == 'ra' else 'Dec'} {quoted(text)} {cause}.", f"{remedy}.")
+        raise InputError(
+            f"{'RA' if axis == 'ra' else 'Dec'} {quoted(text)} {cause}.",
+            f"{remedy}.",
+            code="bad-angle",
+        )
     return float(parsed.degrees[0]), bool(parsed.sixty[0])
 
 

@@ -28,12 +28,15 @@ def frame_of_astropy(frame: Any) -> Frame:
             f"{type(frame).__name__} is not FK4, FK4NoETerms, FK5, ICRS, Galactic, "
             "Supergalactic or BarycentricMeanEcliptic.",
             "Transform it to one of them first.",
+            code="bad-frame",
         )
     if SYSTEMS[system].equinox is None:
         return Frame(system)
     if not frame.equinox.isscalar:
         raise InputError(
-            "The coordinates have an equinox each.", "Convert those of each equinox separately."
+            "The coordinates have an equinox each.",
+            "Convert those of each equinox separately.",
+            code="bad-frame",
         )
     # A Time does not say which kind of year it is, except by being a round one.
     own, other = ("B", "J") if system.startswith("fk4") else ("J", "B")

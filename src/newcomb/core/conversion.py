@@ -6,13 +6,14 @@ from typing import Any, cast
 
 import numpy as np
 
+from newcomb.advice import option
 from newcomb.core.frames import Frame, base_of, frame_notices, generation
 from newcomb.core.kernel.covariance import propagate
 from newcomb.core.kernel.flat import Dates, FlatInput, FlatResult, Indices
 from newcomb.core.kernel.plan import Moving, Still, plan_moving, plan_still
 from newcomb.core.kernel.run import run
 from newcomb.core.stars import UNITS, Stars, arrays_of, broadcast
-from newcomb.errors import InputError, Remark, counted, warn
+from newcomb.errors import InputError, Notice, Remark, counted, warn
 from newcomb.theory.constants import Array
 from newcomb.theory.epochs import Epoch, EpochLike, Scale, rescale, to_years
 from newcomb.theory.methods import Method
@@ -55,6 +56,7 @@ def convert(
         raise InputError(
             f"convert takes Stars, not {type(stars).__name__}.",
             "For other things use convert_table, convert_file, convert_skycoord or convert_header.",
+            code="wrong-type",
         )
     conversion = Conversion(stars.frame, Frame.parse(to), Method.parse(method))
     result, tally = conversion.apply(stars, to_epoch)
@@ -185,45 +187,59 @@ class Conversion:
         tally.redated += second.without_motion
         tally.lost_errors += first.lost_errors
 
-    def notices(self, tally: Tally, *, command: bool = False) -> list[str]:
+    def notices(self, tally: Tally, *, of_table: bool = False) -> list[Notice]:
         """What the user must be told about the frames and about the rows in `tally`."""
         notices = list(dict.fromkeys(frame_notices(self.source) + frame_notices(self.target)))
         cost_mas_yr = _FK4_SPIN_MAS_YR if tally.redated else self.date_cost_mas_yr
         if tally.undated and cost_mas_yr:
             notices.append(
-                f"No epoch is given for {counted(tally.undated)} without proper motion, so "
-                f"{self.default_date} is assumed. Each year that this is off costs up to "
-                f"{cost_mas_yr:g} mas; give the date of observation with "
-                f"{'--epoch' if command else 'epoch='}."
+                Notice(
+                    "epoch-assumed",
+                    f"No epoch is given for {counted(tally.undated)} without proper motion, so "
+                    f"{self.default_date} is assumed. Each year that this is off costs up to "
+                    f"{cost_mas_yr:g} mas; give the date of observation with {option('epoch')}.",
+                )
             )
-        notices += row_notices(tally, command=command)
+        notices += row_notices(tally, of_table=of_table)
         if tally.not_moved:
             notices.append(
                 Remark(
+                    "not-moved",
                     f"The target epoch does not apply to {counted(tally.not_moved)} without proper "
-                    "motion; the result keeps the date of observation there."
+                    "motion; the result keeps the date of observation there.",
                 )
             )
         if tally.lost_errors:
             notices.append(
-                f"The error of the new position is unknown for {counted(tally.lost_errors)}: it "
-                "depends on an error that is not given, as a rule that of the proper motion."
+                Notice(
+                    "error-unknown",
+                    f"The error of the new position is unknown for {counted(tally.lost_errors)}: "
+                    "it depends on an error that is not given, as a rule that of the proper "
+                    "motion.",
+                )
             )
         return notices
 
 
-def row_notices(tally: Tally, *, command: bool) -> list[str]:
+def row_notices(tally: Tally, *, of_table: bool) -> list[Notice]:
     """About values that are missing, whatever is then done with the stars."""
     notices = []
     if tally.without_epoch:
-        remedy = " Give a date for them with --default-epoch." if command else ""
+        remedy = f" Give a date for them with {option('default_epoch')}." if of_table else ""
         notices.append(
-            f"The epoch is unknown for {counted(tally.without_epoch)}, left unconverted.{remedy}"
+            Notice(
+                "epoch-missing",
+                f"The epoch is unknown for {counted(tally.without_epoch)}, left "
+                f"unconverted.{remedy}",
+            )
         )
     if tally.half_motion:
         notices.append(
-            f"One component of the proper motion is missing for {counted(tally.half_motion)}; "
-            "the motion is taken as unknown there."
+            Notice(
+                "half-motion-in-rows",
+                f"One component of the proper motion is missing for {counted(tally.half_motion)}; "
+                "the motion is taken as unknown there.",
+            )
         )
     return notices
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from newcomb.errors import InputError, quoted
+from newcomb.errors import InputError, Notice, quoted
 from newcomb.theory import axes
 from newcomb.theory.constants import Array
 from newcomb.theory.epochs import Epoch, Scale
@@ -73,13 +73,16 @@ class Frame:
         name = _system_name(system)
         if name not in SYSTEMS:
             remedies = (words for other, words in _NO_FRAMES.items() if re.fullmatch(other, name))
-            raise InputError(f"{quoted(system)} is not a frame.", next(remedies, _FORMS))
+            raise InputError(
+                f"{quoted(system)} is not a frame.", next(remedies, _FORMS), code="bad-frame"
+            )
         epoch = SYSTEMS[name].equinox
         if equinox is not None:
             if epoch is None:
                 raise InputError(
                     f"{SYSTEMS[name].words} has no equinox.",
                     f"Write {name}, and give the date as an epoch instead.",
+                    code="bad-frame",
                 )
             epoch = _equinox(equinox) if SYSTEMS[name].on else Epoch.parse(equinox, epoch.scale)
         vars(self).update(system=name, equinox=epoch)
@@ -181,6 +184,11 @@ def label(frame: Frame) -> str:
     return f"{name}, equinox {frame.equinox}" if frame.equinox else name
 
 
+def in_full(frame: Frame) -> str:
+    """With its equinox, even the usual one: a bare system would leave that to the file."""
+    return f"{frame.system}:{frame.equinox}" if frame.equinox else frame.system
+
+
 def frame_of_equinox(equinox: Epoch | str | float) -> Frame:
     """The frame that an equinox implies when no system is named."""
     if isinstance(equinox, Epoch) or str(equinox).strip()[:1].isalpha():
@@ -204,7 +212,7 @@ def settle(requested: Frame | str | None, stated: Frame | None) -> Frame | None:
 
 
 @lru_cache(maxsize=256)
-def frame_notices(frame: Frame) -> tuple[str, ...]:
+def frame_notices(frame: Frame) -> tuple[Notice, ...]:
     """What is legal but unusual about a frame."""
     equinox = frame.equinox
     if equinox is None:
@@ -213,12 +221,18 @@ def frame_notices(frame: Frame) -> tuple[str, ...]:
     if equinox.scale != frame.scale:
         usual = "Besselian" if frame.scale == "B" else "Julian"
         notices.append(
-            f"{frame.family.upper()} with the equinox {equinox} is legal but unusual: "
-            f"its equinoxes are {usual} as a rule."
+            Notice(
+                "unusual-equinox",
+                f"{frame.family.upper()} with the equinox {equinox} is legal but unusual: "
+                f"its equinoxes are {usual} as a rule.",
+            )
         )
     if equinox.year % 0.5 and abs(equinox.year - Epoch.parse("now").year) > 0.01:
         notices.append(
-            f"{equinox} is taken as an equinox, which turns the axes by 50 arcsec a year. "
-            "If it is the date of observation, give it as the epoch instead."
+            Notice(
+                "equinox-may-be-epoch",
+                f"{equinox} is taken as an equinox, which turns the axes by 50 arcsec a year. "
+                "If it is the date of observation, give it as the epoch instead.",
+            )
         )
     return tuple(notices)

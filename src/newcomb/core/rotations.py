@@ -8,7 +8,7 @@ from newcomb.core import sphere
 from newcomb.core.frames import Frame, frame_notices, is_bare_equinox
 from newcomb.core.kernel.plan import link, orientation
 from newcomb.core.stars import Stars, as_floats, broadcast, epoch_or_default
-from newcomb.errors import InputError, Remark, warn
+from newcomb.errors import InputError, Notice, Remark, warn
 from newcomb.theory.axes import turn
 from newcomb.theory.constants import Array
 from newcomb.theory.epochs import years_to_t
@@ -57,9 +57,9 @@ def convert_orbit(
     return turned_orbit((inclination_deg, node_deg, perihelion_deg), start, end)
 
 
-def orbit_frames(source: Frame | str, to: Frame | str) -> tuple[Frame, Frame, list[str]]:
+def orbit_frames(source: Frame | str, to: Frame | str) -> tuple[Frame, Frame, list[Notice]]:
     """Elements "for B1950" are on the ecliptic, where a position would be on the equator."""
-    frames, notices = [], list[str]()
+    frames, notices = [], list[Notice]()
     for given in (source, to):
         bare = is_bare_equinox(given)
         frames.append(Frame("ecliptic", str(given)) if bare else Frame.parse(given))
@@ -67,8 +67,9 @@ def orbit_frames(source: Frame | str, to: Frame | str) -> tuple[Frame, Frame, li
         if bare:
             notices.append(
                 Remark(
+                    "taken-as-ecliptic",
                     f"{given} is taken as {frames[-1]}. For elements on the equator, write "
-                    f"{Frame.parse(given)}."
+                    f"{Frame.parse(given)}.",
                 )
             )
     return frames[0], frames[1], list(dict.fromkeys(notices))
@@ -79,12 +80,15 @@ def turned_orbit(elements: tuple[Any, Any, Any], source: Frame, target: Frame) -
     values = broadcast({name: as_floats(value, name, "deg") for name, value in named})
     for name, value in values.items():
         if np.isinf(value).any():
-            raise InputError(f"{name} is infinite.", "Correct it, or use NaN for unknown.")
+            raise InputError(
+                f"{name} is infinite.", "Correct it, or use NaN for unknown.", code="bad-angle"
+            )
     inclination, node, perihelion = values.values()
     if (outside := (inclination < 0) | (inclination > 180)).any():
         raise InputError(
             f"The inclination {inclination[outside].flat[0]:g} is outside 0 to 180 degrees.",
             "Give the inclination, the node and the argument of perihelion, in that order.",
+            code="bad-angle",
         )
     # Its rows point to the perihelion, a quarter of a turn ahead of that, and to the orbit's pole.
     axes = turn(3, perihelion) @ turn(1, inclination) @ turn(3, node) @ _between(target, source)

@@ -34,7 +34,9 @@ def thread_count() -> int:
 def _kernel(value: object, what: str) -> str:
     name = str(value).lower()
     if name not in _KERNELS:
-        raise InputError(f"{what} is {quoted(value)}.", "Use auto, numpy or numba.")
+        raise InputError(
+            f"{what} is {quoted(value)}.", "Use auto, numpy or numba.", code="bad-option"
+        )
     if name == "numba":
         require("numba", "fast", "The compiled kernel")
     return name
@@ -42,5 +44,7 @@ def _kernel(value: object, what: str) -> str:
 
 def _threads(value: object, what: str) -> int:
     if not str(value).isdecimal() or int(str(value)) < 1:
-        raise InputError(f"{what} is {quoted(value)}.", "Use a whole number, 1 or more.")
+        raise InputError(
+            f"{what} is {quoted(value)}.", "Use a whole number, 1 or more.", code="bad-option"
+        )
     return int(str(value))

@@ -8,7 +8,7 @@ import numpy as np
 
 from newcomb.core.frames import Frame, is_equatorial
 from newcomb.core.threads import map_blocks
-from newcomb.errors import InputError, quoted, warn
+from newcomb.errors import InputError, Notice, quoted, warn
 from newcomb.theory.constants import Array, Mask
 from newcomb.theory.epochs import to_years
 
@@ -75,7 +75,11 @@ class Stars:
 
         def either(name: str, value: Any, twin: Any) -> Any:
             if value is not None and twin is not None:
-                raise InputError(f"Both {name} and {ANY_AXES[name]} are given.", "Give one.")
+                raise InputError(
+                    f"Both {name} and {ANY_AXES[name]} are given.",
+                    "Give one.",
+                    code="options-conflict",
+                )
             names[name] = name if twin is None else ANY_AXES[name]
             return value if twin is None else twin
 
@@ -88,11 +92,13 @@ class Stars:
             raise InputError(
                 "Stars needs ra_deg and dec_deg, or lon_deg and lat_deg.",
                 "Use NaN for an unknown position.",
+                code="missing-option",
             )
         if (pm_ra_cosdec_mas_yr is None) != (pm_dec_mas_yr is None):
             raise InputError(
                 "Only one component of the proper motion is given.",
                 "Give both pm_ra_cosdec_mas_yr and pm_dec_mas_yr, or neither.",
+                code="half-motion",
             )
         frame = Frame.parse(frame)
         given: tuple[Any, ...] = (
@@ -100,7 +106,7 @@ class Stars:
             *(pm_ra_cosdec_mas_yr, pm_dec_mas_yr, radial_velocity_km_s),
         )
         if hasattr(ra_deg, "reindex"):  # a pandas Series, whose rows are known by their labels
-            notices: list[str] = []
+            notices: list[Notice] = []
             epoch, *rest = (in_order_of(v, ra_deg.index, notices) for v in (epoch, *given))
             given = tuple(rest)
             warn(dict.fromkeys(notices))
@@ -212,7 +218,9 @@ def broadcast(values: dict[str, Array]) -> dict[str, Array]:
     except ValueError:
         listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items() if shape)
         raise InputError(
-            f"The shapes do not match: {listed}.", "Give each value once, or once for every star."
+            f"The shapes do not match: {listed}.",
+            "Give each value once, or once for every star.",
+            code="shapes-differ",
         ) from None
     return {
         name: value
@@ -227,15 +235,18 @@ def _fill(stars: Stars, frame: Frame, values: dict[str, Array]) -> None:
     vars(stars).update(dict.fromkeys(_ARRAYS), frame=frame, **given)
 
 
-def in_order_of(values: Any, index: Any, notices: list[str]) -> Any:
+def in_order_of(values: Any, index: Any, notices: list[Notice]) -> Any:
     """A pandas Series with its rows matched to `index` by label. Anything else stays as it is."""
     if not hasattr(values, "reindex") or values.index.equals(index):
         return values
     if values.index.is_unique and index.isin(values.index).all():
         return values.reindex(index)
     notices.append(
-        "The index of a Series does not match that of the positions, so its values are taken in "
-        "order. Give it the same index; or pass .to_numpy(), if the order is right."
+        Notice(
+            "index-differs",
+            "The index of a Series does not match that of the positions, so its values are taken "
+            "in order. Give it the same index; or pass .to_numpy(), if the order is right.",
+        )
     )
     return values
 
@@ -253,6 +264,7 @@ def as_floats(value: Any, name: str, unit: str | None) -> Array:
         raise InputError(
             f"{name} must be numbers, not {quoted(value)}.",
             "convert_table reads columns of text, sexagesimal angles included.",
+            code="wrong-type",
         ) from None
     if own_unit is not None and str(own_unit):
         try:
@@ -261,6 +273,7 @@ def as_floats(value: Any, name: str, unit: str | None) -> Array:
             raise InputError(
                 f"{name} is in {quoted(own_unit)}, which is not a unit of that kind.",
                 f"Give it in {unit}." if unit else "Give plain numbers.",
+                code="bad-unit",
             ) from None
     return array if mask is None else np.where(mask, np.nan, array)
 
@@ -286,7 +299,9 @@ def _checked(values: Array, name: str) -> Array:
         place = f"{name}[{', '.join(map(str, index))}]" if index else name
         fault = "infinite" if np.isinf(values[index]) else "beyond the pole"
         raise InputError(
-            f"{place} = {values[index]} is {fault}.", "Correct it, or use NaN for unknown."
+            f"{place} = {values[index]} is {fault}.",
+            "Correct it, or use NaN for unknown.",
+            code="impossible-value",
         )
     return values
 
@@ -296,18 +311,24 @@ def _checked_covariance(covariance: Array) -> Array:
         raise InputError(
             f"The covariance has the shape {covariance.shape}.",
             "Give (..., k, k) with k = 2, 5 or 6.",
+            code="bad-covariance",
         )
     variance = np.diagonal(covariance, axis1=-2, axis2=-1)
     if np.isinf(covariance).any() or (variance < 0).any():
         raise InputError(
-            "The covariance holds a negative variance or an infinity.", "Use NaN for unknown."
+            "The covariance holds a negative variance or an infinity.",
+            "Use NaN for unknown.",
+            code="bad-covariance",
         )
     scale = np.sqrt(variance[..., :, None] * variance[..., None, :])
     if (abs(covariance - covariance.mT) > 1e-6 * scale).any():
-        raise InputError("The covariance is not symmetric.", "Fill in both triangles.")
+        raise InputError(
+            "The covariance is not symmetric.", "Fill in both triangles.", code="bad-covariance"
+        )
     if (abs(covariance) > (1 + 1e-6) * scale).any():
         raise InputError(
             "The covariance implies a correlation beyond ±1.",
             "Give variances (squared errors) on the diagonal, and covariances beside it.",
+            code="bad-covariance",
         )
     return covariance

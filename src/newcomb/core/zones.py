@@ -6,12 +6,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from newcomb.advice import option
 from newcomb.core import sphere
 from newcomb.core.conversion import Conversion, Tally
 from newcomb.core.frames import Frame, is_equatorial
 from newcomb.core.kernel.plan import link
 from newcomb.core.stars import Stars, altered, as_floats, epoch_or_default
-from newcomb.errors import InputError, Remark, counted, warn
+from newcomb.errors import InputError, Notice, Remark, counted, warn
 from newcomb.theory.constants import MAS_PER_DEG, Array, Mask
 from newcomb.theory.epochs import rescale
 from newcomb.theory.methods import METHODS
@@ -139,31 +140,49 @@ def require_frame(zones: ZoneCorrections, frame: Frame) -> None:
         raise InputError(
             f"Zone corrections go by RA and Dec, and cannot be applied in {frame}.",
             "Convert to the equatorial frame that they are for first.",
+            code="zone-table-frame",
         )
     if frame.family != "fk4" and any(isinstance(table, Fk4Table) for table in zones._tables):
         raise InputError(
             f"The corrections fk5-fk4 are for positions in FK4, and these are in {frame}.",
-            "Leave them out; or, if the positions are in FK4, say so with --from.",
+            f"Leave them out; or, if the positions are in FK4, say so with {option('source')}.",
+            code="zone-table-frame",
         )
 
 
-def beyond_notices(rows: int) -> list[str]:
+def beyond_notices(rows: int) -> list[Notice]:
     cause = "the declination or magnitude is outside the table, or the magnitude is missing"
-    return [f"A zone table adds nothing to {counted(rows)}: {cause}."] if rows else []
+    return (
+        [Notice("beyond-zones", f"A zone table adds nothing to {counted(rows)}: {cause}.")]
+        if rows
+        else []
+    )
 
 
 def usage_notices(
     zones: ZoneCorrections, frame: Frame, has_magnitude: bool, *, backward: bool = False
-) -> list[str]:
+) -> list[Notice]:
     """Or an error, if they are not for that frame."""
     require_frame(zones, frame)
     step = "subtracted, in the target frame" if backward else "added, in the source frame"
-    notices: list[str] = [Remark(f"The zone corrections in {', '.join(zones._names)} are {step}.")]
+    notices: list[Notice] = [
+        Remark("zones-applied", f"The zone corrections in {', '.join(zones._names)} are {step}.")
+    ]
     if not has_magnitude and any(isinstance(table, MagnitudeTable) for table in zones._tables):
-        notices.append("A table goes by magnitude, and none is known; give it with --magnitude.")
+        notices.append(
+            Notice(
+                "no-magnitude",
+                "A table goes by magnitude, and none is known; give it with "
+                f"{option('magnitude')}.",
+            )
+        )
     elif not has_magnitude and any(isinstance(table, Fk4Table) for table in zones._tables):
         notices.append(
-            Remark("Their term for stars of magnitude 1 to 7 is left out; it takes --magnitude.")
+            Remark(
+                "magnitude-term-left-out",
+                "Their term for stars of magnitude 1 to 7 is left out; it takes "
+                f"{option('magnitude')}.",
+            )
         )
     return notices
 

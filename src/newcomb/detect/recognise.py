@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from newcomb.advice import fix, option
 from newcomb.core.angles import AngleUnit, Axis, of_longitude
 from newcomb.core.frames import Frame, is_equatorial, label
 from newcomb.detect.doubts.account import account
@@ -16,7 +17,7 @@ from newcomb.detect.roles.positions import find_pairs, in_chosen_axes
 from newcomb.detect.roles.search import Search
 from newcomb.detect.roles.uncertainties import find_errors
 from newcomb.detect.sample import Sample
-from newcomb.errors import InputError, printable, quoted
+from newcomb.errors import InputError, Notice, printable, quoted
 from newcomb.formats.model import TableInfo
 from newcomb.read.reading import Angle, Choice, Number, Reading
 from newcomb.vocabulary.cells import thousands_mark
@@ -70,12 +71,12 @@ def search_table(
     nulls = tuple(map(str, options.null))
     columns = Candidates(info, sample, nulls)
     for names in options.ignore:
-        columns.set_aside |= {c.label for c in columns.several(names, "--ignore")}
+        columns.set_aside |= {c.label for c in columns.several(names, option("ignore"))}
     ignored = set(columns.set_aside)
     columns = in_chosen_axes(columns, options)
     pair, others = find_pairs(columns, options, modern, pick)
     if options.frame_column:
-        named = columns.several(options.frame_column, "--frame-column")
+        named = columns.several(options.frame_column, option("frame_column"))
         pair = with_frame_columns(pair, columns, named)
     columns.set_aside |= {c.label for c in pair.frame_columns}
     if unstated and not pair.stated:
@@ -127,15 +128,15 @@ def read_position(columns: Candidates, options: ColumnOptions, pair: Pair) -> Re
 
 
 def _angle(
-    columns: Candidates, coordinate: Coordinate, axis: Axis, option: str | None, *, joint: bool,
+    columns: Candidates, coordinate: Coordinate, axis: Axis, given: str | None, *, joint: bool,
     longitude: bool = False,
 ) -> Angle:  # fmt: skip
     whole = coordinate.whole
     described = (u for u, words in _UNIT_PHRASES.items() if says(whole.column.description, *words))
     stated = whole.unit or _SUFFIX_UNITS.get(whole.name.suffix) or next(described, "")
-    text = option or ("" if joint else stated)
-    place = f"--{axis}-unit" if option else columns.place(whole)
-    unit = require_angle_unit(text, axis, place, certain=bool(option))
+    text = given or ("" if joint else stated)
+    place = option(axis + "_unit") if given else columns.place(whole)
+    unit = require_angle_unit(text, axis, place, certain=bool(given))
     unit = of_longitude(unit) if longitude else unit
     sign = coordinate.sign.label if coordinate.sign else None
     fraction = _part(columns, coordinate.fraction, coordinate.level)
@@ -143,7 +144,11 @@ def _angle(
         return Angle(whole.label, unit, sign=sign, fraction=fraction)
     degrees = unit.degrees if text else 15.0 if axis == "ra" and not longitude else 1.0
     if degrees not in (1, 15):
-        raise InputError(f"{place} is not in whole hours or degrees.", f"Pass --{axis}-unit.")
+        raise InputError(
+            f"{place} is not in whole hours or degrees.",
+            f"Pass {option(axis + '_unit')}.",
+            code="bad-unit",
+        )
     return Angle(
         whole.label,
         AngleUnit("sexagesimal", degrees, certain=True, longitude=longitude),
@@ -162,7 +167,8 @@ def _part(columns: Candidates, part: Candidate | None, level: int) -> Number | N
     if part.unit and size is None:
         raise InputError(
             f"{columns.place(part)} is not in minutes or seconds.",
-            "Correct its unit, or name the parts with --ra and --dec.",
+            f"Correct its unit, or name the parts with {option('ra')} and {option('dec')}.",
+            code="bad-unit",
         )
     # Without a unit, the column's place among the parts outranks what its name suggests.
     size = size if size and (part.unit or size.level == level) else Size(level)
@@ -170,14 +176,16 @@ def _part(columns: Candidates, part: Candidate | None, level: int) -> Number | N
 
 
 def _with_sense(
-    columns: Candidates, angle: Angle, dec: Coordinate, option: str | None, notices: list[str]
+    columns: Candidates, angle: Angle, dec: Coordinate, given: str | None, notices: list[Notice]
 ) -> Angle:
     """Old catalogues also count from a pole, or southward with no sign."""
-    if option is not None:
-        sense = str(option).lower()
+    if given is not None:
+        sense = str(given).lower()
         if sense not in ("dec", *_SENSES):
             raise InputError(
-                f"--dec-as is {quoted(option)}.", "Use dec, south, southward, npd or spd."
+                f"{option('dec_as')} is {quoted(given)}.",
+                "Use dec, south, southward, npd or spd.",
+                code="bad-option",
             )
     else:
         sense = dec.whole.sense
@@ -193,8 +201,13 @@ def _with_sense(
             and "npd" not in words.lower()
         ):
             notices.append(
-                f"{quoted(dec.whole.label)} is taken as the distance from the north pole. If it is "
-                "from the south pole, pass --dec-as spd."
+                Notice(
+                    "pole-assumed",
+                    f"{quoted(dec.whole.label)} is taken as the distance from the north pole. If "
+                    f"it is, pass {fix(dec_as='npd')}; if it is from the south pole, "
+                    f"{fix(dec_as='spd')}.",
+                    columns=[dec.whole.label],
+                )
             )
     unit = replace(angle.unit, polar=sense in ("npd", "spd"))
     return replace(angle, unit=unit, sense=sense if sense in _SENSES else "")

@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 import polars as pl
 
-from newcomb.errors import quoted
+from newcomb.errors import Notice, quoted
 from newcomb.formats.model import Column, RowFault
 from newcomb.theory.constants import Mask
 from newcomb.vocabulary.cells import byte_rows, flags
@@ -61,7 +61,7 @@ class Points:
     The exception is a number that fills its field, and so could not be written with them.
     """
 
-    def __init__(self, fields: Sequence[Field], notices: list[str]) -> None:
+    def __init__(self, fields: Sequence[Field], notices: list[Notice]) -> None:
         self._fields, self._notices = list(fields), notices
         self._implied, self._said = set[int](), set[int]()
 
@@ -92,8 +92,11 @@ class Points:
             if field.least_implied and k in self._implied - self._said:
                 self._said.add(k)
                 self._notices.append(
-                    f"{quoted(field.column.name)} has decimal points, but some of its numbers "
-                    f"have none and are given {field.decimals} implied decimals. Check them."
+                    Notice(
+                        "decimals-implied",
+                        f"{quoted(field.column.name)} has decimal points, but some of its numbers "
+                        f"have none and are given {field.decimals} implied decimals. Check them.",
+                    )
                 )
             self._fields[k], found[k] = field, field if used else replace(field, decimals=0)
         return found

@@ -2,7 +2,8 @@
 
 import re
 
-from newcomb.errors import InputError
+from newcomb.advice import option
+from newcomb.errors import InputError, Notice
 
 _SAVE = "Save the table as CSV, and convert that."
 _UNPACK = "Unpack it first; gzip is the only compression that is read directly."
@@ -26,8 +27,8 @@ _BY_LINES = {
     rf"(?im)^# Region file format|^(?:(?:fk[45]|icrs|galactic|[bj]\d{{4}}|image|physical)[;\s]+)"
     rf"(?:#.*\s+)*[+-]?{_REGION}[ (]": (
         "a DS9 region file",
-        "DS9 converts it itself: load it, and save it in fk5 or icrs. Or save it as X Y, which is "
-        "a list of the centres, and convert that with --from.",
+        "DS9 converts it itself: load it, and save it in fk5 or icrs. Or save it as X Y, which "
+        f"is a list of the centres, and convert that with {option('source')}.",
     ),
     r"(?im)^[^!#\n]*\bsource\s*=\s*['\"][^\n]*(?:\n[^\n/]*){0,8}?\bra\s*=\s*[0-9]": (
         "a source catalogue of SCHED",
@@ -47,7 +48,9 @@ _XEPHEM = (
 
 
 def _refusal(name: str, kind: str, remedy: str) -> InputError:
-    return InputError(f"{name} is {kind}, which newcomb does not read.", remedy)
+    return InputError(
+        f"{name} is {kind}, which newcomb does not read.", remedy, code="foreign-format"
+    )
 
 
 def refuse_by_start(head: bytes, name: str) -> None:
@@ -56,7 +59,7 @@ def refuse_by_start(head: bytes, name: str) -> None:
             raise _refusal(name, kind, remedy)
 
 
-def refuse_by_lines(lines: list[str], name: str, *, has_frame: bool) -> list[str]:
+def refuse_by_lines(lines: list[str], name: str, *, has_frame: bool) -> list[Notice]:
     """Returns notices. With a frame from the user, XEphem's fixed objects pass as a plain table."""
     head = "\n".join(line[:300] for line in lines[:200])
     for mark, (kind, remedy) in _BY_LINES.items():
@@ -67,7 +70,11 @@ def refuse_by_lines(lines: list[str], name: str, *, has_frame: bool) -> list[str
         return []
     if has_frame and not re.search(r"(?m)^[^,\n]*,[^,\n]*,[^,\n]*\||,[ehp],", head):
         return [
-            f"{name} is an XEphem database. It is read as a plain table, and not written as one."
+            Notice(
+                "xephem-as-table",
+                f"{name} is an XEphem database. It is read as a plain table, and not written as "
+                "one.",
+            )
         ]
     raise _refusal(
         name,

@@ -72,6 +72,7 @@ class Adapter:
             raise InputError(
                 f"The column {quoted(name)} has a type that cannot be read ({quoted(error, 100)}).",
                 "Make it numbers, text or dates; or leave it out with ignore=.",
+                code="wrong-type",
             ) from error
 
     def sample(self, name: str, rows: RowSelection) -> pl.Series:
@@ -195,7 +196,9 @@ class Astropy(Adapter):
         values = self.table[name][rows]
         if hasattr(values, "transform_to"):
             raise InputError(
-                f"The column {name} holds a SkyCoord.", "Convert it with convert_skycoord."
+                f"The column {name} holds a SkyCoord.",
+                "Convert it with convert_skycoord.",
+                code="wrong-type",
             )
         return series_from_array(name, values)
 
@@ -245,4 +248,5 @@ def adapt(table: Any) -> Adapter:
         "Give it an astropy or PyArrow Table, or a pandas, Polars or Dask DataFrame; for a file "
         "use "
         "convert_file.",
+        code="wrong-type",
     )

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from newcomb.advice import option
 from newcomb.core.frames import Frame
-from newcomb.errors import InputError, quoted
+from newcomb.errors import InputError, Notice, nearest, quoted
 from newcomb.formats.limits import MAX_COLUMNS
 from newcomb.theory.epochs import Epoch
 
@@ -99,11 +100,11 @@ class TableInfo:
     epoch: Epoch | None = None
     place: str = "row"  # what the numbers of a batch count
     decimal_marks: str = "."  # those that the file is seen to use
-    notices: list[str] = field(default_factory=list)  # readers add to these as they go
+    notices: list[Notice] = field(default_factory=list)  # readers add to these as they go
     remarks: list[str] = field(default_factory=list)  # titles, comments, a ReadMe's prose; likewise
     advice: str = ""  # for the user, if no position is found
     lines: LineCount | None = None  # of a text file, complete once all the batches are taken
-    epoch_doubt: str = ""  # a notice, for when `epoch` is used
+    epoch_source: str = ""  # the keyword that gives `epoch`, in words, if that leaves a doubt
     epoch_is_loose: bool = False  # too weakly tied to the positions to move stars from
     about: About = field(default_factory=About)
     sections: list[Section] = field(default_factory=list)  # they grow ahead of the batches
@@ -149,17 +150,34 @@ def check_width(columns: int, name: str) -> None:
         raise InputError(
             f"{name} has {columns:,} columns; the limit is {MAX_COLUMNS:,}.",
             "Extract the columns you need into a file of their own.",
+            code="over-limit",
         )
+
+
+def listed_names(info: TableInfo) -> str:
+    names = ", ".join(quoted(column.name, 30) for column in info.columns[:40])
+    return f"{names}, ..." if len(info.columns) > 40 else names
+
+
+def no_such_column(info: TableInfo, name: str, slot: str) -> InputError:
+    """`slot` is that of the option or the key which names it."""
+    near = nearest(name, [column.name for column in info.columns])
+    return InputError(
+        f"{info.name} has no column {quoted(name)}.",
+        f"{near}Give {slot} one of: {listed_names(info)}.",
+        code="no-such-column",
+    )
 
 
 def another_header(place: str) -> InputError:
     return InputError(
         f"{place} is a header that differs from the first, so another table begins there.",
         "Put each table in a file of its own.",
+        code="another-header",
     )
 
 
-def unique_names(names: Sequence[str], notices: list[str]) -> list[str]:
+def unique_names(names: Sequence[str], notices: list[Notice]) -> list[str]:
     """Name the nameless columns, and number those whose name is taken."""
     result: dict[str, None] = {}
     reserved, last = set(names), dict[str, int]()
@@ -170,7 +188,11 @@ def unique_names(names: Sequence[str], notices: list[str]) -> list[str]:
             new = f"{base}_{last[base]}"
         if name and new != name:
             notices.append(
-                f"The name {quoted(name)} occurs again; that column is now {quoted(new)}."
+                Notice(
+                    "repeated-name",
+                    f"The name {quoted(name)} occurs again; that column is now {quoted(new)}.",
+                    columns=[new],
+                )
             )
         result[new] = None
     return list(result)
@@ -179,7 +201,9 @@ def unique_names(names: Sequence[str], notices: list[str]) -> list[str]:
 def choose_table(tables: Sequence[tuple[str, Item]], wanted: str | int | None, name: str) -> Item:
     """The only table, or the one asked for by name or by number from 1."""
     if not tables:
-        raise InputError(f"{name} holds no table.", "For an image, use newcomb header.")
+        raise InputError(
+            f"{name} holds no table.", "For an image, use newcomb header.", code="no-table"
+        )
     if wanted is None and len(tables) == 1:
         return tables[0][1]
     matches = [item for title, item in tables if wanted and title.lower() == str(wanted).lower()]
@@ -191,4 +215,8 @@ def choose_table(tables: Sequence[tuple[str, Item]], wanted: str | int | None, n
     cause = (
         "holds several tables" if wanted is None else f"has no single table named {quoted(wanted)}"
     )
-    raise InputError(f"{name} {cause}: {listed}.", "Choose one with --table NAME or --table N.")
+    raise InputError(
+        f"{name} {cause}: {listed}.",
+        f"Choose one with {option('table')} NAME or {option('table')} N.",
+        code="which-table",
+    )

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from newcomb.core.frames import SYSTEMS, Frame, is_equatorial, label
-from newcomb.errors import Remark, quoted
+from newcomb.errors import Notice, Remark, quoted
 from newcomb.formats.model import Column
 
 
@@ -86,7 +86,7 @@ def column_name(stem: str, suffix: str) -> str:
 
 
 def free_suffix(
-    base: str, stems: Iterable[str], taken: Iterable[Column], notices: list[str]
+    base: str, stems: Iterable[str], taken: Iterable[Column], notices: list[Notice]
 ) -> str:
     """`base`, or `base_2` and so on: the first with which no stem makes a name that is taken."""
     names, stems = {column.name.strip().lower() for column in taken}, list(stems)
@@ -94,7 +94,10 @@ def free_suffix(
     suffix = next(s for s in suffixes if not any(column_name(stem, s) in names for stem in stems))
     if suffix != base:
         notices.append(
-            Remark(f"A name is in use already, so the new columns end in {quoted(suffix)}.")
+            Remark(
+                "names-in-use",
+                f"A name is in use already, so the new columns end in {quoted(suffix)}.",
+            )
         )
     return suffix
 

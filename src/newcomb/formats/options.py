@@ -1,10 +1,8 @@
 """What a reader is told about a file, and a writer about its output."""
 
-import os
 from dataclasses import dataclass
-from typing import TypeAlias
 
-PathLike: TypeAlias = str | os.PathLike[str]
+from newcomb.safe_output import PathLike
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypedDict
 import polars as pl
 
 from newcomb.core.frames import Frame
-from newcomb.errors import quoted
+from newcomb.errors import Notice, Remark, quoted
 from newcomb.formats.metadata.keywords import carried
 from newcomb.formats.model import About, Batch, Column
 from newcomb.formats.values.typing import Typing
@@ -69,7 +69,7 @@ class Output:
     for_spreadsheet: bool = False
     meanings: Meanings | None = None
     input: About = field(default_factory=About)
-    notices: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
 
     @property
     def numbered(self) -> dict[str, Column]:
@@ -98,7 +98,10 @@ class Output:
         about = carried(self.input, self.notices)
         objects = {k: parts for k, parts in about.objects.items() if is_rebuilt(parts, self.format)}
         if plain := [quoted(key) for key in about.objects if key not in objects]:
-            notice = f"In this format, astropy reads {', '.join(plain)} as plain columns."
+            notice = Remark(
+                "objects-become-columns",
+                f"In this format, astropy reads {', '.join(plain)} as plain columns.",
+            )
             self.notices += [notice] * (notice not in self.notices)
         return replace(about, objects=objects)
 
@@ -119,7 +122,12 @@ class Output:
                 re.search(index, self.input.parquet.get("pandas", b""))
             )
         if lost:
-            self.notices.append(f"Only the input's own format can hold {'; '.join(lost[:10])}.")
+            self.notices.append(
+                Remark(
+                    "metadata-dropped",
+                    f"Only the input's own format can hold {'; '.join(lost[:10])}.",
+                )
+            )
 
     def settled(self) -> Settled:
         """Take all the batches into a nameless temporary file, deciding types on the way.

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from newcomb.errors import quoted
+from newcomb.errors import Remark, quoted
 from newcomb.formats.metadata import astropy_header
 from newcomb.formats.metadata.keywords import apply_keywords
 from newcomb.formats.model import Batch, Column, Keyword, Source, TableInfo
@@ -107,9 +107,10 @@ def _flattened(data: pl.DataFrame, output: Output) -> pl.DataFrame:
         if len(shape) > 1 and None not in shape and not (own and own.type.value_type.num_fields):
             size = math.prod(n or 0 for n in shape)
             data = data.with_columns(shaped(leaves(data[key]), [size]).alias(key))
-            notice = (
+            notice = Remark(
+                "arrays-flattened",
                 f"The arrays in {quoted(column.name)} are stored flat, with their shape in the "
-                "metadata. newcomb restores it, but astropy does not."
+                "metadata. newcomb restores it, but astropy does not.",
             )
             output.notices += [notice] * (notice not in output.notices)
     return data

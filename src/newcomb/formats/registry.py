@@ -8,10 +8,11 @@ from dataclasses import replace
 from pathlib import PurePath
 from typing import IO, Any, NamedTuple
 
+from newcomb.advice import option
 from newcomb.errors import InputError, printable, quoted
 from newcomb.formats import foreign, workbook
 from newcomb.formats.model import Source
-from newcomb.formats.options import PathLike, ReadOptions
+from newcomb.formats.options import ReadOptions
 from newcomb.formats.output import Output
 from newcomb.formats.source_file import SourceFile, open_source
 from newcomb.formats.text import cds, ipac
@@ -19,6 +20,7 @@ from newcomb.formats.text.delimited import reader as delimited
 from newcomb.formats.text.latex import reader as latex
 from newcomb.formats.text.latex.markup import is_latex
 from newcomb.formats.text.lines import TextFile, sniff_encoding
+from newcomb.safe_output import PathLike
 
 _WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -89,20 +91,25 @@ def read_file(file: SourceFile, options: ReadOptions) -> Source:
     return ipac.read(text, lines) or delimited.read(text, lines, options, described)
 
 
-def output_format(path: PathLike | None, option: str | None) -> str:
+def output_format(path: PathLike | None, given: str | None) -> str:
     choices = ", ".join(FORMATS)
-    if option:
-        if option.lower() not in FORMATS:
-            raise InputError(f"--format is {quoted(option)}.", f"Use one of {choices}.")
-        return option.lower()
+    if given:
+        if given.lower() not in FORMATS:
+            raise InputError(
+                f"{option('format')} is {quoted(given)}.",
+                f"Use one of {choices}.",
+                code="bad-option",
+            )
+        return given.lower()
     suffix = PurePath(str(path or "").lower().removesuffix(".gz")).suffix
     for name, format in FORMATS.items():
         if suffix in format.suffixes:
             return name
     raise InputError(
         f"The name {printable(str(path))} does not tell which format to write.",
-        "End it in .csv, .tsv, .ecsv, .fits, .vot or .parquet, or pass --format with one "
-        f"of {choices}.",
+        f"End it in .csv, .tsv, .ecsv, .fits, .vot or .parquet, or pass {option('format')} with "
+        f"one of {choices}.",
+        code="unknown-output-format",
     )
 
 

@@ -13,8 +13,7 @@ from typing import IO, Any
 
 from newcomb.errors import InputError, printable
 from newcomb.formats.limits import MAX_WHOLE_BYTES
-from newcomb.formats.options import PathLike
-from newcomb.formats.safe_output import refuse_if_output
+from newcomb.safe_output import PathLike, refuse_if_output
 
 
 @dataclass(frozen=True)
@@ -54,6 +53,7 @@ class SourceFile:
         return InputError(
             f"{self.name} is damaged or cut short ({printable(str(cause)[:300])}).",
             "Fetch or copy it again.",
+            code="damaged",
         )
 
 
@@ -63,6 +63,7 @@ def check_whole(size: int, name: str, what: str) -> None:
             f"{name}: {what} is read whole into memory, and this one is over the limit of "
             f"{MAX_WHOLE_BYTES >> 20} MiB.",
             "Split it, or save it as Parquet, FITS or CSV, which stream at any size.",
+            code="over-limit",
         )
 
 
@@ -75,6 +76,7 @@ def open_source(path: PathLike | IO[Any]) -> Iterator[SourceFile]:
         raise InputError(
             f"A {type(path).__name__} is not a file.",
             "Give a path; or use convert_table for a table.",
+            code="wrong-type",
         )
     with ExitStack() as stack:
         try:
@@ -87,7 +89,7 @@ def open_source(path: PathLike | IO[Any]) -> Iterator[SourceFile]:
                 else stack.enter_context(open(named, "rb"))
             )
             if raw is None or getattr(raw, "closed", False):
-                raise InputError(f"{name} is closed.", "Name a file to read.")
+                raise InputError(f"{name} is closed.", "Name a file to read.", code="cannot-read")
             with suppress(OSError, ValueError, AttributeError):  # it may be in memory
                 refuse_if_output(os.fstat(raw.fileno()))
             if piped or not raw.seekable():
@@ -102,5 +104,6 @@ def open_source(path: PathLike | IO[Any]) -> Iterator[SourceFile]:
             raise InputError(
                 f"{name} cannot be read: {getattr(error, 'strerror', None) or error}.",
                 "Check the name and its permissions.",
+                code="cannot-read",
             ) from error
         yield SourceFile(name, None if piped else Path(str(named)), raw, size, gzipped)

@@ -10,7 +10,8 @@ from typing import Any
 
 import polars as pl
 
-from newcomb.errors import InputError, quoted, require
+from newcomb.advice import fix, option
+from newcomb.errors import InputError, Notice, quoted, require
 from newcomb.formats.model import Source, choose_table
 from newcomb.formats.options import ReadOptions
 from newcomb.formats.source_file import SourceFile, check_whole
@@ -23,31 +24,34 @@ _ODS_TIME = (
     rb'(<table:table-cell [^>]*?)office:time-value="(-?)P(?:([0-9]+)D)?T(?:([0-9]+)H)?'
     rb'(?:([0-9]+)M)?(?:([0-9]+(?:\.[0-9]*)?)S)?"([^>]*>)'
 )
-# Where to look, what for, and what it means.
+# The notice's code, where to look, what for, and what it means.
 _HIDDEN = (
     (
+        "formulas-not-worked-out",
         "xl/worksheets/",
         rb"</f>(?:<v ?/>|<v></v>)?</c>",
         "has formulas that were never worked out, and their cells are read as empty. Open it in "
         "a spreadsheet, and save it",
     ),
     (
+        "notes-on-cells",
         ("xl/comments", "xl/threadedComments", "content.xml"),
         rb"<(?:\w+:)?(?:comment|threadedComment|annotation)[ >]",
         "has notes on cells, which are not read. Check that none gives a row another equinox",
     ),
     (
+        "minus-in-format",
         "xl/styles.xml",
         rb'formatCode="(?:\\|&quot;)?[-S](?:&quot;)?[ \[]*[0#h]',
         "has a number format that shows a minus which is not in the value. If that is on Dec, "
-        "pass --dec-as south",
+        f"pass {fix(dec_as='south')}",
     ),
 )
 
 
 def read(file: SourceFile, options: ReadOptions) -> Source:
     data = file.whole("a workbook")
-    notices: list[str] = []
+    notices: list[Notice] = []
     if data.startswith(b"PK"):
         data = _checked(data, file, notices)
     fastexcel = require("fastexcel", "excel", f"{file.name} is a workbook, and reading it")
@@ -65,10 +69,13 @@ def read(file: SourceFile, options: ReadOptions) -> Source:
         raise InputError(
             f"{file.name} is no Excel or OpenDocument workbook that can be read ({why}).",
             "Save the sheet as CSV, and convert that.",
+            code="foreign-format",
         ) from error
     if not text.width:
         raise InputError(
-            f"{file.name}: the sheet {quoted(sheet)} is empty.", "Choose with --table."
+            f"{file.name}: the sheet {quoted(sheet)} is empty.",
+            f"Choose with {option('table')}.",
+            code="empty",
         )
     cells = pl.DataFrame([_as_typed(*column) for column in zip(text, numbers, times, strict=True)])
     # In one column, the cells are lines of text that were pasted there.
@@ -82,25 +89,32 @@ def read(file: SourceFile, options: ReadOptions) -> Source:
         hours = time.drop_nulls().dt.total_hours()
         if len(hours) > 2 and (hours == 0).all():
             source.info.notices.append(
-                f"{quoted(column.name)} holds times, all under an hour. If they were typed as "
-                "19:42.4, the spreadsheet took that for minutes and seconds; type them as text."
+                Notice(
+                    "times-under-an-hour",
+                    f"{quoted(column.name)} holds times, all under an hour. If they were typed as "
+                    "19:42.4, the spreadsheet took that for minutes and seconds; type them as "
+                    "text.",
+                    columns=[column.name],
+                )
             )
     return source
 
 
-def _checked(data: bytes, file: SourceFile, notices: list[str]) -> bytes:
+def _checked(data: bytes, file: SourceFile, notices: list[Notice]) -> bytes:
     """Look for what fastexcel would get wrong without a word."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
         names = archive.namelist()
         if not any(name.startswith("xl/") or name == "content.xml" for name in names):
             raise InputError(
-                f"{file.name} is a zip archive, which newcomb does not read.", "Unzip it first."
+                f"{file.name} is a zip archive, which newcomb does not read.",
+                "Unzip it first.",
+                code="foreign-format",
             )
         check_whole(sum(member.file_size for member in archive.infolist()), file.name, "a workbook")
-        for folder, pattern, words in _HIDDEN:
+        for code, folder, pattern, words in _HIDDEN:
             if any(re.search(pattern, archive.read(n)) for n in names if n.startswith(folder)):
-                notices.append(f"{file.name} {words}.")
+                notices.append(Notice(code, f"{file.name} {words}."))
         if "content.xml" not in names:
             return data
         with zipfile.ZipFile(mended := io.BytesIO(), "w") as copy:

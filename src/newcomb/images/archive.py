@@ -16,11 +16,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from newcomb.advice import option
 from newcomb.core.settings import thread_count
-from newcomb.errors import InputError, NewcombError, OutputError, printable
-from newcomb.formats.safe_output import write_faults
+from newcomb.errors import InputError, NewcombError, Notice, OutputError, printable
 from newcomb.images.fits_files import convert_fits
 from newcomb.images.one_wcs import HeaderRequest
+from newcomb.safe_output import write_faults
 
 _FITS_NAME = r"(?i).*\.(?:fits?|fts|fz|evt|hdr)(?:\.gz)?"
 # With fewer files for each, a further process takes longer to start than it saves.
@@ -36,7 +37,7 @@ class Task(NamedTuple):
 class Done:
     source: Path
     summary: list[str] = field(default_factory=list)
-    notices: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
     error: str = ""
     skipped: bool = False
 
@@ -69,7 +70,11 @@ def _is_fits(path: Path) -> bool:
 
 def _within(folder: Path, others: list[Path]) -> Iterator[Path]:
     def unreadable(error: OSError) -> None:
-        raise InputError(f"{printable(error.filename)} cannot be listed.", "Check its permissions.")
+        raise InputError(
+            f"{printable(error.filename)} cannot be listed.",
+            "Check its permissions.",
+            code="cannot-read",
+        )
 
     for above, folders, names in os.walk(folder, onerror=unreadable):
         folders[:] = sorted(name for name in folders if not name.startswith("."))
@@ -85,7 +90,11 @@ def plan(paths: Sequence[str], output: str) -> tuple[list[Task], list[Path]]:
     """A task for each FITS file; and what else the folders hold. They keep their layout."""
     folder, tasks, others = Path(output), list[Task](), list[Path]()
     if output == "-" or "-" in paths or (folder.exists() and not folder.is_dir()):
-        raise OutputError("Several files need a folder to go into.", "Give -o the name of one.")
+        raise OutputError(
+            "Several files need a folder to go into.",
+            "Give -o the name of one.",
+            code="missing-option",
+        )
     for path in map(Path, dict.fromkeys(paths)):
         if not path.is_dir():
             tasks.append(Task(path, folder / path.name))
@@ -93,22 +102,28 @@ def plan(paths: Sequence[str], output: str) -> tuple[list[Task], list[Path]]:
             raise OutputError(
                 f"{printable(output)} lies within the input, {printable(str(path))}.",
                 "Choose a folder elsewhere.",
+                code="output-is-input",
             )
         else:
             tasks += [Task(file, folder / file.relative_to(path)) for file in _within(path, others)]
     if not tasks:
-        raise InputError(f"{printable(paths[0])} holds no FITS files.", "Check the name.")
+        raise InputError(
+            f"{printable(paths[0])} holds no FITS files.", "Check the name.", code="no-table"
+        )
     sources, taken = {task.source.resolve() for task in tasks}, dict[Path, Path]()
     for source, target in tasks:
         names = printable(str(source)), printable(str(target))
         if target.resolve() in sources:
             raise OutputError(
-                f"{names[1]} is an input, and is never written to.", "Choose another folder."
+                f"{names[1]} is an input, and is never written to.",
+                "Choose another folder.",
+                code="output-is-input",
             )
         if (first := taken.setdefault(target, source)) != source:
             raise OutputError(
                 f"{printable(str(first))} and {names[0]} would both become {names[1]}.",
                 "Give the folder that holds both, so that its layout is kept.",
+                code="outputs-collide",
             )
     return tasks, others
 
@@ -124,7 +139,7 @@ def _convert(task: Task, settings: Settings) -> Done:
                 *task, settings.request, settings.overwrite, dry_run=settings.dry_run
             )
     except NewcombError as error:
-        done.error = str(error)
+        done.error = f"{error.template} [{error.code}]"
     except Exception as error:  # one odd file must not cost the other thousands
         done.error = f"{printable(str(task.source))}: {type(error).__name__}: {error}"
     return done
@@ -172,7 +187,9 @@ def convert_all(tasks: Sequence[Task], settings: Settings) -> Iterator[Done]:
         yield from (future.result() for future in waiting)
     except BrokenProcessPool as error:
         raise OutputError(
-            "A worker was killed, perhaps for want of memory.", "Go on with --skip-existing."
+            "A worker was killed, perhaps for want of memory.",
+            f"Go on with {option('skip_existing')}.",
+            code="worker-died",
         ) from error
     finally:
         pool.shutdown(cancel_futures=True)

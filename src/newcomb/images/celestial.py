@@ -43,7 +43,7 @@ def number(header: Any, keyword: str, default: float) -> float:
         return float(str(found).replace("D", "E"))
     except ValueError:
         raise InputError(
-            f"{keyword} = {quoted(found)} is not a number.", "Correct the header."
+            f"{keyword} = {quoted(found)} is not a number.", "Correct the header.", code="bad-wcs"
         ) from None
 
 
@@ -72,6 +72,7 @@ class Axes:
             raise InputError(
                 f"CUNIT{axis}{self.key} = {quoted(text)} is not a unit of angle.",
                 "Correct the header.",
+                code="bad-unit",
             )
         return unit.factor / MAS_PER_DEG
 
@@ -136,7 +137,9 @@ class Axes:
         order = sorted(self.both)
         matrix, small = self.matrix_deg(header), fits.Header()
         if not np.linalg.det(matrix):
-            raise InputError("Its WCS is not valid: a pixel has no area.", "Correct the header.")
+            raise InputError(
+                "Its WCS is not valid: a pixel has no area.", "Correct the header.", code="bad-wcs"
+            )
         for n, i in enumerate(order, 1):
             kind = str(header[f"CTYPE{i}{self.key}"]).upper()
             small[f"CTYPE{n}"] = (
@@ -165,6 +168,7 @@ class Axes:
                 raise InputError(
                     f"Its WCS is not valid: {str(error).strip().splitlines()[-1]}",
                     "Correct the header.",
+                    code="bad-wcs",
                 ) from error
         return wcs
 
@@ -188,6 +192,7 @@ def find_axes(header: Any) -> list[Axes]:
             raise InputError(
                 "It has only one of RA and Dec as an axis, which cannot be converted alone.",
                 "Convert the cube that it was cut from.",
+                code="wcs-not-convertible",
             )
     return found
 
@@ -211,6 +216,7 @@ def refuse_unconvertible(header: Any, axes: Axes) -> None:
         raise InputError(
             f"It has {cause}, which cannot be converted in the header.",
             "Refit it with a standard WCS, or convert positions measured on it.",
+            code="wcs-not-convertible",
         )
 
 
@@ -242,6 +248,7 @@ def modernise(header: Any, axes: Axes) -> None:
             raise InputError(
                 "It has the projection NCP on the equator, where that is undefined.",
                 "Correct the header.",
+                code="wcs-not-convertible",
             )
         header[f"PV{axes.dec}_1{key}"] = 0.0
         header[f"PV{axes.dec}_2{key}"] = 1 / np.tan(np.radians(dec_deg))

@@ -8,15 +8,14 @@ from typing import Any
 import numpy as np
 from astropy.io import fits
 
-from newcomb.errors import InputError
+from newcomb.errors import InputError, Notice
 from newcomb.formats.fits import blocks as fits_blocks
 from newcomb.formats.fits.blocks import BLOCK, Unit, value
-from newcomb.formats.options import PathLike
-from newcomb.formats.safe_output import claimed, safe_output
 from newcomb.formats.source_file import SourceFile, open_source
 from newcomb.formats.text.lines import all_lines
 from newcomb.images.one_wcs import Converted, HeaderRequest
 from newcomb.images.units import convert_headers
+from newcomb.safe_output import PathLike, claimed, safe_output
 
 _COPY_BYTES = 1000 * BLOCK
 _PUNCTUATION = b":;<=>?@[\\]^_`"
@@ -25,7 +24,7 @@ _PUNCTUATION = b":;<=>?@[\\]^_`"
 def convert_fits(
     path: PathLike, output: PathLike | None, request: HeaderRequest, overwrite: bool,
     *, dry_run: bool = False,
-) -> tuple[list[str], list[str]]:  # fmt: skip
+) -> tuple[list[str], list[Notice]]:  # fmt: skip
     """Returns the summary and the notices. The input may also be a header as text."""
     with claimed([output], overwrite, [path]), open_source(path) as file:
         head = file.head(BLOCK)
@@ -38,7 +37,9 @@ def convert_fits(
     said = list(zip(places, results, strict=True))
     summary = [place + line for place, result in said for line in result.summary]
     return summary, [
-        place + line for place, result in said for line in dict.fromkeys(result.notices)
+        notice.reworded(place + notice.template)
+        for place, result in said
+        for notice in dict.fromkeys(result.notices)
     ]
 
 
@@ -145,6 +146,7 @@ def _header_bytes(
             raise InputError(
                 f"{file.name} is damaged: its data do not match their DATASUM.",
                 "Fetch it again, or remove DATASUM if the data were changed on purpose.",
+                code="damaged",
             )
         header["DATASUM"] = str(total), "Data unit checksum"
         header["CHECKSUM"] = "0" * 16, "HDU checksum"

@@ -10,7 +10,7 @@ from astropy.io import fits
 
 from newcomb.core.astropy_frames import frame_and_date
 from newcomb.core.frames import Frame
-from newcomb.errors import InputError, warn
+from newcomb.errors import InputError, Notice, warn
 from newcomb.formats.source_file import SourceFile
 from newcomb.images.celestial import matching
 from newcomb.images.fits_files import convert_units
@@ -45,7 +45,7 @@ def convert_header(
     return new
 
 
-def _convert_hdu(hdu: Any, request: HeaderRequest) -> tuple[Any, list[str]]:
+def _convert_hdu(hdu: Any, request: HeaderRequest) -> tuple[Any, list[Notice]]:
     """By way of its bytes: an HDU keeps its scaling and its columns' WCS outside its header."""
     hdu.writeto(old := io.BytesIO(), output_verify="ignore")
     results, pieces = convert_units(SourceFile("The HDU", None, old, old.tell(), False), request)
@@ -62,6 +62,7 @@ def _header_of(given: Any) -> Any:
         raise InputError(
             f"convert_header takes an astropy Header, WCS or HDU, not {type(given).__name__}.",
             "Pass one HDU, as in hdus[0]; or use newcomb header for a whole file.",
+            code="wrong-type",
         )
     return given
 

@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from newcomb.advice import option
 from newcomb.core.frames import Frame, frame_of_equinox
-from newcomb.errors import InputError, quoted
+from newcomb.errors import InputError, Notice, quoted
 from newcomb.formats.fits.blocks import value
 from newcomb.formats.fits.description import time_origin_jd
 from newcomb.formats.metadata.keywords import (
@@ -23,7 +24,7 @@ _STANDARD_EQUINOXES = (1855, 1875, 1900, 1925, 1950, 1975, 2000)
 VLA_EPOCH = Epoch("B", 1979.9)
 # Not IRAF's MJD-WCS, which is the equinox as a rule.
 _OTHER_DATES = r"M?JD(?:[_-]?(?:OBS|AVG|MID))?|JULIAN|MJDOB[0-9]+|\wDATEOBS|UT-?DATE"
-_ASK = "State the frame with --from (source= in Python): fk4 for B1950, fk5 for J2000, or icrs."
+_ASK = f"State the frame with {option('source')}: fk4 for B1950, fk5 for J2000, or icrs."
 
 
 def frame_keywords(key: str) -> list[str]:
@@ -61,7 +62,9 @@ def stated_frame(header: Any, key: str, date: Epoch | None) -> Frame | None:
     except InputError:
         words = " and ".join(quoted(text) for text in (system, equinox) if text)
         raise InputError(
-            f"The header's frame, {words}, is not one that can be converted.", _ASK
+            f"The header's frame, {words}, is not one that can be converted.",
+            _ASK,
+            code="bad-frame",
         ) from None
     if frame and keyword == "EPOCH":
         year = frame.default_epoch.year
@@ -71,6 +74,7 @@ def stated_frame(header: Any, key: str, date: Epoch | None) -> Frame | None:
             raise InputError(
                 f"EPOCH = {year:g} {why}, so it is probably the plate's date and not the equinox.",
                 _ASK,
+                code="epoch-or-equinox",
             )
     return frame
 
@@ -81,7 +85,7 @@ def is_vla_frame(header: Any, key: str) -> bool:
     return system in ("", "FK4") and equinox.lstrip("B").rstrip("0") == str(VLA_EPOCH.year)
 
 
-def stated_date(headers: Sequence[Any]) -> tuple[Epoch | None, list[str]]:
+def stated_date(headers: Sequence[Any]) -> tuple[Epoch | None, list[Notice]]:
     """From the first header that gives one; and any doubt about it."""
     for header in headers:
         if dates := _dates(header):
@@ -102,7 +106,8 @@ def _dates(header: Any) -> dict[str, Epoch]:
         elif keyword in ("MJD-OBS", "DATE-OBS") and not found:
             raise InputError(
                 f"{keyword} = {quoted(text)} is not a date.",
-                "Give the date of observation with --epoch.",
+                f"Give the date of observation with {option('epoch')}.",
+                code="bad-date",
             )
     origin_jd, start = time_origin_jd(header), value(header, "TSTART")
     if origin_jd and isinstance(start, int | float):
@@ -114,20 +119,34 @@ def _dates(header: Any) -> dict[str, Epoch]:
     return found
 
 
-def _doubts(header: Any, dates: dict[str, Epoch]) -> list[str]:
+def _doubts(header: Any, dates: dict[str, Epoch]) -> list[Notice]:
     (keyword, date), *rest = dates.items()
-    year, advice = date.years("J"), "If that is wrong, give the date with --epoch."
+    year, advice = date.years("J"), f"If that is wrong, give the date with {option('epoch')}."
     used = f"{keyword} = {quoted(header[keyword])} is taken as the date, {year:.1f}"
     for other in (k for k, d in rest if abs(d.years("J") - year) > 1 and "END" not in k):
-        return [f"{used}, but {other} says {dates[other].years('J'):.1f}. {advice}"]
+        return [
+            Notice(
+                "dates-differ", f"{used}, but {other} says {dates[other].years('J'):.1f}. {advice}"
+            )
+        ]
     # IRAF computes a WCS for this date, whatever that of the observation is.
     computed = date_of("MJD-OBS", _given(header, "MJD-WCS")[1])
     if computed and abs(computed.years("J") - year) > 1:
-        return [f"{used}, but MJD-WCS says that the WCS is for {computed.years('J'):.1f}. {advice}"]
+        return [
+            Notice(
+                "dates-differ",
+                f"{used}, but MJD-WCS says that the WCS is for {computed.years('J'):.1f}. {advice}",
+            )
+        ]
     written = re.match("20[0-9][0-9]", str(value(header, "DATE", "")))
     if re.fullmatch(r"[ 0-9]+/[ 0-9]+/ ?[0-9]{1,2}", str(header[keyword])) and year < 1930:
         if not written:
-            return [f"{used}, and not a century later. {advice}"]
+            return [Notice("century-assumed", f"{used}, and not a century later. {advice}")]
         if year + 99 < int(written[0]):
-            return [f"{used}, though the file was written in {written[0]}. {advice}"]
-    return [f"{used}. {advice}"] * (keyword == "EPOCH")
+            return [
+                Notice(
+                    "century-assumed",
+                    f"{used}, though the file was written in {written[0]}. {advice}",
+                )
+            ]
+    return [Notice("epoch-from-keyword", f"{used}. {advice}")] * (keyword == "EPOCH")

@@ -7,10 +7,11 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
+from newcomb.advice import fix, option
 from newcomb.core import sphere
 from newcomb.core.angles import AngleUnit, parse_angle
 from newcomb.core.frames import Frame
-from newcomb.errors import InputError, printable, quoted
+from newcomb.errors import InputError, Notice, printable, quoted
 from newcomb.formats.fits.blocks import value
 from newcomb.images.celestial import is_table, matching, number
 from newcomb.images.event_lists import holds_pixels
@@ -112,7 +113,7 @@ def _is_given(cell: Any) -> bool:
     return not isinstance(cell, bool) and bool(str(cell).strip("0. :+-"))
 
 
-def stale_cards(old: Any, new: Any, turn: Turn) -> list[str]:
+def stale_cards(old: Any, new: Any, turn: Turn) -> list[Notice]:
     """Positions, position angles and words for the old frame, among the unchanged cards.
 
     A position of two zeros stands for none; an angle of zero is an angle.
@@ -145,19 +146,26 @@ def stale_cards(old: Any, new: Any, turn: Turn) -> list[str]:
         elif re.search(frame_words(source), f"{text} {card.comment}"):
             found += [key or "a blank card"] * (not key.startswith(("DATE", "MJD")))
     native = [
-        "The header also holds a WCS in AST's own form (BEGAST_A and so on), which stays in the "
-        "old frame. Starlink's programs prefer it; remove those cards."
+        Notice(
+            "ast-wcs-left",
+            "The header also holds a WCS in AST's own form (BEGAST_A and so on), which stays in "
+            "the old frame. Starlink's programs prefer it; remove those cards.",
+        )
     ] * ("BEGAST_A" in old)
     if not found:
         return native
     listed = ", ".join(map(printable, list(dict.fromkeys(found))[:20]))
     return [
-        f"These cards look as if they depend on the frame, and are left as they were: {listed}.",
+        Notice(
+            "stale-cards",
+            "These cards look as if they depend on the frame, and are left as they were: "
+            f"{listed}.",
+        ),
         *native,
     ]
 
 
-def stokes(header: Any, turn_deg: float) -> list[str]:
+def stokes(header: Any, turn_deg: float) -> list[Notice]:
     """Linear polarization is counted from north (FITS Standard 4.0, Table 29)."""
     planes: list[float] = []
     for key in (k for k in matching(header, r"CTYPE\d+") if str(value(header, k)) == "STOKES"):
@@ -176,9 +184,12 @@ def stokes(header: Any, turn_deg: float) -> list[str]:
     if not linear or abs(turn_deg) < 1e-4:
         return []
     return [
-        f"The pixels hold linear polarization, counted from the old north, which is now at "
-        f"position angle {turn_deg:+.4f}°. Add that to each polarization angle; Q + iU turns by "
-        "twice it."
+        Notice(
+            "polarization",
+            "The pixels hold linear polarization, counted from the old north, which is now at "
+            f"position angle {turn_deg:+.4f}°. Add that to each polarization angle; Q + iU turns "
+            "by twice it.",
+        )
     ]
 
 
@@ -200,7 +211,7 @@ def _turns(header: Any, keyword: str, name: str) -> bool:
     return bool(named or said) and not holds_pixels(header, int(keyword[5:]))
 
 
-def table_notices(header: Any) -> list[str]:
+def table_notices(header: Any) -> list[Notice]:
     places = list(position_columns(header).values())
     turning = [
         name
@@ -211,9 +222,14 @@ def table_notices(header: Any) -> list[str]:
     if not is_table(header) or not (places or turning):
         return []
     table, listed = quoted(value(header, "EXTNAME", "")), map(printable, (places + turning)[:12])
-    remedy = " Convert the positions with newcomb convert --table." * bool(places)
+    remedy = f" Convert the positions as a table, chosen with {option('table')}." if places else ""
     return [
-        f"In the table {table}, these columns stay in the old frame: {', '.join(listed)}.{remedy}"
+        Notice(
+            "columns-left",
+            f"In the table {table}, these columns stay in the old frame: "
+            f"{', '.join(listed)}.{remedy}",
+            columns=places + turning,
+        )
     ]
 
 
@@ -226,26 +242,32 @@ def obstacle(header: Any) -> InputError | None:
             "It holds visibilities, whose baselines would have to turn with the frame.",
             "Image them in the old frame and convert the image; or turn them with AIPS's UVFIX "
             "or CASA's phaseshift.",
+            code="visibilities",
         )
     if columns := [name for name in names if re.fullmatch(r"CRVAL[23]", name)]:
         return InputError(
             f"It is a table with a position for each row in {' and '.join(columns)}.",
-            f"Convert those with newcomb convert --ra {columns[0]} --dec {columns[-1]}.",
+            f"Convert it as a table, with {fix(ra=columns[0], dec=columns[-1])}.",
+            code="table-of-positions",
         )
     if kinds & {"GLON", "SLON"}:
         return InputError(
             "It is a galactic map, which is the same in FK4 and FK5, and needs no conversion.",
             "For RA and Dec, resample it, as the package reproject does.",
+            code="galactic-map",
         )
     if kinds & {"ELON", "HLON"}:
         return InputError(
             "It is an ecliptic map, and a header is converted between equatorial frames only.",
             "Resample it, as the package reproject does; or convert positions measured on it.",
+            code="ecliptic-map",
         )
     return None
 
 
 def plate_solution(remedy: str = _REFIT) -> InputError:
     return InputError(
-        "It has a survey plate solution (AMDX1 and so on), which cannot be converted.", remedy
+        "It has a survey plate solution (AMDX1 and so on), which cannot be converted.",
+        remedy,
+        code="plate-solution",
     )

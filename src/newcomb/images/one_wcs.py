@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from newcomb.advice import fix, option
 from newcomb.core.conversion import Conversion, Tally
 from newcomb.core.frames import Frame, is_equatorial, label, settle
-from newcomb.errors import InputError, quoted
+from newcomb.errors import InputError, Notice, quoted
 from newcomb.formats.fits.blocks import value
 from newcomb.formats.fits.cards import set_frame
 from newcomb.images import celestial, leftovers
@@ -44,6 +45,7 @@ class HeaderRequest:
                     f"A header is converted between equatorial frames only, and {frame} is not "
                     "one.",
                     "Use fk4, fk5 or icrs; or resample the image, as the package reproject does.",
+                    code="wcs-not-convertible",
                 )
 
 
@@ -51,7 +53,7 @@ class HeaderRequest:
 class Converted:
     header: Any
     summary: list[str] = field(default_factory=list)  # a line for each WCS that changed
-    notices: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
     turn: Turn | None = None  # of the main WCS
 
 
@@ -94,7 +96,10 @@ def _source(
         for words, relative, key in relatives:
             if stated is None and (stated := stated_frame(relative, key, date)):
                 result.notices.append(
-                    f"{name} states no frame; that of {words}, {stated}, is taken."
+                    Notice(
+                        "frame-of-another-wcs",
+                        f"{name} states no frame; that of {words}, {stated}, is taken.",
+                    )
                 )
     except InputError:
         if request.source is None:
@@ -109,13 +114,19 @@ def _source(
             raise InputError(
                 f"{name} gives its frame only in the axis {quoted(kind)}, which is not standard.",
                 "Name the axes as in RA---TAN and DEC--TAN, in degrees, and add EQUINOX = 1950.",
+                code="frame-not-stated",
             )
         result.notices.append(
-            f"{name} states no frame, which by the FITS standard means ICRS; if not, pass --from."
-            + leftovers.hint_of_fk4(header)
+            Notice(
+                "frame-assumed",
+                f"{name} states no frame, which by the FITS standard means ICRS; if not, pass "
+                f"{option('source')}." + leftovers.hint_of_fk4(header),
+            )
         )
     elif stated and source != stated:
-        result.notices.append(f"{name} says {stated}; {source} is used, as asked.")
+        result.notices.append(
+            Notice("frame-overruled", f"{name} says {stated}; {source} is used, as asked.")
+        )
     return source or Frame("icrs"), source == stated
 
 
@@ -130,8 +141,11 @@ def _date(
     framed = next((h for h in headers if any(k in h for k in frame_keywords(axes.key))), None)
     vla = framed is not None and is_vla_frame(framed, axes.key) and conversion.source == "fk4"
     result.notices += [
-        f"EQUINOX = {VLA_EPOCH.year} is read as CASA's B1950_VLA: the equinox B1950, at the epoch "
-        f"{VLA_EPOCH}. If it is truly the equinox, pass --from {VLA_EPOCH}."
+        Notice(
+            "vla-frame",
+            f"EQUINOX = {VLA_EPOCH.year} is read as CASA's B1950_VLA: the equinox B1950, at the "
+            f"epoch {VLA_EPOCH}. If it is truly the equinox, pass {fix(source=str(VLA_EPOCH))}.",
+        )
     ] * vla
     if request.epoch is not None:
         frame = conversion.target if conversion.backward else conversion.source
@@ -146,30 +160,45 @@ def _prepare(result: Converted, axes: Axes, request: HeaderRequest) -> None:
     if matching(header, r"AMD(?:RE)?[XY]\d+"):
         if not request.drop_plate_solution:
             raise leftovers.plate_solution(
-                "Pass --drop-plate-solution to remove it and convert the standard WCS beside it."
+                f"Pass {option('drop_plate_solution')} to remove it and convert the standard WCS "
+                "beside it."
             )
         for keyword in matching(header, PLATE_SOLUTION):
             del header[keyword]
-        result.notices.append("The plate solution is removed; only the standard WCS is left.")
+        result.notices.append(
+            Notice(
+                "plate-solution-removed",
+                "The plate solution is removed; only the standard WCS is left.",
+            )
+        )
     if celestial.is_one_position(header, axes):
         celestial.as_one_pixel(header, axes)
     if not axes.projection(header) and any(image_size(header, i) != 1 for i in axes.both):
         result.notices.append(
-            "The axes name no projection, so RA is taken to be linear in the pixels, with no "
-            "cos Dec. They become a plate carrée (CAR)."
+            Notice(
+                "no-projection",
+                "The axes name no projection, so RA is taken to be linear in the pixels, with no "
+                "cos Dec. They become a plate carrée (CAR).",
+            )
         )
     own, other = (celestial.number(header, f"CROTA{i}", 0) for i in (axes.dec, axes.ra))
     if not axes.key and axes.style(header) == "CROTA" and other not in (0, own):
         result.notices.append(
-            f"CROTA{axes.ra} = {other:g} is not used: the standard takes the rotation from "
-            f"CROTA{axes.dec}, which is {own:g}. If that is wrong, correct it first."
+            Notice(
+                "rotation-not-used",
+                f"CROTA{axes.ra} = {other:g} is not used: the standard takes the rotation from "
+                f"CROTA{axes.dec}, which is {own:g}. If that is wrong, correct it first.",
+            )
         )
     turned = any(f"{stem}{axes.key}" in header for stem in ("LONPOLE", f"PV{axes.ra}_3"))
     if axes.reference_deg(header)[1] == 90 and not turned:
         result.notices.append(
-            f"The reference point is the north pole, and there is no LONPOLE{axes.key}. The "
-            "standard's 0 is taken, as by astropy; older and radio software mostly means 180, "
-            f"which turns the sky by half a turn. If so, add LONPOLE{axes.key} = 180 first."
+            Notice(
+                "no-lonpole",
+                f"The reference point is the north pole, and there is no LONPOLE{axes.key}. The "
+                "standard's 0 is taken, as by astropy; older and radio software mostly means 180, "
+                f"which turns the sky by half a turn. If so, add LONPOLE{axes.key} = 180 first.",
+            )
         )
     celestial.modernise(header, axes)
     celestial.refuse_unconvertible(header, axes)
@@ -181,7 +210,9 @@ def convert_wcs(
     source, is_stated = _source(result, axes, request, others)
     target, key = request.target, axes.key
     if source == target and (is_stated or request.source is None):
-        result.notices.append(f"The {name} is in {target} already, and is left as it is.")
+        result.notices.append(
+            Notice("already-converted", f"The {name} is in {target} already, and is left as it is.")
+        )
         return
     if source == target:
         for keyword in frame_keywords(key)[2:]:
@@ -215,17 +246,26 @@ def convert_wcs(
     result.notices += conversion.notices(Tally())
     if date is None and conversion.date_cost_mas_yr:
         result.notices.append(
-            f"The header has no date of observation, so {used} is assumed. Each year that this "
-            f"is off costs up to {conversion.date_cost_mas_yr:g} mas; give it with --epoch "
-            "(epoch= in Python)."
+            Notice(
+                "epoch-assumed",
+                f"The header has no date of observation, so {used} is assumed. Each year that "
+                f"this is off costs up to {conversion.date_cost_mas_yr:g} mas; give it with "
+                f"{option('epoch')}.",
+            )
         )
     if not all(image_size(header, i) for i in axes.both):
         result.notices.append(
-            "The header gives no image size; the error is for an image centred on CRPIX."
+            Notice(
+                "no-image-size",
+                "The header gives no image size; the error is for an image centred on CRPIX.",
+            )
         )
     if pixels > _WARN_PIXELS:
         result.notices.append(
-            f"The {name} is left wrong by up to {image.error_mas:.3g} mas, or {pixels:.2g} "
-            "pixel: no header can hold the E-terms over so wide a field. Convert measured "
-            "positions, or resample."
+            Notice(
+                "field-too-wide",
+                f"The {name} is left wrong by up to {image.error_mas:.3g} mas, or {pixels:.2g} "
+                "pixel: no header can hold the E-terms over so wide a field. Convert measured "
+                "positions, or resample.",
+            )
         )

@@ -11,7 +11,7 @@ from newcomb.core.angles import AngleUnit, parse_angle, sexagesimal
 from newcomb.core.conversion import Conversion
 from newcomb.core.frames import Frame, frame_of_equinox
 from newcomb.core.stars import Stars
-from newcomb.errors import InputError
+from newcomb.errors import InputError, Notice
 from newcomb.formats.fits.blocks import value
 from newcomb.formats.metadata.keywords import year_of
 from newcomb.images.celestial import matching, number
@@ -75,7 +75,7 @@ def other_equinoxes(header: Any, source: Frame) -> list[str]:
     return [k for k, y in own_equinoxes(header).items() if y.year != source.default_epoch.year]
 
 
-def convert_pointings(header: Any, turns: Sequence[Turn]) -> list[str]:
+def convert_pointings(header: Any, turns: Sequence[Turn]) -> list[Notice]:
     """Each only if its unit and its frame are certain. Returns notices for those that are left."""
     notices = []
     for pair in (pair for pair in PAIRS if all(value(header, k) not in (None, "") for k in pair)):
@@ -83,7 +83,9 @@ def convert_pointings(header: Any, turns: Sequence[Turn]) -> list[str]:
             if any(str(header[key]).strip("0. :+") for key in pair):  # zeros stand for none
                 _convert(header, pair, turns)
         except _Uncertain as doubt:
-            notices.append(f"{' and '.join(pair)} {doubt}, and are left as they were.")
+            notices.append(
+                Notice("pointing-left", f"{' and '.join(pair)} {doubt}, and are left as they were.")
+            )
     return notices
 
 

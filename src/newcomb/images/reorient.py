@@ -162,7 +162,9 @@ def reorient(old: Any, axes: Axes, mapping: Mapping) -> Reoriented:
     points = _sky(old, axes, grid)
     on_sky = ~np.isnan(points).any(axis=1)
     if not on_sky.any():
-        raise InputError("None of its pixels lies on the sky.", "Correct the header.")
+        raise InputError(
+            "None of its pixels lies on the sky.", "Correct the header.", code="bad-wcs"
+        )
     grid, points = grid[on_sky], points[on_sky]
     truth = mapping(points)
     middle = int(np.argmin(((grid - grid.mean(axis=0)) ** 2).sum(axis=1)))
@@ -197,7 +199,9 @@ def reorient(old: Any, axes: Axes, mapping: Mapping) -> Reoriented:
         error, header = better if better[0] < 0.8 * error else (error, header)
     if not np.isfinite(error):
         raise InputError(
-            "Its projection cannot hold the new orientation.", "Resample the image instead."
+            "Its projection cannot hold the new orientation.",
+            "Resample the image instead.",
+            code="wcs-not-convertible",
         )
 
     radius_mas = float(sphere.separation_mas(points, points[middle]).max())

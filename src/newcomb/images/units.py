@@ -9,7 +9,7 @@ from astropy.io import fits
 
 from newcomb._version import __version__
 from newcomb.core.frames import Frame, label
-from newcomb.errors import InputError, quoted
+from newcomb.errors import InputError, Notice, quoted
 from newcomb.formats.fits.cards import add_history, set_frame
 from newcomb.images import celestial, leftovers, pointing
 from newcomb.images.celestial import Axes, matching
@@ -28,10 +28,12 @@ def _faults_of(place: str) -> Iterator[None]:
         with warnings.catch_warnings(action="ignore", category=fits.verify.VerifyWarning):
             yield
     except InputError as error:
-        raise InputError(f"{place}{error.cause}", error.remedy) from error
+        raise error.reworded(place + error.cause_template) from error
     except (fits.VerifyError, ValueError) as error:
         raise InputError(
-            f"{place}A card of the header is broken: {quoted(error, 150)}.", "Correct or remove it."
+            f"{place}A card of the header is broken: {quoted(error, 150)}.",
+            "Correct or remove it.",
+            code="damaged",
         ) from error
 
 
@@ -42,17 +44,7 @@ def convert_headers(headers: Sequence[Any], request: HeaderRequest, name: str) -
         for n in range(len(headers))
     ]
     results, placed = list[Converted](), list[bool]()
-    headers, tidy, unread = list(headers), list[Any](), dict[int, str]()
-    for number, place in enumerate(places):
-        try:
-            with _faults_of(place):
-                tidy.append(_tidy(headers[number]))
-        except InputError as error:
-            if len(headers) == 1 or matching(headers[number], r"T?CTYPE?\d+[A-Z]?"):
-                raise
-            unread[number] = f"{error.cause.removeprefix(place)} The header is left as it is."
-            headers[number] = fits.Header()
-            tidy.append(headers[number])
+    headers, tidy, unread = _readable(headers, places)
     for old, place in zip(headers, places, strict=True):
         with _faults_of(place):
             result = Converted(old.copy())
@@ -60,19 +52,10 @@ def convert_headers(headers: Sequence[Any], request: HeaderRequest, name: str) -
             placed.append(_convert_own(result, request, tidy))
             if differing and result.summary:
                 repeated = f"The header repeats {', '.join(differing)} with different values"
-                result.notices.append(f"{repeated}; the last is used.")
+                result.notices.append(Notice("repeated-cards", f"{repeated}; the last is used."))
             results.append(result)
     if not any(placed):
-        for old, place in zip(headers, places, strict=True):
-            if obstacle := leftovers.obstacle(old):
-                raise InputError(place + obstacle.cause, obstacle.remedy)
-        raise InputError(
-            f"{name or 'The header'} has no image axes of RA and Dec.",
-            "For a table, use newcomb convert."
-            if any(map(leftovers.position_columns, headers))
-            else "Give it a WCS with the axes RA and DEC, or leave it out. For a position in its "
-            "cards, use newcomb point; for one in its columns, newcomb convert.",
-        )
+        raise _nothing_to_convert(headers, places, name)
     turns = [result.turn for result in results if result.turn]
     for old, result, place, own in zip(headers, results, places, placed, strict=True):
         with _faults_of(place):
@@ -84,6 +67,44 @@ def convert_headers(headers: Sequence[Any], request: HeaderRequest, name: str) -
     for number, notice in unread.items():
         results[number].notices.append(notice)
     return results
+
+
+def _readable(
+    headers: Sequence[Any], places: list[str]
+) -> tuple[list[Any], list[Any], dict[int, Notice]]:
+    """The headers, the same without repeated cards, and a notice for each that is broken.
+
+    One that is broken, but has no WCS, is replaced by an empty one.
+    """
+    kept, tidy, unread = list(headers), list[Any](), dict[int, Notice]()
+    for number, place in enumerate(places):
+        try:
+            with _faults_of(""):
+                tidy.append(_tidy(kept[number]))
+        except InputError as error:
+            if len(kept) == 1 or matching(kept[number], r"T?CTYPE?\d+[A-Z]?"):
+                raise error.reworded(place + error.cause_template) from error
+            unread[number] = Notice(
+                "header-left", f"{error.cause_template} The header is left as it is."
+            )
+            kept[number] = fits.Header()
+            tidy.append(kept[number])
+    return kept, tidy, unread
+
+
+def _nothing_to_convert(headers: Sequence[Any], places: list[str], name: str) -> InputError:
+    for header, place in zip(headers, places, strict=True):
+        if obstacle := leftovers.obstacle(header):
+            return obstacle.reworded(place + obstacle.cause_template)
+    remedy = (
+        "Give it a WCS with the axes RA and DEC, or leave it out. For a position in its cards, "
+        "use newcomb point; for one in its columns, newcomb convert."
+    )
+    if any(map(leftovers.position_columns, headers)):
+        remedy = "For a table, use newcomb convert."
+    return InputError(
+        f"{name or 'The header'} has no image axes of RA and Dec.", remedy, code="no-wcs"
+    )
 
 
 def _tidy(header: Any) -> Any:
@@ -128,7 +149,9 @@ def _convert_beside(result: Converted, old: Any, turns: Sequence[Turn]) -> None:
     if max(angles) - min(angles) < 0.05:
         pointing.turn_position_angles(header, angles[0])
     elif given := [key for key in POSITION_ANGLES if key in header]:
-        result.notices.append(f"North turns differently in each image, so {given[0]} is left.")
+        result.notices.append(
+            Notice("angle-left", f"North turns differently in each image, so {given[0]} is left.")
+        )
     # They are judged beside the old labels.
     beside = old.copy()
     left = pointing.convert_pointings(beside, turns)
@@ -141,8 +164,11 @@ def _convert_beside(result: Converted, old: Any, turns: Sequence[Turn]) -> None:
         pointing.other_equinoxes(old, conversion.source) if {*changed} & {"RA", "OBJCTRA"} else []
     )
     result.notices += [
-        f"The pointing is taken to be in the image's frame, and is converted. {key} = {old[key]} "
-        "stays, and is not its equinox."
+        Notice(
+            "pointing-frame-assumed",
+            f"The pointing is taken to be in the image's frame, and is converted. {key} = "
+            f"{old[key]} stays, and is not its equinox.",
+        )
         for key in dated
     ]
     for key in changed:
@@ -176,15 +202,22 @@ def _follow(result: Converted, turns: Sequence[Turn], primary: Any) -> None:
     placed = bool(leftovers.position_columns(header) or matching(header, r"\dCTYP\d+"))
     if obstacle or placed:
         result.notices += leftovers.table_notices(header) if placed else []
-        if obstacle and "galactic" not in obstacle.cause:
-            result.notices.append(f"{obstacle.cause} It is left as it is.")
+        if obstacle and obstacle.code != "galactic-map":
+            result.notices.append(
+                Notice("wcs-left", f"{obstacle.cause_template} It is left as it is.")
+            )
         if inherited and not stated and (placed or "galactic" not in str(obstacle)):
             set_frame(header, inherited)
             result.summary.append(
                 f"frame stated as {label(inherited)}, which the primary header was in"
             )
     elif stated and not alike and stated != conversion.target:
-        result.notices.append(f"It says {stated}, which is not the images' frame, and is left.")
+        result.notices.append(
+            Notice(
+                "other-frame-left",
+                f"It says {stated}, which is not the images' frame, and is left.",
+            )
+        )
     elif alike and (stated or any(key in header for key in _BESIDE)):
         label_frame(header, "", conversion.source, conversion.target)
         _convert_beside(result, old, alike)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from newcomb.advice import option
 from newcomb.core.conversion import Tally, row_notices
 from newcomb.core.frames import Frame, frame_notices, label
 from newcomb.core.stars import has_motion
@@ -12,14 +13,14 @@ from newcomb.detect.recognise import find_reading
 from newcomb.detect.roles.epochs import date_or_column, in_words
 from newcomb.detect.roles.evidence import Candidates
 from newcomb.detect.sample import Sample
-from newcomb.errors import Remark, counted
+from newcomb.errors import Notice, Remark, counted
 from newcomb.formats.model import Column, TableInfo
 from newcomb.formats.new_columns import free_suffix
-from newcomb.formats.options import PathLike
 from newcomb.formats.registry import output_format
 from newcomb.paper.mean_places import Recipe, still_notices
 from newcomb.read.reading import DateSource
 from newcomb.read.to_stars import StarBatch
+from newcomb.safe_output import PathLike
 from newcomb.tables.job import Computed, Job, Outcome, Summary, moving_assumption
 from newcomb.tables.options import Options
 from newcomb.tables.pipeline import opened
@@ -83,14 +84,17 @@ class CorrectionStep:
 
     def summary(self, outcome: Outcome) -> Summary:
         start = f"{self.source.system} of date" if self.recipe.of_date else label(self.source)
-        notices = [*frame_notices(self.source), *row_notices(outcome.tally, command=True)]
+        notices = [*frame_notices(self.source), *row_notices(outcome.tally, of_table=True)]
         notices += beyond_notices(outcome.beyond_zones)
         if outcome.without_date:
             notices.append(
-                f"The date of the mean place is missing for {counted(outcome.without_date)}, "
-                "left uncorrected."
+                Notice(
+                    "date-missing",
+                    f"The date of the mean place is missing for {counted(outcome.without_date)}, "
+                    "left uncorrected.",
+                )
             )
-        notices += map(Remark, still_notices(outcome.tally.without_motion))
+        notices += (Remark(n.code, n.template) for n in still_notices(outcome.tally.without_motion))
         frames = f"{start} -> mean places of date"
         epochs = f"{self.source.default_epoch} (assumed) -> " * self.undated + in_words(
             self.date, ""
@@ -103,7 +107,7 @@ def _plan(
     info: TableInfo, sample: Sample, when: str | None, recipe: Recipe, options: Options
 ) -> Job:
     columns = options.columns
-    date = date_or_column(when, Candidates(info, sample), "B", "--date", columns.epoch_unit)
+    date = date_or_column(when, Candidates(info, sample), "B", option("date"), columns.epoch_unit)
     if isinstance(date, Dates) and parse_name(date.column).quantity != "epoch":
         # The date of the mean place is not also the epoch of the catalogue's, unless so named.
         columns = replace(columns, ignore=(*columns.ignore, date.column))

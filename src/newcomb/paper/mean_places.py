@@ -12,8 +12,8 @@ from newcomb.core.frames import Frame
 from newcomb.core.stars import Stars, altered, arrays_of, assemble, broadcast, has_motion, motion_of
 from newcomb.core.threads import map_blocks
 from newcomb.core.zones import ZoneCorrections, beyond_notices, corrected
-from newcomb.errors import InputError, counted, warn
-from newcomb.formats.options import PathLike
+from newcomb.errors import InputError, Notice, counted, warn
+from newcomb.safe_output import PathLike
 from newcomb.theory.constants import AU_PER_CENTURY_PER_KM_S, RAD_PER_MAS, Array
 from newcomb.theory.epochs import rescale, to_years, years_to_t
 from newcomb.theory.link import equinox_rotation, fk4_to_fk5
@@ -106,10 +106,11 @@ def correction(
     return result
 
 
-def still_notices(rows: int) -> list[str]:
-    notice = (
+def still_notices(rows: int) -> list[Notice]:
+    notice = Notice(
+        "individual-part-unknown",
         f"The individual part is unknown for {counted(rows)} without proper motion, and the total "
-        "leaves it out: up to 0.025 mas for each 100 mas/yr, a century from B1950."
+        "leaves it out: up to 0.025 mas for each 100 mas/yr, a century from B1950.",
     )
     return [notice] * bool(rows)
 
@@ -117,7 +118,9 @@ def still_notices(rows: int) -> list[str]:
 def _precessed_to_b1950(stars: Stars, date: Array, method: Method) -> Stars:
     if stars.frame.family != "fk4":
         raise InputError(
-            f"Mean places of date must be in FK4, not {stars.frame}.", "Use fk4 or fk4-no-e."
+            f"Mean places of date must be in FK4, not {stars.frame}.",
+            "Use fk4 or fk4-no-e.",
+            code="not-fk4",
         )
     back = precession_matrix(method.precession, years_to_t(date, "B")).mT
     r, east, north = (

@@ -7,8 +7,8 @@ import numpy as np
 from newcomb import figures
 from newcomb.core.stars import Stars
 from newcomb.errors import InputError, quoted
-from newcomb.formats.options import PathLike
 from newcomb.paper.mean_places import Recipe
+from newcomb.safe_output import PathLike
 from newcomb.theory.epochs import Epoch
 from newcomb.theory.methods import short_name
 from newcomb.theory.precession import VALID_YEARS
@@ -26,6 +26,7 @@ def draw_map(path: PathLike, date: Epoch, part: str, recipe: Recipe, overwrite: 
         raise InputError(
             f"--part is {quoted(part)}.",
             "Use regional or total; or zonal, with --zone-corrections.",
+            code="bad-option",
         )
     ra_deg, dec_deg = figures.even_sky(12)
     stars, method = Stars(ra_deg, dec_deg, "fk4-no-e"), recipe.method

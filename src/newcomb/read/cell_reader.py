@@ -3,12 +3,19 @@
 import numpy as np
 import polars as pl
 
+from newcomb.advice import fix, option
 from newcomb.core import angles
 from newcomb.core.angles import Axis, Fault, Parsed
 from newcomb.errors import InputError, counted
 from newcomb.formats.model import Batch, TableInfo
 from newcomb.read.bad_rows import Faults
-from newcomb.read.observations import MISSING, Observations, impossible_dates, is_nines
+from newcomb.read.observations import (
+    DEGREES_LEFT_OUT,
+    MISSING,
+    Observations,
+    impossible_dates,
+    is_nines,
+)
 from newcomb.read.reading import Angle, DateSource, Number, Reading
 from newcomb.read.row_frames import Index
 from newcomb.theory.constants import MJD_ZERO_JD, Array, Mask
@@ -16,7 +23,7 @@ from newcomb.theory.epochs import Scale, jd_to_years, to_years
 from newcomb.vocabulary import cells, dates
 from newcomb.vocabulary.dates import SPREADSHEET_ZERO_JD, Dates
 
-_DECLARE = "Correct it or declare it missing with --null"
+_DECLARE = f"Correct it or declare it missing with {option('null')}"
 # The factor and the origin that give a declination.
 _SENSES = {"southward": (-1, 0), "npd": (-1, 90), "spd": (1, -90)}
 
@@ -30,6 +37,11 @@ class CellReader:
         self.among, self._height = part or (None, batch.data.height)
         self.faults, self.seen = Faults(info, batch), Observations()
         self.cos_dec: Array | None = None
+
+    def note(self, kind: str, rows: Mask) -> None:
+        """Keep the lines of these rows, for a notice that the whole table may call for."""
+        if rows.any():
+            self.seen.lines[kind] = self.seen.of(kind) + self.faults.lines_of(np.flatnonzero(rows))
 
     def cells(self, column: str) -> pl.Series:
         return cells.without_nulls(self.batch.data[column].alias(""), self.reading.nulls)
@@ -55,7 +67,11 @@ class CellReader:
     def reject(self, rows: Mask, values: Array, number: Number, cause: str) -> None:
         if number.optional:
             self.faults.suspect(
-                rows, [number.column], f"{cause}, and is taken as unknown", _DECLARE
+                "value-not-used",
+                rows,
+                [number.column],
+                f"{cause}, and is taken as unknown",
+                _DECLARE,
             )
             values[rows] = np.nan
         else:
@@ -72,6 +88,7 @@ class CellReader:
             raise InputError(
                 f"{counted(given.size, 'epoch')} do not fit the table's rows.",
                 "Give one date, or put the dates in a column and give its name.",
+                code="shapes-differ",
             )
         return given if given is None or not given.ndim or self.among is None else given[self.among]
 
@@ -95,9 +112,12 @@ class CellReader:
                 odd |= (raw <= 0) & (column.offset <= MJD_ZERO_JD + 20_000) | (raw == 99_999)
             elif column.kind == "year":
                 odd |= is_nines(raw, 4) | ((raw < -9) & is_nines(raw, 2))
-            self.faults.suspect(odd, names, "is hardly the date of an observation", MISSING)
+            self.faults.suspect(
+                "unlikely-date", odd, names, "is hardly the date of an observation", MISSING
+            )
         if series.dtype == pl.String and np.isnan(raw).sum() > series.null_count():
             self.faults.suspect(
+                "century-assumed",
                 dates.has_short_year(series),
                 names,
                 "has no century, and is taken to be in the 1900s",
@@ -110,7 +130,7 @@ class CellReader:
             bad & dates.ends_with_year(cells.as_text(series)), names,
             "is not a date that can be read, since the column does not show which of day and "
             "month is first",
-            "Pass --epoch-unit dmy or --epoch-unit mdy",
+            f"Pass {fix(epoch_unit='dmy')} or {fix(epoch_unit='mdy')}",
         )  # fmt: skip
         days = bad & (raw > 3000) & (raw < 100_000) & ~is_nines(raw, 4)
         if days.any():
@@ -121,11 +141,11 @@ class CellReader:
             self.faults.add(
                 days, names, "is not a date from the year 1000 to 3000",
                 f"As an MJD it is {mjd:.1f}, and as a spreadsheet's day number {sheet:.1f}. Pass "
-                "--epoch-unit mjd or --epoch-unit spreadsheet, whichever is right",
+f"{fix(epoch_unit='mjd')} or {fix(epoch_unit='spreadsheet')}, whichever is right",
             )  # fmt: skip
         self.faults.add(
             bad, names, "is not a date from the year 1000 to 3000",
-            "Write years in full, JD or YYYY-MM-DD; or declare it missing with --null",
+            f"Write years in full, JD or YYYY-MM-DD; or declare it missing with {option('null')}",
         )  # fmt: skip
 
     def angle(self, angle: Angle, series: pl.Series, axis: Axis) -> Array:
@@ -142,19 +162,10 @@ class CellReader:
         if parsed.faults.any():
             for fault in np.unique(parsed.faults[parsed.faults != 0]):
                 cause, remedy = angles.explain(fault, axis)
-                if (
-                    fault == Fault.RANGE
-                    and axis == "dec"
-                    and not angle.sense
-                    and (parsed.faults == fault).mean() > 0.1
-                    and len(series) > 1
-                ):
-                    remedy = (
-                        "If the column holds polar distances, pass --dec-as npd or spd; "
-                        "otherwise correct it"
-                    )
                 self.faults.add(parsed.faults == fault, angle.columns, cause, remedy)
-        self.seen.counts["sixty"] += int(np.count_nonzero(parsed.sixty))
+            if axis == "dec" and not angle.sense:
+                self.seen.counts["beyond the pole"] += int((parsed.faults == Fault.RANGE).sum())
+        self.note("sixty", parsed.sixty)
         degrees = parsed.degrees
         if angle.sense == "south":
             marks = cells.as_text(self.batch.data[angle.sign] if angle.sign else series)
@@ -192,19 +203,27 @@ class CellReader:
         counts[f"sexagesimal {axis}"] += sexagesimal
         # A whole number may be a place that is known only to the degree.
         if not angle.unit.certain:
-            decimal = single & (degrees % 1 != 0) if axis == "dec" and sexagesimal else single
-            counts[f"decimal {axis}"] += int(np.count_nonzero(decimal))
+            decimal = single & (degrees != np.floor(degrees)) if axis == "dec" else single
+            self.note(f"decimal {axis}", decimal)
         if sexagesimal:
-            counts[f"three parts {axis}"] += int(np.count_nonzero(parsed.parts == 3))
-            two = cells.as_text(series).filter(parsed.parts == 2)
-            if axis == "dec" and len(two) < sexagesimal and len(two):
-                signed = cells.flags(cells.as_text(series).str.contains(r"^\s*[+−–-]"))
-                self.faults.suspect(
-                    (parsed.parts == 2) & ~signed & signed[parsed.parts == 3].all(), angle.columns,
-                    "has neither the sign nor the three parts of the other rows",
-                    "If its degrees are left out as being those above, write them in",
-                )  # fmt: skip
-            counts[f"clock {axis}"] += int(two.str.contains(r"^\s*\d\d:\d\d[.,]\d\s*$").sum())
+            self._watch_parts(parsed, cells.as_text(series), angle, axis)
+
+    def _watch_parts(self, parsed: Parsed, text: pl.Series, angle: Angle, axis: Axis) -> None:
+        two, three = parsed.parts == 2, parsed.parts == 3
+        self.seen.counts[f"three parts {axis}"] += int(np.count_nonzero(three))
+        if axis == "dec":
+            unsigned = ~cells.flags(text.str.contains(r"^\s*[+−–-]"))
+            self.seen.counts["unsigned dec"] += int(np.count_nonzero(three & unsigned))
+            self.faults.suspect(
+                DEGREES_LEFT_OUT,
+                two & unsigned,
+                angle.columns,
+                "has neither the sign nor the three parts of the other rows",
+                "If its degrees are left out as being those above, write them in",
+            )
+        if two.any():
+            clock = cells.flags(text.str.contains(r"^\s*\d\d:\d\d[.,]\d\s*$"))
+            self.note(f"clock {axis}", two & clock)
 
     def _split_angle(self, angle: Angle, minute: Number, series: pl.Series, axis: Axis) -> Parsed:
         whole, bad = cells.numbers(series, ".,")
@@ -233,10 +252,11 @@ class CellReader:
         counts["south"] += int(np.count_nonzero(whole < 0))
         counts["minus zero"] += int(np.count_nonzero((whole == 0) & ~north))
         if series.dtype.is_integer():
-            counts["integer zero"] += int(np.count_nonzero(north))
+            self.note("integer zero", north)
         else:  # +0 and 00 have not been through a spreadsheet
             zeros = cells.as_text(series).filter(north).str.strip_chars()
-            counts["bare zero"] += int(zeros.is_in(["0", "0.0"]).sum())
+            north[north] = cells.flags(zeros.is_in(["0", "0.0"]))
+            self.note("bare zero", north)
 
     def _signs(self, column: str) -> pl.Series:
         return (
@@ -262,8 +282,10 @@ class CellReader:
             series = self.batch.data[column]
             if cells.is_text(series) and series.dtype != pl.Binary and series.count():
                 self.faults.suspect(
-                    cells.flags(self._signs(column).is_in(cells.MINUS_SIGNS)), [column],
+                    "sign-not-used",
+                    cells.flags(self._signs(column).is_in(cells.MINUS_SIGNS)),
+                    [column],
                     "looks like the sign of the column beside it, but is not used",
-                    "If it is that of Dec, name it first in --dec; if it is no sign, pass "
-                    "--ignore with its name",
-                )  # fmt: skip
+                    f"If it is that of Dec, name it first in {option('dec')}; if it is no sign, "
+                    f"pass {fix(ignore=[column])}",
+                )

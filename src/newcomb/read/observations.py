@@ -1,14 +1,17 @@
 """What the values themselves suggest is wrong, although every cell can be read."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from newcomb.advice import fix, option
 from newcomb.core.angles import SIXTY_NOTICE
-from newcomb.errors import Remark, counted, quoted
+from newcomb.errors import InputError, Notice, Remark, counted, quoted
+from newcomb.line_numbers import LineNumbers
 from newcomb.read.bad_rows import BadRows
-from newcomb.read.reading import Reading
+from newcomb.read.reading import Angle, Reading
 from newcomb.theory.constants import Array, Mask
 
 # With fewer values, all under 24 may well be chance, so --strict lets them pass.
@@ -18,81 +21,153 @@ _FASTEST_MAS_YR, _NEAREST_MAS = 11_000, 900
 # No star with a parallax is faster. Galaxies are, but without a parallax the velocity is not used.
 _FASTEST_STAR_KM_S, _LIGHT_KM_S = 3000, 299_792.458
 _MEASURED_YEARS = (1570, 2100)  # from Tycho Brahe on
-MISSING = "If it means missing, pass --null with that value"
+# If more than this share of the declinations is beyond the pole, they may be polar distances.
+_POLAR_DISTANCE_SHARE = 0.1
+MISSING = f"If it means missing, pass {option('null')} with that value"
+# A suspect that is one only if all the other declinations have a sign and three parts.
+DEGREES_LEFT_OUT = "degrees-may-be-left-out"
 
 
 @dataclass
 class Observations:
-    """What parsing saw that the user should hear of. It adds up over batches."""
+    """What parsing saw that the user should hear of. It adds up over batches.
+
+    Nothing is concluded from one batch: whether a form is rare is asked of the whole table.
+    """
 
     bad: BadRows = field(default_factory=BadRows)
     counts: Counter[str] = field(default_factory=Counter)
-    # Rows that are converted, but look wrong: by their columns, the cause and the remedy.
-    suspect: dict[tuple[str, str, str], BadRows] = field(default_factory=dict)
+    lines: dict[str, LineNumbers] = field(default_factory=dict)  # of the rows of each kind
+    # Rows that are converted, but look wrong: by their code, and their columns.
+    suspect: dict[tuple[str, ...], BadRows] = field(default_factory=dict)
 
     def __add__(self, other: "Observations") -> "Observations":
+        lines = {kind: self.of(kind) + other.of(kind) for kind in self.lines | other.lines}
         suspect = {
             key: self.suspect.get(key, BadRows()) + other.suspect.get(key, BadRows())
             for key in self.suspect | other.suspect
         }
-        return Observations(self.bad + other.bad, self.counts + other.counts, suspect)
+        return Observations(self.bad + other.bad, self.counts + other.counts, lines, suspect)
 
-    def notices(self, reading: Reading) -> list[str]:
-        counts, ra, dec = self.counts, quoted(reading.ra.column), quoted(reading.dec.column)
-        notices = self.bad.notices() + [SIXTY_NOTICE] * bool(counts["sixty"])
-        for rows in self.suspect.values():
-            message, remedy = rows.first[0]
-            more = f" So it is in {counted(rows.count)}." * (rows.count > 1)
-            notices.append(f"{message}{more} {remedy}.")
-        if counts["bare ra"] and not counts["ra over 24"] and not reading.confirmed:
-            kind = str if counts["bare ra"] >= _HOURS_SUSPICION_ROWS else Remark
-            others = "; if radians, --ra-unit rad --dec-unit rad" * (not counts["over a turn"])
-            others += "; if a spreadsheet's fractions of a day, --ra-unit 24h" * (
-                not counts["over 1"]
-            )
-            notices.append(
-                kind(
-                    f"{ra} is read as degrees, but every value is under 24. If they are hours, "
-                    f"pass --ra-unit hours{others}; if degrees, --ra-unit deg."
+    def of(self, kind: str) -> LineNumbers:
+        return self.lines.get(kind, LineNumbers())
+
+    def error(self) -> InputError:
+        """For the bad rows."""
+        return self.bad.error(self._common_remedy())
+
+    def _common_remedy(self) -> str:
+        rows = self.counts["with a position"] + self.bad.count
+        if rows < 2 or self.counts["beyond the pole"] <= _POLAR_DISTANCE_SHARE * rows:
+            return ""
+        return (
+            f"If the column holds polar distances, pass {fix(dec_as='npd')} or "
+            f"{fix(dec_as='spd')}; otherwise correct it"
+        )
+
+    def notices(self, reading: Reading) -> list[Notice]:
+        return [
+            *self._of_bad_rows(),
+            *self._of_suspects(),
+            *self._of_hours(reading),
+            *self._of_notation("ra", reading.ra),
+            *self._of_notation("dec", reading.dec),
+            *self._of_zeros(reading.dec.column),
+            *self._of_default_epoch(reading),
+        ]
+
+    def _of_bad_rows(self) -> Iterator[Notice]:
+        bad, good = self.bad.count, self.counts["with a position"]
+        if bad:
+            yield self.bad.notice()
+        if bad > good:
+            cause = f"None of the {counted(bad)} could be read."
+            if good:
+                cause = (
+                    f"Only {good:,} of {counted(bad + good)} could be read, so those may be "
+                    "misread too."
                 )
+            remedy = self._common_remedy() or "Check the layout, the columns and the units"
+            yield Notice("most-rows-bad", f"{cause} {remedy}.", columns=self.bad.columns)
+
+    def _of_suspects(self) -> Iterator[Notice]:
+        if sixty := self.of("sixty"):
+            yield Notice(SIXTY_NOTICE.code, SIXTY_NOTICE.template, lines=sixty)
+        all_signed = self.counts["three parts dec"] and not self.counts["unsigned dec"]
+        for (code, *columns), rows in sorted(self.suspect.items()):
+            if code == DEGREES_LEFT_OUT and not all_signed:
+                continue
+            _, message, remedy = rows.first[0]
+            more = f" So it is in {counted(rows.count)}." if rows.count > 1 else ""
+            yield Notice(code, f"{message}{more} {remedy}.", columns=columns, lines=rows.lines)
+
+    def _of_hours(self, reading: Reading) -> Iterator[Notice]:
+        counts = self.counts
+        if not counts["bare ra"] or counts["ra over 24"] or reading.confirmed:
+            return
+        others = ""
+        if not counts["over a turn"]:
+            others += f"; if radians, {fix(ra_unit='rad', dec_unit='rad')}"
+        if not counts["over 1"]:
+            others += f"; if a spreadsheet's fractions of a day, {fix(ra_unit='24h')}"
+        kind = Notice if counts["bare ra"] >= _HOURS_SUSPICION_ROWS else Remark
+        yield kind(
+            "ra-under-24",
+            f"{quoted(reading.ra.column)} is read as degrees, but every value is under 24. If "
+            f"they are hours, pass {fix(ra_unit='hours')}{others}; if degrees, "
+            f"{fix(ra_unit='deg')}.",
+            columns=[reading.ra.column],
+        )
+
+    def _of_notation(self, axis: str, angle: Angle) -> Iterator[Notice]:
+        counts, name = self.counts, quoted(angle.column)
+        decimal, clock = self.of(f"decimal {axis}"), self.of(f"clock {axis}")
+        if decimal and counts[f"sexagesimal {axis}"]:
+            hours = ""
+            if axis == "ra" and angle.unit.degrees != 15:
+                hours = f" If they are hours, pass {fix(ra_unit='hours')}."
+            yield Notice(
+                "decimal-among-sexagesimal",
+                f"{name} has decimal numbers in {counted(len(decimal))} among its sexagesimal "
+                "cells. They are read as they stand, but a spreadsheet may have turned times "
+                f"into fractions of a day. If so, export the column as text.{hours}",
+                columns=[angle.column],
+                lines=decimal,
             )
-        for axis, name in (("ra", ra), ("dec", dec)):
-            if counts[f"decimal {axis}"] and counts[f"sexagesimal {axis}"]:
-                notices.append(
-                    f"{name} has decimal numbers in {counted(counts[f'decimal {axis}'])} among its "
-                    "sexagesimal cells. They are read as they stand, but a spreadsheet may have "
-                    "turned times into fractions of a day. If so, export the column as text."
-                    + " If they are hours, pass --ra-unit hours."
-                    * (axis == "ra" and reading.ra.unit.degrees != 15)
-                )
-            if (
-                counts[f"clock {axis}"]
-                and counts[f"three parts {axis}"] + counts["three parts dec"]
-            ):
-                notices.append(
-                    f"{name} has the form 19:42.4 in {counted(counts[f'clock {axis}'])}, and three "
-                    "parts elsewhere. A spreadsheet may have dropped the first part, and kept the "
-                    "minutes and seconds. If so, export the column as text."
-                )
-        if counts["integer zero"]:
-            notices.append(
-                f"{dec} holds integers, which cannot tell -0 from +0, and has no sign beside it. "
-                f"North is assumed for {counted(counts['integer zero'])}."
+        if clock and counts[f"three parts {axis}"] + counts["three parts dec"]:
+            yield Notice(
+                "first-part-may-be-lost",
+                f"{name} has the form 19:42.4 in {counted(len(clock))}, and three parts "
+                "elsewhere. A spreadsheet may have dropped the first part, and kept the minutes "
+                "and seconds. If so, export the column as text.",
+                columns=[angle.column],
+                lines=clock,
             )
-        elif counts["bare zero"] and counts["south"] and not counts["minus zero"]:
-            notices.append(
-                f"{dec} is 0, with no sign, in {counted(counts['bare zero'])}, and is never -0. "
+
+    def _of_zeros(self, column: str) -> Iterator[Notice]:
+        integers, bare = self.of("integer zero"), self.of("bare zero")
+        if integers:
+            text = (
+                f"{quoted(column)} holds integers, which cannot tell -0 from +0, and has no sign "
+                f"beside it. North is assumed for {counted(len(integers))}."
+            )
+            yield Notice("minus-zero-may-be-lost", text, columns=[column], lines=integers)
+        elif bare and self.counts["south"] and not self.counts["minus zero"]:
+            text = (
+                f"{quoted(column)} is 0, with no sign, in {counted(len(bare))}, and is never -0. "
                 "North is assumed, but a spreadsheet drops the minus of -0. Check those rows."
             )
-        if counts["defaulted"]:
-            rows_without = f"{counted(counts['defaulted'])} with no epoch"
-            notices.append(
-                f"{reading.default_epoch} is assumed for {rows_without}; give another with "
-                "--default-epoch."
-                if reading.default_is_assumed
-                else Remark(f"{reading.default_epoch} is used for {rows_without}.")
-            )
-        return notices
+            yield Notice("minus-zero-may-be-lost", text, columns=[column], lines=bare)
+
+    def _of_default_epoch(self, reading: Reading) -> Iterator[Notice]:
+        if not (lines := self.of("defaulted")):
+            return
+        epoch, rows = reading.default_epoch, f"{counted(len(lines))} with no epoch"
+        if reading.default_is_assumed:
+            text = f"{epoch} is assumed for {rows}; give another with {option('default_epoch')}."
+            yield Notice("default-epoch-assumed", text, lines=lines)
+        else:
+            yield Remark("default-epoch-used", f"{epoch} is used for {rows}.", lines=lines)
 
 
 def is_nines(values: Array, digits: int) -> Mask:

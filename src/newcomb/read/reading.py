@@ -5,6 +5,7 @@ from typing import NamedTuple, TypeAlias
 
 from newcomb.core.angles import AngleUnit
 from newcomb.core.frames import Frame, is_equatorial
+from newcomb.errors import Notice
 from newcomb.read.row_frames import RowFrames
 from newcomb.theory.epochs import Epoch, EpochLike, Scale
 from newcomb.vocabulary.dates import Dates
@@ -84,7 +85,7 @@ class Reading:
     replaced: frozenset[str] = frozenset()  # the columns of positions, frames and motions
     verdicts: dict[str, str] = field(default_factory=dict)  # for every column, for people
     choices: list[Choice] = field(default_factory=list)
-    notices: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
 
     @property
     def has_motion(self) -> bool:

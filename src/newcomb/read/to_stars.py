@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from newcomb.advice import fix, option
 from newcomb.core.conversion import Conversion
 from newcomb.core.frames import Frame
 from newcomb.core.stars import Stars, altered, arrays_of, assemble, epoch_or_default
@@ -19,14 +20,17 @@ from newcomb.theory.epochs import rescale
 from newcomb.theory.methods import METHODS
 from newcomb.vocabulary import cells
 from newcomb.vocabulary.axes import names_a_position
+from newcomb.vocabulary.dates import Dates
 from newcomb.vocabulary.roles import ROLE
 from newcomb.vocabulary.row_frames import NoFrame
 
 _BESIDE = ("magnitude", "position_angle")  # read, but no part of Stars
 _REMEDIES = {
-    NoFrame.UNSTATED: "Give the frame of such rows with --from",
+    NoFrame.UNSTATED: f"Give the frame of such rows with {option('source')}",
     NoFrame.APPARENT: "Give its mean place",
-    NoFrame.UNKNOWN: "Correct it; or, if the column holds no frames, pass --ignore with its name",
+    NoFrame.UNKNOWN: (
+        f"Correct it; or, if the column holds no frames, pass {option('ignore')} with its name"
+    ),
 }
 
 
@@ -102,8 +106,22 @@ def _parse(
     reader.watch_for_signs()
     _refuse_another_header(reader, whole, info)
     stars.ra_deg[faults.bad | faults.words] = np.nan
+    _note_gaps(reader, stars, target_date)
     reader.seen.bad, reader.seen.suspect = faults.summary(), faults.suspects
     return StarBatch(batch, stars, magnitude, angle, target_date, reader.seen)
+
+
+def _note_gaps(reader: CellReader, stars: Stars, target_date: Array | None) -> None:
+    """The lines for the notices that a step gives about missing values, under their codes."""
+    placed = ~np.isnan(stars.ra_deg + stars.dec_deg)
+    reader.seen.counts["with a position"] += int(np.count_nonzero(placed))
+    if isinstance(reader.reading.epoch, Dates) and stars.epoch is not None:
+        reader.note("epoch-missing", placed & np.isnan(stars.epoch))
+    if target_date is not None:
+        reader.note("date-missing", placed & np.isnan(target_date))
+    if stars.pm_ra_cosdec_mas_yr is not None and stars.pm_dec_mas_yr is not None:
+        half = np.isnan(stars.pm_ra_cosdec_mas_yr) != np.isnan(stars.pm_dec_mas_yr)
+        reader.note("half-motion-in-rows", placed & half)
 
 
 def _refuse_another_header(reader: CellReader, whole: Batch, info: TableInfo) -> None:
@@ -127,9 +145,12 @@ def _stars(reader: CellReader) -> Stars:
     dec_deg = reader.angle(reading.dec, dec_cells, "dec")
     if (ra_deg == 0).any():
         reader.faults.suspect(
-            (ra_deg == 0) & (dec_deg == 0), [reading.ra.column, reading.dec.column],
-            "is exactly zero, and is converted", "If it means unknown, leave both cells empty",
-        )  # fmt: skip
+            "zero-position",
+            (ra_deg == 0) & (dec_deg == 0),
+            [reading.ra.column, reading.dec.column],
+            "is exactly zero, and is converted",
+            "If it means unknown, leave both cells empty",
+        )
     if any(n.needs_cosdec for n in (*reading.numbers.values(), *reading.errors.values())):
         reader.cos_dec = np.cos(np.radians(dec_deg))
 
@@ -147,7 +168,7 @@ def _stars(reader: CellReader) -> Stars:
         epoch = np.where(np.isnan(motion), mean, np.where(np.isnan(dec_epoch), np.nan, epoch))
     if reading.default_epoch and epoch is not None and np.isnan(epoch).any():
         undated = np.isnan(epoch)
-        reader.seen.counts["defaulted"] += int(np.count_nonzero(undated & ~np.isnan(ra_deg)))
+        reader.note("defaulted", undated & ~np.isnan(ra_deg))
         epoch = np.where(undated, reading.default_epoch.years(reading.frame.scale), epoch)
     values = {VALUES[q].attribute: v for q, v in numbers.items() if q in VALUES}
     if reading.errors:
@@ -164,7 +185,11 @@ def _numbers(reader: CellReader) -> dict[str, Array]:
     for quantity, rows in impossible(numbers, reader.reading).items():
         cause = f"is not a possible {ROLE[quantity].words}, but is used"
         reader.faults.suspect(
-            rows, planned[quantity].columns, cause, f"{MISSING}; otherwise check the unit"
+            "unlikely-value",
+            rows,
+            planned[quantity].columns,
+            cause,
+            f"{MISSING}; otherwise check the unit",
         )
     if "pm" in numbers:
         # No motion needs no direction.
@@ -185,8 +210,11 @@ def _check_frames(reader: CellReader, groups: dict[Frame | NoFrame, Index]) -> N
         if isinstance(frame, NoFrame):
             cause, remedy = frame.value, _REMEDIES.get(frame, remedy)
         elif rule.overruled and stated not in (rule.overruled, NoFrame.UNSTATED):
-            cause = f"is not {rule.overruled}, so the list is mixed, and --from cannot overrule it"
-            remedy = "Leave --from out"
+            cause = (
+                f"is not {rule.overruled}, so the list is mixed, and {option('source')} cannot "
+                "overrule it"
+            )
+            remedy = f"Leave {option('source')} out"
         elif frame != reading.frame:
             cause = f"is not {reading.frame}, the frame of the other rows"
             remedy = "Convert the list to one frame first"
@@ -200,7 +228,11 @@ def _check_frames(reader: CellReader, groups: dict[Frame | NoFrame, Index]) -> N
             faults.add(rows, columns * (frame is not NoFrame.UNSTATED), cause, remedy)
         else:
             cause = f"states no frame, and is taken to be in {frame}, as the others are"
-            faults.suspect(rows, [], cause, "If it is not, give its frame with --from")
+            remedy = (
+                f"If it is, pass {fix(source=str(frame))}; if not, give its own with "
+                f"{option('source')}"
+            )
+            faults.suspect("row-frame-assumed", rows, [], cause, remedy)
 
 
 def _covariance(reader: CellReader, epoch: Array | None) -> Array:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from newcomb.advice import option
 from newcomb.core import angles, zones
 from newcomb.core.conversion import Conversion
 from newcomb.core.frames import Frame, is_equatorial, label
@@ -16,6 +17,7 @@ from newcomb.detect.roles.evidence import Candidates
 from newcomb.detect.sample import Sample
 from newcomb.detect.witnesses.check import checked_reading
 from newcomb.detect.witnesses.trial import Trial
+from newcomb.errors import Notice
 from newcomb.formats.model import TableInfo
 from newcomb.formats.new_columns import (
     CORRELATION_STEMS,
@@ -51,7 +53,9 @@ def plan_conversion(
     reading.target_scale = target.scale
     if wanted.to_epoch is not None:
         columns = Candidates(info, sample)
-        reading.target_date = date_or_column(wanted.to_epoch, columns, target.scale, "--to-epoch")
+        reading.target_date = date_or_column(
+            wanted.to_epoch, columns, target.scale, option("to_epoch")
+        )
     tables = read_zone_corrections(wanted.zone_corrections) if wanted.zone_corrections else None
     if tables:
         backward = conversion.backward
@@ -145,9 +149,14 @@ class ConversionStep:
                 date = in_words(self.to_epoch if dated else self.epoch, default)
                 date += f" -> {in_words(self.to_epoch, '')}" * bool(tally.redated)
                 epochs.append(f"{date} without motion")
-            notices += conversion.notices(tally, command=True)
+            notices += conversion.notices(tally, of_table=True)
             if self.zone_tables and not self._is_corrected(source):
-                notices.append(f"The zone corrections are not applied to the rows in {source}.")
+                notices.append(
+                    Notice(
+                        "zones-not-applied",
+                        f"The zone corrections are not applied to the rows in {source}.",
+                    )
+                )
         frames = frames_in_words(counts) if len(counts) > 1 else label(sources[0])
         return Summary(
             target,

@@ -9,7 +9,7 @@ from newcomb.core.frames import Frame
 from newcomb.detect.sample import Sample
 from newcomb.detect.witnesses.check import doubts_of_witnesses
 from newcomb.detect.witnesses.trial import Trial
-from newcomb.errors import InputError, warn
+from newcomb.errors import InputError, Notice, warn
 from newcomb.formats.in_memory import Pandas
 from newcomb.tables.conversion_step import plan_conversion
 from newcomb.tables.job import Job
@@ -18,7 +18,7 @@ from newcomb.tables.pipeline import refuse_if_forked
 from newcomb.tables.writing import append_columns, sample_of
 
 
-def convert_lazily(table: Any, to: Frame | str, options: Options) -> tuple[Any, Sequence[str]]:
+def convert_lazily(table: Any, to: Frame | str, options: Options) -> tuple[Any, Sequence[Notice]]:
     """The lazy result, and the notices that need no rows."""
     from dask.dataframe.utils import make_meta
 
@@ -40,7 +40,7 @@ def convert_lazily(table: Any, to: Frame | str, options: Options) -> tuple[Any, 
 
 
 class _Partition:
-    def __init__(self, job: Job, options: Options, said: Sequence[str]) -> None:
+    def __init__(self, job: Job, options: Options, said: Sequence[Notice]) -> None:
         self.options = options
         self.job, self.said, self.token = job, said, uuid.uuid4().hex
 
@@ -57,7 +57,7 @@ class _Partition:
         result.attrs = {}  # they count this partition's rows only
         return result
 
-    def _checked(self, part: Pandas) -> list[str]:
+    def _checked(self, part: Pandas) -> list[Notice]:
         """The plan was made without rows, so it is too late for them to change it."""
         trial = Trial(part.info, self.options.columns, sample_of(part))
         with suppress(InputError):

@@ -3,11 +3,11 @@
 import os
 from typing import IO, Any, Unpack
 
+from newcomb.advice import option
 from newcomb.core.frames import Frame
 from newcomb.errors import InputError, warn
-from newcomb.formats.options import PathLike
 from newcomb.formats.registry import FORMATS, output_format
-from newcomb.formats.safe_output import claimed
+from newcomb.safe_output import PathLike, claimed
 from newcomb.tables.conversion_step import plan_conversion
 from newcomb.tables.folders import convert_folder
 from newcomb.tables.keywords import ConvertFileKeywords
@@ -45,7 +45,9 @@ def run(
         return convert_folder(path, output, to, options, progress)
     if options.run.scheduler:
         raise InputError(
-            "--scheduler is for a folder of Parquet files.", "Leave it out for one file."
+            f"{option('scheduler')} is for a folder of Parquet files.",
+            "Leave it out for one file.",
+            code="options-conflict",
         )
     inputs = [path] if isinstance(path, str | os.PathLike) else []
     with claimed([output], options.output.overwrite, inputs):

@@ -9,12 +9,13 @@ from functools import partial
 from pathlib import Path
 from urllib.parse import unquote
 
+from newcomb.advice import option
 from newcomb.core.frames import Frame
 from newcomb.errors import InputError, OutputError, printable
 from newcomb.formats.model import Batch, Section, TableInfo
-from newcomb.formats.options import PathLike, ReadOptions, WriteOptions
+from newcomb.formats.options import ReadOptions, WriteOptions
 from newcomb.formats.registry import FORMATS, output_format
-from newcomb.formats.safe_output import claimed, is_standard, temporary_name, write_faults
+from newcomb.safe_output import PathLike, claimed, is_standard, temporary_name, write_faults
 from newcomb.tables.conversion_step import plan_conversion
 from newcomb.tables.job import Job, Outcome
 from newcomb.tables.options import Options
@@ -41,6 +42,7 @@ def parquet_files(folder: Path) -> list[Path]:
         raise InputError(
             f"{printable(str(folder))} holds no Parquet files.",
             "Name a file, or a folder of .parquet files.",
+            code="no-table",
         )
     return sorted(files, key=lambda path: re.sub("[0-9]+", lambda n: n[0].zfill(20), str(path)))
 
@@ -60,6 +62,7 @@ def convert_folder(
             f"{printable(str(path))} is a HATS catalogue, whose rows are filed by their positions. "
             "The new ones would be in the wrong partitions.",
             "Convert the table that it was made from, and import that with hats-import.",
+            code="foreign-format",
         )
     files = parquet_files(Path(path))
     keys = _hive_keys(Path(path), files)
@@ -75,7 +78,9 @@ def convert_folder(
         return job.report(_to_folder(job, Path(path), keys, Path(output), options.file, progress))
     if options.run.scheduler:
         raise InputError(
-            "--scheduler needs a folder as the output.", "Give -o the name of a new folder."
+            f"{option('scheduler')} needs a folder as the output.",
+            "Give -o the name of a new folder.",
+            code="options-conflict",
         )
 
     def batches() -> Iterator[Batch]:
@@ -91,6 +96,7 @@ def convert_folder(
                         raise InputError(
                             f"{info.name} has other types than the files before it.",
                             "Convert to a folder.",
+                            code="files-differ",
                         )
                     yield replace(
                         batch, origin=info.name, fraction=(number + batch.fraction) / len(files)
@@ -141,6 +147,7 @@ def _check_alike(info: TableInfo, planned: TableInfo) -> None:
         raise InputError(
             f"{info.name} does not have the columns, units and frame of {planned.name}.",
             "Convert files that differ separately.",
+            code="files-differ",
         )
 
 
@@ -169,7 +176,9 @@ def _to_folder(
     name, target = printable(str(output)), Path(os.path.realpath(output))
     if target.is_relative_to(source.resolve()) or source.resolve().is_relative_to(target):
         raise OutputError(
-            f"{name} and the input lie one within the other.", "Choose a folder elsewhere."
+            f"{name} and the input lie one within the other.",
+            "Choose a folder elsewhere.",
+            code="output-is-input",
         )
     # --overwrite replaces an earlier result, not whatever folder a slip of the hand names.
     others = [
@@ -181,6 +190,7 @@ def _to_folder(
         raise OutputError(
             f"{name} is not a folder of Parquet files alone, so it is not replaced.",
             "Choose another name.",
+            code="output-exists",
         )
     staging = temporary_name(target)
     tasks = [
@@ -200,6 +210,7 @@ def _to_folder(
                 raise OutputError(
                     f"The workers' files did not arrive in {name}.",
                     "Use a folder that all of them share.",
+                    code="cannot-write",
                 )
             _swap(staging, target)
     finally:

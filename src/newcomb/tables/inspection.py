@@ -12,6 +12,7 @@ from newcomb.detect.roles.frames import FrameNotStated
 from newcomb.detect.witnesses.check import checked_reading
 from newcomb.detect.witnesses.findings import Check
 from newcomb.detect.witnesses.trial import Trial
+from newcomb.errors import Notice
 from newcomb.read.observations import Observations
 from newcomb.read.reading import Choice, Reading
 from newcomb.tables.options import Options, RunOptions
@@ -24,7 +25,7 @@ _FIRST_ROWS = 5
 class Inspection(NamedTuple):
     reading: Reading
     first_rows: list[tuple[int, Stars]]  # each with its line or row
-    notices: list[str]
+    notices: list[Notice]
     checks: tuple[Check, ...]
 
 
@@ -37,7 +38,7 @@ def inspect(table: OpenTable, options: Options) -> Inspection:
     except FrameNotStated as error:  # the rest is worth seeing all the same
         reading = find_reading(info, replace(options.columns, source=error.example), sample)
         reading.choices[0] = Choice("frame", "not stated", "", "")
-        reading.notices.insert(0, str(error))
+        reading.notices.insert(0, error.as_notice())
     pipeline = Pipeline(info, reading, lambda rows: len(rows.stars), RunOptions(on_error="blank"))
     first, seen, counts = list[tuple[int, Stars]](), Observations(), Counter[Frame]()
     for _, parts in pipeline.over(batches):

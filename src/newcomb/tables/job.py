@@ -10,11 +10,12 @@ import polars as pl
 from numpy.typing import NDArray
 
 from newcomb._version import __version__
+from newcomb.advice import option
 from newcomb.core.conversion import Tally
 from newcomb.core.frames import Frame
 from newcomb.detect.doubts.remarks import remark_notices
 from newcomb.detect.witnesses.findings import Check
-from newcomb.errors import Remark, printable, refuse_doubts
+from newcomb.errors import Notice, printable, refuse_doubts
 from newcomb.formats.model import FORMAT_VERSION, Batch, Column, TableInfo
 from newcomb.formats.output import Provenance
 from newcomb.read.observations import Observations
@@ -36,7 +37,7 @@ class Outcome:
     seen: Observations = field(default_factory=Observations)
     beyond_zones: int = 0
     without_date: int = 0  # left as they were, since the date to take them to is missing
-    notices: tuple[str, ...] = ()  # those that count nothing
+    notices: tuple[Notice, ...] = ()  # those that count nothing
     by_frame: Mapping[Frame, Tally] = field(default_factory=dict)
 
     def __add__(self, other: "Outcome") -> "Outcome":
@@ -64,8 +65,8 @@ class Summary(NamedTuple):
     method: Method
     frames: str
     epochs: str
-    notices: list[str]
-    assumed: tuple[str, ...] = ()  # what is marked in `epochs`, and has no notice
+    notices: list[Notice]
+    assumed: tuple[Notice, ...] = ()  # what is marked in `epochs`, and has no notice
 
 
 class Step(Protocol):
@@ -125,7 +126,7 @@ class Job:
             )
             yield batch, added, total
 
-    def report(self, outcome: Outcome, more_notices: Iterable[str] = ()) -> Report:
+    def report(self, outcome: Outcome, more_notices: Iterable[Notice] = ()) -> Report:
         reading, summary = self.reading, self.step.summary(outcome)
         tally, bad = outcome.tally, outcome.seen.bad.count
         notices = [
@@ -134,8 +135,8 @@ class Job:
             *remark_notices(self.info, reading),
             *outcome.notices,
             *outcome.seen.notices(reading),
-            *summary.notices,
-            *map(Remark, more_notices),  # a writer's, about what its format cannot hold
+            *(_with_lines(notice, outcome.seen) for notice in summary.notices),
+            *more_notices,  # a writer's, about what its format cannot hold
         ]
         if self.options.strict:
             refuse_doubts([*notices, *summary.assumed])
@@ -163,10 +164,16 @@ class Job:
                 for n in reading.columns
             ),
             columns_added=tuple(column.name for column in self.added.values()),
-            notices=tuple(dict.fromkeys(map(str, notices))),
+            notices=tuple(dict.fromkeys(notices)),
             checks=self.checks,
             rows_by_frame=tuple(placed_by_frame(outcome).items()),
         )
+
+
+def _with_lines(notice: Notice, seen: Observations) -> Notice:
+    """A step only counts the rows that lack something. The reader knows which they are."""
+    lines = seen.of(notice.code)
+    return type(notice)(notice.code, notice.template, lines=lines) if lines else notice
 
 
 def placed_by_frame(outcome: Outcome) -> dict[Frame, int]:
@@ -175,10 +182,11 @@ def placed_by_frame(outcome: Outcome) -> dict[Frame, int]:
     return {frame: count for frame, count in counts.items() if count}
 
 
-def moving_assumption(frame: Frame) -> str:
-    return (
+def moving_assumption(frame: Frame) -> Notice:
+    return Notice(
+        "epoch-assumed",
         f"No epoch is given for the stars with proper motion, so {frame.default_epoch} is "
-        "assumed. Give it with --epoch."
+        f"assumed. Give it with {option('epoch')}.",
     )
 
 
@@ -189,5 +197,5 @@ def provenance(report: Report) -> Provenance:
         source=str(report.source),
         method=str(report.method),
         epochs=report.epochs,
-        notices=list(report.notices),
+        notices=[notice.for_command() for notice in report.notices],
     )

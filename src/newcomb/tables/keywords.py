@@ -6,7 +6,7 @@ They are the command's options, with underscores. None stands for the default.
 from collections.abc import Sequence
 from typing import Any, Protocol, TypeAlias, TypedDict
 
-from newcomb.formats.options import PathLike
+from newcomb.safe_output import PathLike
 from newcomb.theory.epochs import EpochLike
 from newcomb.theory.methods import Method
 

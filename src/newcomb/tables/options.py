@@ -5,10 +5,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
+from newcomb.advice import option
 from newcomb.core.frames import Frame, is_equatorial
 from newcomb.detect.options import ColumnOptions
 from newcomb.errors import InputError, quoted
-from newcomb.formats.options import PathLike, ReadOptions, WriteOptions
+from newcomb.formats.options import ReadOptions, WriteOptions
+from newcomb.safe_output import PathLike
 from newcomb.theory.epochs import EpochLike
 from newcomb.theory.methods import Method
 
@@ -30,7 +32,11 @@ class RunOptions:
 
     def __post_init__(self) -> None:
         if self.on_error not in ("stop", "blank"):
-            raise InputError(f"--on-error is {quoted(self.on_error)}.", "Use stop or blank.")
+            raise InputError(
+                f"{option('on_error')} is {quoted(self.on_error)}.",
+                "Use stop or blank.",
+                code="bad-option",
+            )
 
 
 _STAGES = (ReadOptions, ColumnOptions, ConversionOptions, RunOptions, WriteOptions)
@@ -53,9 +59,12 @@ class Options:
             near = difflib.get_close_matches(name, KEYWORDS, 1)
             listed = f"The options are {', '.join(KEYWORDS)}."
             remedy = f"Did you mean {near[0]}?" if near else listed
-            raise InputError(f"There is no option {quoted(name)}.", remedy)
+            raise InputError(f"There is no option {quoted(name)}.", remedy, code="unknown-option")
         given = {name: _plain(name, value) for name, value in keywords.items() if value is not None}
-        given["position_names"] = tuple(str(given[a]) for a in ("ra", "dec") if given.get(a))
+        named = (given[axis] for axis in ("ra", "dec") if given.get(axis))
+        given["position_names"] = tuple(
+            ",".join(map(str, names)) if isinstance(names, list) else str(names) for names in named
+        )
         given["has_frame"] = "source" in given
         given["longitudes"] = not is_equatorial(Frame.parse(given.get("source", "fk4")))
         stages: list[Any] = [

@@ -15,11 +15,12 @@ import polars as pl
 from newcomb.detect.sample import HEAD_ROWS, Sample, head_of, sample_rows
 from newcomb.errors import NewcombError
 from newcomb.formats.model import Batch, Column, Section, Source, TableInfo
-from newcomb.formats.options import PathLike, ReadOptions
+from newcomb.formats.options import ReadOptions
 from newcomb.formats.registry import open_table
-from newcomb.read.bad_rows import BadRows
+from newcomb.read.observations import Observations
 from newcomb.read.reading import Reading
 from newcomb.read.to_stars import StarBatch, parse_batch
+from newcomb.safe_output import PathLike
 from newcomb.tables.options import RunOptions
 
 Result = TypeVar("Result")
@@ -43,6 +44,7 @@ def refuse_if_forked() -> None:
         raise NewcombError(
             "This process was forked from one that had read a table, and Polars cannot work in it.",
             'Start the workers with multiprocessing.get_context("spawn"), or use threads.',
+            code="forked",
         )
 
 
@@ -100,13 +102,13 @@ class Pipeline(Generic[Result]):
 
         Unless bad rows are to be kept, they stop the run.
         """
-        bad = BadRows()
+        seen = Observations()
         for batch in batches:
             parts = parse_batch(self.info, self.reading, batch)
             if self.options.on_error == "stop":
-                bad = sum((rows.seen.bad for rows in parts), bad)
+                seen = sum((rows.seen for rows in parts), seen)
             # After a bad row the rest is only checked, so that the message can give the count.
-            if not bad.count:
+            if not seen.bad.lines:
                 yield batch, [(rows, self.step(rows)) for rows in parts]
-        if bad.count:
-            raise bad.error()
+        if seen.bad.lines:
+            raise seen.error()

@@ -1,11 +1,11 @@
 """What a conversion did, for the caller and for people."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from newcomb.core.frames import Frame, label
 from newcomb.detect.witnesses.findings import Check
-from newcomb.errors import counted
+from newcomb.errors import Message, Notice, counted
 from newcomb.theory.methods import Method
 
 FRAMES_NAMED = 6
@@ -31,17 +31,25 @@ class Report:
     epochs: str
     columns_read: tuple[str, ...]
     columns_added: tuple[str, ...]
-    notices: tuple[str, ...]
+    notices: tuple[Notice, ...]
     checks: tuple[Check, ...] = ()  # one for each thing that the file says twice
     rows_by_frame: tuple[tuple[Frame, int], ...] = ()  # `source` is the oldest of the first rows'
 
     def __str__(self) -> str:
+        return self._summary(map(str, self.notices))
+
+    def for_command(self) -> str:
+        return self._summary(map(with_code, self.notices))
+
+    def _summary(self, notices: Iterable[str]) -> str:
         counts = f"{counted(self.rows)} read, {self.converted:,} converted"
         counts += (
             f" ({self.without_motion:,} without motion), {self.without_position:,} without position"
         )
-        counts += f", {self.without_epoch:,} without epoch" * bool(self.without_epoch)
-        counts += f", {self.bad_rows:,} bad" * bool(self.bad_rows)
+        if self.without_epoch:
+            counts += f", {self.without_epoch:,} without epoch"
+        if self.bad_rows:
+            counts += f", {self.bad_rows:,} bad"
         lines = [
             counts,
             f"columns: {', '.join(self.columns_read)}",
@@ -50,7 +58,12 @@ class Report:
             f"method:  {self.method}",
             *(f"checked: {check}" for check in self.checks),
         ]
-        return "\n".join(lines + [notice_text(notice) for notice in self.notices])
+        return "\n".join(lines + [notice_text(notice) for notice in notices])
+
+
+def with_code(message: Message) -> str:
+    """As the command shows an error or a notice."""
+    return f"{message.for_command()} [{message.code}]"
 
 
 def notice_text(notice: str) -> str:

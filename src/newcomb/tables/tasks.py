@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from typing import TypeVar
 
+from newcomb.advice import option
 from newcomb.core.settings import thread_count
 from newcomb.errors import InputError, OutputError, quoted, require
 from newcomb.tables.writing import Progress
@@ -31,13 +32,14 @@ def run_tasks(
 def _on_cluster(
     tasks: Sequence[Callable[[], Result]], address: str, tell: Progress
 ) -> list[Result]:
-    distributed = require("distributed", "dask", "--scheduler")
+    distributed = require("distributed", "dask", option("scheduler"))
     try:
         client = distributed.Client(address, set_as_default=False, timeout=10)
     except (OSError, ValueError) as error:
         raise InputError(
             f"No Dask scheduler answers at {quoted(address)}.",
-            "Check the address, or leave --scheduler out.",
+            f"Check the address, or leave {option('scheduler')} out.",
+            code="no-scheduler",
         ) from error
     with client:
         futures = [client.submit(task, pure=False) for task in tasks]
@@ -49,4 +51,5 @@ def _on_cluster(
             raise OutputError(
                 "Workers died again and again on one file.",
                 "See their logs; memory is the usual cause.",
+                code="worker-died",
             ) from error

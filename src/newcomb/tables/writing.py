@@ -13,10 +13,10 @@ import polars as pl
 from newcomb._version import __version__
 from newcomb.detect.sample import HEAD_ROWS, Sample, sample_rows
 from newcomb.formats.model import Batch, Section
-from newcomb.formats.options import PathLike, WriteOptions
+from newcomb.formats.options import WriteOptions
 from newcomb.formats.output import Meanings, Output, renamed
 from newcomb.formats.registry import output_format, write_table
-from newcomb.formats.safe_output import safe_output, scratch_folder
+from newcomb.safe_output import PathLike, safe_output, scratch_folder
 from newcomb.tables.job import Job, Outcome, provenance
 from newcomb.tables.report import Report
 

@@ -21,9 +21,10 @@ from newcomb.core.zones import (
 )
 from newcomb.errors import InputError, printable, quoted
 from newcomb.formats.model import FORMAT_VERSION
-from newcomb.formats.options import PathLike, ReadOptions
+from newcomb.formats.options import ReadOptions
 from newcomb.formats.registry import open_table
 from newcomb.formats.text.lines import small_file_lines
+from newcomb.safe_output import PathLike
 from newcomb.theory.constants import Array
 from newcomb.vocabulary.cells import as_text, numbers, thousands_mark
 from newcomb.vocabulary.units import parse_unit
@@ -54,7 +55,11 @@ def read_zone_corrections(paths: PathLike | Sequence[PathLike]) -> ZoneCorrectio
     for path in paths:
         is_built_in = str(path).lower() == "fk5-fk4" and not os.path.isfile(path)
         if is_built_in and any(isinstance(table, Fk4Table) for table in tables):
-            raise InputError("fk5-fk4 is given twice, and would count twice.", "Give it once.")
+            raise InputError(
+                "fk5-fk4 is given twice, and would count twice.",
+                "Give it once.",
+                code="options-conflict",
+            )
         tables += published() if is_built_in else [_read(path)]
     return ZoneCorrections(tables, [printable(os.path.basename(path)) for path in paths])
 
@@ -71,10 +76,12 @@ def _numbers(path: PathLike) -> tuple[str, dict[str, Array]]:
     name, text = printable(os.fspath(path)), "\n".join(small_file_lines(path, "a zone table"))
     version = re.search(r"(?m)^# newcomb zone corrections, format ([0-9]{1,6})", text)
     if version and int(version[1]) > FORMAT_VERSION:
-        raise InputError(f"{name} was written by a later newcomb.", "Upgrade newcomb.")
+        raise InputError(
+            f"{name} was written by a later newcomb.", "Upgrade newcomb.", code="newer-version"
+        )
     key = re.search(r"(?im)^[^#\n]*?\b(dec_(?:min_)?deg)", text) or re.search("(dec_deg)", text)
     if key is None:
-        raise InputError(f"{name} is no table of zone corrections.", _FORMAT)
+        raise InputError(f"{name} is no table of zone corrections.", _FORMAT, code="bad-zone-table")
     with open_table(io.StringIO(text), ReadOptions(position_names=(key[1],))) as source:
         info, batches = source.info, list(source.batches())
     data = pl.concat(batch.data for batch in batches)
@@ -90,12 +97,15 @@ def _numbers(path: PathLike) -> tuple[str, dict[str, Array]]:
                 f"{quoted(cells[row] or '')} is not clearly a number.",
                 "Fill every cell, with a decimal point and nothing between the thousands; write 0 "
                 "where there is no correction.",
+                code="bad-zone-table",
             )
         found[column.strip().lower()] = values
     for batch in batches:
         for fault in (fault for fault in batch.faults if len(fault.rows) and not fault.columns):
             raise InputError(
-                f"{name}, line {batch.numbers[fault.rows[0]]} {fault.cause}.", "Correct it."
+                f"{name}, line {batch.numbers[fault.rows[0]]} {fault.cause}.",
+                "Correct it.",
+                code="bad-zone-table",
             )
     return name, found
 
@@ -112,6 +122,7 @@ def _read(path: PathLike) -> PlaceTable | MagnitudeTable:
                 raise InputError(
                     f"{name}: the column {quoted(column)} is repeated, or has no fitting unit.",
                     _FORMAT,
+                    code="bad-zone-table",
                 )
             terms[:, _TERMS.index(term)] = values * unit.factor
             seen.add(term)
@@ -122,9 +133,12 @@ def _read(path: PathLike) -> PlaceTable | MagnitudeTable:
             f"{name}: {quoted(', '.join(names), 200)} with {rows} rows is no table of "
             "zone corrections.",
             _FORMAT,
+            code="bad-zone-table",
         )
     if any(abs(values).max() > 90 for key, values in keys.items() if key.startswith("dec")):
-        raise InputError(f"{name} has a declination beyond the pole.", "Correct it.")
+        raise InputError(
+            f"{name} has a declination beyond the pole.", "Correct it.", code="bad-zone-table"
+        )
     return _by_magnitude(name, keys, terms) if "mag" in keys else _by_place(name, keys, terms)
 
 
@@ -135,6 +149,7 @@ def _by_place(name: str, keys: dict[str, Array], terms: Array) -> PlaceTable:
     gaps = InputError(
         f"{name} is not a whole grid of two declinations or more.",
         "Give every RA for every declination.",
+        code="bad-zone-table",
     )
     if len(decs) < 2 or len(decs) * len(ras) > len(terms):
         raise gaps
@@ -146,6 +161,7 @@ def _by_place(name: str, keys: dict[str, Array], terms: Array) -> PlaceTable:
         raise InputError(
             f"{name} has two values at Dec {decs[i[clash[0]]]:g}, RA {ras[j[clash[0]]]:g} degrees.",
             "Give each place once; 0h and 24h must agree.",
+            code="bad-zone-table",
         )
     return PlaceTable(decs, ras, grid)
 
@@ -160,6 +176,7 @@ def _by_magnitude(name: str, keys: dict[str, Array], terms: Array) -> MagnitudeT
                 f"{name}: the zone from {low:g} to {high:g} is empty, overlaps another or "
                 "repeats a magnitude.",
                 "Correct it.",
+                code="bad-zone-table",
             )
         zones.append(MagnitudeZone(low, high, magnitudes, terms[rows][order]))
     return MagnitudeTable(zones)

@@ -84,7 +84,9 @@ class Epoch:
     def __post_init__(self) -> None:
         if self.scale not in _SCALES or not _ANY_YEARS[0] <= self.year <= _ANY_YEARS[1]:
             raise InputError(
-                f"{self.scale}{self.year:g} is not a date from -4000 to +8000.", _FORMS
+                f"{self.scale}{self.year:g} is not a date from -4000 to +8000.",
+                _FORMS,
+                code="bad-date",
             )
 
     @classmethod
@@ -96,7 +98,7 @@ class Epoch:
             return _parse_text(value, scale)
         years = to_years(value, scale)
         if years.ndim or np.isnan(years):
-            raise InputError(f"{quoted(value)} is not one date.", _FORMS)
+            raise InputError(f"{quoted(value)} is not one date.", _FORMS, code="bad-date")
         return cls(scale, float(years))
 
     def years(self, scale: Scale) -> float:
@@ -125,14 +127,14 @@ def _parse_text(text: str, scale: Scale) -> Epoch:
         if prefix in ("JD", "MJD"):
             return Epoch(scale, jd_to_years(number + MJD_ZERO_JD * (prefix == "MJD"), scale))
         if prefix and len(match[2].partition(".")[0]) < 3:
-            raise InputError(f"The epoch {quoted(text)} has no century.", _FORMS)
+            raise InputError(f"The epoch {quoted(text)} has no century.", _FORMS, code="bad-date")
         if prefix:
             return Epoch("B" if prefix == "B" else "J", number)
         return Epoch(scale, float(to_years(number, scale)))
     try:
         date = datetime.datetime.fromisoformat(text.strip())
     except ValueError:
-        raise InputError(f"{quoted(text)} is not an epoch.", _FORMS) from None
+        raise InputError(f"{quoted(text)} is not an epoch.", _FORMS, code="bad-date") from None
     zero = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC if date.tzinfo else None)
     days = (date - zero) / datetime.timedelta(days=1)
     return Epoch(scale, jd_to_years(UNIX_ZERO_JD + days, scale))
@@ -151,7 +153,9 @@ def to_years(value: Any, scale: Scale) -> Array:
         jd = np.where(value.mask, np.nan, np.asarray(value.jd1 + value.jd2))
         return np.asarray(jd_to_years(jd, scale))
     if getattr(value, "unit", None) is not None and str(value.unit) not in ("yr", "a", ""):
-        raise InputError(f"An epoch in {quoted(value.unit)} is not a year.", _FORMS)
+        raise InputError(
+            f"An epoch in {quoted(value.unit)} is not a year.", _FORMS, code="bad-unit"
+        )
     array = np.asarray(value)
     unknown = np.asarray(getattr(value, "mask", False)) if hasattr(value, "filled") else False
     if array.dtype.kind == "M":
@@ -167,7 +171,7 @@ def to_years(value: Any, scale: Scale) -> Array:
         if known or not array.size:
             return np.array([known[item] for item in items.flat], float).reshape(array.shape)
     if array.dtype.kind not in "iuf":
-        raise InputError(f"{quoted(value)} is not an epoch.", _FORMS)
+        raise InputError(f"{quoted(value)} is not an epoch.", _FORMS, code="bad-date")
     years = array.astype(float, copy=False)
     if np.any(unknown):
         years = np.where(unknown, np.nan, years)
@@ -175,6 +179,8 @@ def to_years(value: Any, scale: Scale) -> Array:
         for extreme in (np.fmin.reduce(years, axis=None), np.fmax.reduce(years, axis=None)):
             if extreme < BARE_YEARS[0] or extreme > BARE_YEARS[1]:
                 raise InputError(
-                    f"The epoch {extreme:.12g} is not a year from 1000 to 3000.", _FORMS
+                    f"The epoch {extreme:.12g} is not a year from 1000 to 3000.",
+                    _FORMS,
+                    code="bad-date",
                 )
     return years

@@ -49,6 +49,7 @@ class Method:
                 raise InputError(
                     f"{quoted(precession)} names no Newcomb polynomials.",
                     "Use kinoshita or andoyer, or give the 15 coefficients.",
+                    code="bad-option",
                 )
             precession = _POLYNOMIALS[precession.lower()]
         vars(self).update(
@@ -70,7 +71,9 @@ class Method:
             return METHODS[str(value).strip().lower()]
         except KeyError:
             raise InputError(
-                f"{quoted(value)} is not a method.", f"Use one of {', '.join(METHODS)}."
+                f"{quoted(value)} is not a method.",
+                f"Use one of {', '.join(METHODS)}.",
+                code="bad-option",
             ) from None
 
     def __str__(self) -> str:

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from newcomb.errors import InputError
+from newcomb.errors import InputError, Notice
 from newcomb.theory import taylor
 from newcomb.theory.constants import (
     B1950_JD,
@@ -52,7 +52,9 @@ class Precession:
         for name in "abcde":
             values = finite_numbers(getattr(self, name), f"The precession coefficients {name}")
             if len(values) != 3:
-                raise InputError(f"The precession coefficients {name} must be three numbers.")
+                raise InputError(
+                    f"The precession coefficients {name} must be three numbers.", code="bad-option"
+                )
             object.__setattr__(self, name, values)
 
 
@@ -63,7 +65,7 @@ def finite_numbers(values: object, what: str) -> tuple[float, ...]:
     except (TypeError, ValueError):
         numbers = ()
     if not numbers or not all(map(math.isfinite, numbers)):
-        raise InputError(f"{what} must be finite numbers, not {values!r}.")
+        raise InputError(f"{what} must be finite numbers, not {values!r}.", code="bad-option")
     return numbers
 
 
@@ -135,13 +137,16 @@ def precession_matrix(model: Precession, t: float | Array) -> Array:
     return np.asarray(precession_series(model, t, 0)[0])
 
 
-def span_notices(years: float | Array, what: str) -> list[str]:
+def span_notices(years: float | Array, what: str) -> list[Notice]:
     """A notice if the polynomials are evaluated outside the years in which they hold."""
     first, last = VALID_YEARS
     # The margin lets the end years through in either kind of year.
     if np.any((years < first - 0.01) | (years > last + 0.01)):
         return [
-            f"{what} lies outside {first:.0f} to {last:.0f}, the span over which the precession "
-            "polynomials hold; the result is an extrapolation."
+            Notice(
+                "extrapolated",
+                f"{what} lies outside {first:.0f} to {last:.0f}, the span over which the "
+                "precession polynomials hold; the result is an extrapolation.",
+            )
         ]
     return []

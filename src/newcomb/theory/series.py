@@ -34,9 +34,16 @@ def series(method: Method | str = "soma", *, form: str = "direct", order: int = 
     """Derive Sôma's Eq. 8 (`"direct"`) or Eq. 9 (`"soma-aoki"`) up to t to the power `order`."""
     method = Method.parse(method)
     if form not in FORMS:
-        raise InputError(f"{quoted(form)} is not a form of the series.", "Use direct or soma-aoki.")
+        raise InputError(
+            f"{quoted(form)} is not a form of the series.",
+            "Use direct or soma-aoki.",
+            code="bad-option",
+        )
     if not isinstance(order, int | np.integer) or not 2 <= order <= MAX_ORDER:
-        raise InputError(f"The order must be a whole number from 2 to {MAX_ORDER}, not {order}.")
+        raise InputError(
+            f"The order must be a whole number from 2 to {MAX_ORDER}, not {order}.",
+            code="bad-option",
+        )
     new = precession_series(IAU_1976, 0.0, order)
     old = precession_series(method.precession, 0.0, order)
     corrected_old = taylor.product(equinox_rotation(method, 0.0, order), old)

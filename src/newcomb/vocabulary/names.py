@@ -69,13 +69,8 @@ def parse_name(name: str) -> Name:
         text == "rad" and name != "RAd"
     ):
         return Name(other=True)
-    unit, negated = "", bool(re.match(r"[−–-] ?(?:de|δ)", text))
-    for match in _BRACKETS.finditer(text):
-        for item in match[match.lastindex or 0].split(","):
-            if is_unit(item):
-                unit, text = item.strip(), text.replace(match[0], match[0].replace(item, ""))
-            elif re.search(r"[a-z\"'] ?/ ?[a-z]", item):  # a unit, if not one that we know
-                unit, text = item.strip(), text.replace(item, "")
+    negated = bool(re.match(r"[−–-] ?(?:de|δ)", text))
+    text, unit = _take_unit_in_brackets(text)
     text = re.sub(r"""\s*([°'′"]|'')\s*$""", lambda mark: _MARKS[mark[1]], text)
     text = re.sub(r"[\s()\[\]{},]+", "_", text.translate(_SYMBOLS)).strip("_")
     if match_unit := _UNIT_AT_END.search(text):
@@ -107,6 +102,17 @@ def parse_name(name: str) -> Name:
                     sense=found.sense or "south" * south or "southward" * negated,
                 )
     return Name(unit=unit, stated=stated)
+
+
+def _take_unit_in_brackets(text: str) -> tuple[str, str]:
+    unit = ""
+    for match in _BRACKETS.finditer(text):
+        for item in match[match.lastindex or 0].split(","):
+            if is_unit(item):
+                unit, text = item.strip(), text.replace(match[0], match[0].replace(item, ""))
+            elif re.search(r"[a-z\"'] ?/ ?[a-z]", item):  # a unit, if not one that we know
+                unit, text = item.strip(), text.replace(item, "")
+    return text, unit
 
 
 @cache

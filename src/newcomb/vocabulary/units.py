@@ -9,6 +9,7 @@ import re
 from functools import lru_cache
 from typing import Literal, NamedTuple, TypeAlias
 
+from newcomb.advice import option
 from newcomb.core.angles import AngleUnit, Axis
 from newcomb.errors import InputError, quoted
 from newcomb.theory.constants import MAS_PER_DEG
@@ -138,11 +139,14 @@ def unit_kinds(text: str) -> set[Kind]:
     return kinds
 
 
-def require_unit(text: str, kind: Kind, place: str, flag: str) -> Unit:
+def require_unit(text: str, kind: Kind, place: str, slot: str) -> Unit:
+    """`slot` is that of the option which gives the unit."""
     unit = parse_unit(text, kind)
     if unit is None:
         cause = f"has the unit {quoted(text)}, which is not understood" if text else "has no unit"
-        raise InputError(f"{place} {cause}.", f"Pass {flag} with {_EXAMPLES[kind]}.")
+        raise InputError(
+            f"{place} {cause}.", f"Pass {slot} with {_EXAMPLES[kind]}.", code="bad-unit"
+        )
     return unit
 
 
@@ -172,8 +176,9 @@ def require_angle_unit(text: str, axis: Axis, place: str, *, certain: bool) -> A
         raise InputError(
             f"{place} has the unit {quoted(text)}, which is not a unit of "
             f"{'right ascension' if axis == 'ra' else 'declination'}.",
-            f"Pass --{axis}-unit with deg, {'hours, ' if axis == 'ra' else ''}rad or packed (six "
-            f"digits), or a form such as {'hh' if axis == 'ra' else 'dd'}.mmss.",
+            f"Pass {option(axis + '_unit')} with deg, {'hours, ' if axis == 'ra' else ''}rad or "
+            f"packed (six digits), or a form such as {'hh' if axis == 'ra' else 'dd'}.mmss.",
+            code="bad-unit",
         )
     return unit
 

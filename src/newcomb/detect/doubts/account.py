@@ -3,7 +3,7 @@
 from newcomb.detect.doubts import axes, dates, frames, motions, position
 from newcomb.detect.roles.identifiers import find_identifier
 from newcomb.detect.roles.search import Search
-from newcomb.errors import printable, quoted
+from newcomb.errors import printable
 from newcomb.vocabulary.dates import Dates
 from newcomb.vocabulary.roles import ROLE
 
@@ -38,7 +38,7 @@ def account(search: Search) -> None:
     reading.replaced = frozenset(columns.set_aside - search.ignored).union(
         reading.ra.columns, reading.dec.columns, dates, *motions
     )
-    said = "\n".join(reading.notices)
+    noticed = {name for notice in reading.notices for name in notice.columns}
     for c in columns.all:
         if c.label in used:
             roles = (
@@ -51,7 +51,7 @@ def account(search: Search) -> None:
             verdict = "ignored, as asked"
         elif c.label in taken or c.computed:
             verdict = "not used: computed from another position"
-        elif quoted(c.label) in said:
+        elif c.label in noticed:
             verdict = "not used: see the notice"
         elif c.quantity and c.quantity != "magnitude":
             verdict = f"not needed: {'error of ' * c.error}{ROLE[c.quantity].words}"

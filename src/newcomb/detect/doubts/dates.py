@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from newcomb.advice import fix, option
 from newcomb.detect.roles.epochs import is_about_position, is_mean
 from newcomb.detect.roles.evidence import Candidate
-from newcomb.detect.roles.search import Search, as_argument, listed
-from newcomb.errors import quoted
+from newcomb.detect.roles.search import Search, ignoring, labels, listed
+from newcomb.errors import Notice, quoted
 from newcomb.read.observations import impossible_dates
 from newcomb.vocabulary.dates import Dates
 from newcomb.vocabulary.phrases import epoch_mentions
@@ -17,7 +18,7 @@ from newcomb.vocabulary.spellings import says
 from newcomb.vocabulary.units import parse_unit
 
 
-def unused_dates(search: Search, unused: list[Candidate]) -> Iterator[str]:
+def unused_dates(search: Search, unused: list[Candidate]) -> Iterator[Notice]:
     reading = search.reading
     if search.options.epoch is not None or search.pair.appended_suffix:
         return
@@ -31,14 +32,18 @@ def unused_dates(search: Search, unused: list[Candidate]) -> Iterator[str]:
         axes = [
             next((c for c in dates if c.quantity == q), None) for q in ("ra_epoch", "dec_epoch")
         ]
-        names = as_argument(filter(None, axes if all(axes) else dates[:1]))
-        why = " Mean epochs usually belong to the errors alone." * (
-            all(axes) or all(map(is_mean, dates))
-        )
-        yield (
-            f"{listed(dates)} may be the epoch of the positions, but is not used.{why} If the "
-            f"positions are for that date, pass --epoch {names}; if not, pass --ignore with its "
-            "name."
+        names = labels(filter(None, axes if all(axes) else dates[:1]))
+        using = fix(epoch=",".join(names))
+        advice = f"If the positions are for that date, pass {using}; if not, {ignoring(*dates)}."
+        if all(axes) or all(map(is_mean, dates)):
+            advice = (
+                "Mean epochs usually belong to the errors alone; if these do, pass "
+                f"{ignoring(*dates)}. If the positions are for that date, pass {using}."
+            )
+        yield Notice(
+            "date-not-used",
+            f"{listed(dates)} may be the epoch of the positions, but is not used. {advice}",
+            columns=labels(dates),
         )
 
 
@@ -76,7 +81,7 @@ def _may_be_epoch(search: Search, column: Candidate) -> bool:
     return in_years or bool(((years > 1840) & (years < 2030)).all() and not counting)
 
 
-def unused_words(search: Search, _unused: list[Candidate]) -> Iterator[str]:
+def unused_words(search: Search, _unused: list[Candidate]) -> Iterator[Notice]:
     """A span of years, or an epoch that is referred to and not given."""
     if search.reading.epoch is not None:
         return
@@ -86,7 +91,11 @@ def unused_words(search: Search, _unused: list[Candidate]) -> Iterator[str]:
         if said or part.loose_year:
             words = quoted(said or part.column.description or part.label, 100)
             yield (
-                f"{quoted(part.label)} may state an epoch, which is not used: {words}. Give the "
-                "date with --epoch."
+                Notice(
+                    "epoch-in-description",
+                    f"{quoted(part.label)} may state an epoch, which is not used: {words}. Give "
+                    f"the date with {option('epoch')}.",
+                    columns=[part.label],
+                )
             )
             return

@@ -5,12 +5,14 @@ from itertools import islice
 
 import numpy as np
 
-from newcomb.core.frames import Frame, is_equatorial
+from newcomb.advice import fix
+from newcomb.core.frames import Frame, in_full, is_equatorial
 from newcomb.detect.roles.evidence import Candidate
 from newcomb.detect.roles.frame_columns import frames_in, mixed_frames, one_customary_epoch
 from newcomb.detect.roles.frames import NOTE
-from newcomb.detect.roles.search import Search, as_argument
-from newcomb.errors import quoted
+from newcomb.detect.roles.search import Search, labels
+from newcomb.errors import Notice, quoted
+from newcomb.line_numbers import LineNumbers
 from newcomb.vocabulary.cells import flags
 from newcomb.vocabulary.phrases import StatedFrame, frames_mentioned
 from newcomb.vocabulary.row_frames import NoFrame
@@ -18,7 +20,7 @@ from newcomb.vocabulary.row_frames import NoFrame
 _MOST_NOTES = 50
 
 
-def frames_of_rows(search: Search, unused: list[Candidate]) -> Iterator[str]:
+def frames_of_rows(search: Search, unused: list[Candidate]) -> Iterator[Notice]:
     reading, columns = search.reading, search.columns
     if reading.rows.columns:
         yield from _epochs_beside_systems(search)
@@ -37,13 +39,16 @@ def frames_of_rows(search: Search, unused: list[Candidate]) -> Iterator[str]:
     suspects = [*unused, *filter(None, [epoch])]
     for c in [mixed] if mixed else [c for c in suspects if _may_give_another(search, c, epoch)]:
         values = ", ".join(quoted(v, 12) for v in columns.cells(c).unique(maintain_order=True)[:3])
-        yield (
+        yield Notice(
+            "frame-column-not-used",
             f"{quoted(c.label)} may give the equinox of each row ({values}), but every row is "
-            f"read as {reading.frame}. If it does, pass --frame-column {as_argument([c])}."
+            f"read as {reading.frame}. If it does, pass {fix(frame_column=[c.label])}; if not, "
+            f"{fix(frame_column=False)}.",
+            columns=[c.label],
         )
 
 
-def _blanks_as_dittos(search: Search) -> Iterator[str]:
+def _blanks_as_dittos(search: Search) -> Iterator[Notice]:
     """Printed tables and merged cells give a frame once, for the rows below it too."""
     rule, head = search.reading.rows, search.columns.sample.head
     if search.pair.appended_suffix or not head or not rule.default:
@@ -57,14 +62,19 @@ def _blanks_as_dittos(search: Search) -> Iterator[str]:
         differs = isinstance(frame, Frame) and rule.used(frame) != rule.default
         if differs and rows is not None and len(below := np.intersect1d(rows + 1, blank)):
             yield (
-                f"{search.columns.info.place.capitalize()} {batch.numbers[below[0]]} states no "
-                f"frame, and is read as {rule.default}; the one above it is {frame}. If a blank "
-                "means the same as above, fill it in."
+                Notice(
+                    "blank-may-be-ditto",
+                    f"{search.columns.info.place.capitalize()} {batch.numbers[below[0]]} states "
+                    f"no frame, and is read as {rule.default}; the one above it is {frame}. If a "
+                    "blank means the same as above, fill it in.",
+                    columns=rule.columns,
+                    lines=LineNumbers.of(np.asarray(batch.numbers)[below]),
+                )
             )
             return
 
 
-def _epochs_beside_systems(search: Search) -> Iterator[str]:
+def _epochs_beside_systems(search: Search) -> Iterator[Notice]:
     columns, stating = search.columns, search.pair.frame_columns
     if (
         len(stating) > 1
@@ -74,21 +84,23 @@ def _epochs_beside_systems(search: Search) -> Iterator[str]:
         return
     for c in columns.of("epoch") if search.options.epoch is None else ():
         if frames_in(columns, c) - {Frame("fk4"), Frame("fk5")}:
-            yield (
+            yield Notice(
+                "epoch-may-be-equinox",
                 f"{quoted(c.label)} is taken as the date of each position. If it is the equinox, "
-                f"pass --frame-column {as_argument([*stating, c])}."
+                f"pass {fix(frame_column=labels([*stating, c]))}; if not, {fix(epoch=c.label)}.",
+                columns=[c.label],
             )
 
 
-def frames_in_notes(search: Search, unused: list[Candidate]) -> Iterator[str]:
+def frames_in_notes(search: Search, unused: list[Candidate]) -> Iterator[Notice]:
     """A remark in one row, such as "B1950 position!", or a frame that has run into a name."""
     reading, columns = search.reading, search.columns
     if reading.rows.columns or search.pair.appended_suffix or not is_equatorial(reading.frame):
         return
     other = {"fk4": "2000|FK5|ICRS"}.get(reading.frame.family, "1950|FK4")
-    said = "\n".join(reading.notices)
+    said = {name for notice in reading.notices for name in notice.columns}
     texts = (c for c in unused if c.values == "other" and c.label != "more" and not c.quantity)
-    for c in islice((c for c in texts if quoted(c.label) not in said), _MOST_NOTES):
+    for c in islice((c for c in texts if c.label not in said), _MOST_NOTES):
         cells = columns.sample.cells(c.label)
         cells = cells.filter(cells.str.contains(rf"(?:^|[^0-9.])(?:{other})(?:$|[^0-9+-])"))
         for cell in cells.head(50):
@@ -97,8 +109,11 @@ def frames_in_notes(search: Search, unused: list[Candidate]) -> Iterator[str]:
             )
             if not fits and all(cell != section.text for section in columns.info.sections):
                 yield (
-                    f"{quoted(c.label)} says {quoted(cell)}, but every row is read as "
-                    f"{reading.frame}. If some are not, give each its own in a column Equinox."
+                    Notice(
+                        "frame-in-cell",
+                        f"{quoted(c.label)} says {quoted(cell)}, but every row is read as "
+                        f"{reading.frame}. If some are not, give each its own in a column Equinox.",
+                    )
                 )
                 return
 
@@ -116,15 +131,23 @@ def _may_give_another(search: Search, column: Candidate, epoch: Candidate | None
     return filled and not (column.nameless or exposures or search.reading.frame_in_columns)
 
 
-def contradictions(search: Search, _unused: list[Candidate]) -> Iterator[str]:
+def contradictions(search: Search, _unused: list[Candidate]) -> Iterator[Notice]:
     frame, pair = search.reading.frame, search.pair
     if search.options.source is not None or not frame.equinox:
         return
     opposite = f"{'J' if frame.equinox.scale == 'B' else 'B'}{frame.equinox.year:g}"
     for part in [p for p in pair.parts if opposite in f"{p.label} {p.column.description}"][:1]:
-        yield (
+        yield Notice(
+            "frames-conflict",
             f"{quoted(part.label)} is read as {frame} ({pair.evidence}), but is also said to be "
-            f"{opposite}. If that is right, pass --from {opposite}."
+            f"{opposite}. If the first is right, pass {fix(source=in_full(frame))}; if the "
+            f"second, {fix(source=opposite)}.",
+            columns=[part.label],
         )
     if pair.evidence == NOTE:
-        yield f"The frame, {frame}, is taken from a {NOTE}. If it is wrong, pass --from."
+        yield Notice(
+            "frame-from-prose",
+            f"The frame, {frame}, is taken from a {NOTE}: "
+            f"{quoted(pair.ra.whole.column.note, 100)}. If it is right, pass "
+            f"{fix(source=in_full(frame))}; if not, give the right one so.",
+        )

@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
+from newcomb.advice import fix, option
 from newcomb.detect.doubts.position import has_minus, signs_near, unclaimed
 from newcomb.detect.roles.evidence import Candidate
-from newcomb.detect.roles.search import Search, listed
+from newcomb.detect.roles.search import Search, ignoring, labels, listed
 from newcomb.detect.roles.signs import may_be_sign
-from newcomb.errors import quoted
+from newcomb.errors import Notice, quoted
 from newcomb.vocabulary.names import parse_name
 from newcomb.vocabulary.roles import ERROR_PHRASES, OTHER_PHRASES, PRECESSION_PHRASES
 from newcomb.vocabulary.row_frames import FRAME_WORD
@@ -24,7 +25,7 @@ _NO_RATES = r"#.*|(?i:\bflux)\s+\S+"  # a comment; GILDAS's flux, before its spe
 _MOST_AFTER = 12
 
 
-def unused_motions(search: Search, unused: list[Candidate]) -> Iterator[str]:
+def unused_motions(search: Search, unused: list[Candidate]) -> Iterator[Notice]:
     if search.reading.has_motion:
         return
     rates = [c for c in unused if _may_be_motion(c)] or _twins(search, unused)
@@ -32,24 +33,34 @@ def unused_motions(search: Search, unused: list[Candidate]) -> Iterator[str]:
     rates = [c for c in rates if not (search.columns.systems and c.other and c.name.quantity)]
     if column := _two_rates(search, unused):
         yield (
-            f"Two numbers after the position, from {quoted(column.label)}, may be a proper "
-            "motion, but are not used. If they are, add a header that names them, with their units."
+            Notice(
+                "motion-not-used",
+                f"Two numbers after the position, from {quoted(column.label)}, may be a proper "
+                "motion, but are not used. If they are, add a header that names them, with their "
+                "units.",
+                columns=[column.label],
+            )
         )
     if not rates:
         return
     frame = rates[0].stated.frame()
     if frame and not rates[0].stated.fits(search.pair.stated):
-        yield (
+        yield Notice(
+            "motion-not-used",
             f"The proper motion in {listed(rates)} is not used: it belongs to {frame}, and the "
-            f"position converted is {search.pair}. To use it anyway, name it with --pm-ra and "
-            "--pm-dec."
+            f"position converted is {search.pair}. To leave it out, pass {ignoring(*rates)}; to "
+            f"use it anyway, name it with {option('pm_ra')} and {option('pm_dec')}.",
+            columns=labels(rates),
+            doubts=["pm", "pm_angle"],
         )
         return
-    whose = " It may belong to another position." * bool(search.others)
-    yield (
+    whose = " It may belong to another position." if search.others else ""
+    yield Notice(
+        "motion-not-used",
         f"{listed(rates)} is not used, but may hold a proper motion.{whose} To use it, name it "
-        "with "
-        "--pm-ra and --pm-dec, or --pm and --pm-angle; if it is none, pass --ignore with its name."
+        f"with {option('pm_ra')} and {option('pm_dec')}, or {option('pm')} and "
+        f"{option('pm_angle')}; if it is none, pass {ignoring(*rates)}.",
+        columns=labels(rates),
     )
 
 
@@ -103,7 +114,7 @@ def _twins(search: Search, unused: list[Candidate]) -> list[Candidate]:
     return [by_words[words] for words in plain for by_words in found]
 
 
-def unused_signs(search: Search, unused: list[Candidate]) -> Iterator[str]:
+def unused_signs(search: Search, unused: list[Candidate]) -> Iterator[Notice]:
     for quantity in ("pm_ra", "pm_dec"):
         motion = search.found.get(quantity)
         if not motion or search.reading.numbers[quantity].sign or search.columns.has_signs(motion):
@@ -112,15 +123,16 @@ def unused_signs(search: Search, unused: list[Candidate]) -> Iterator[str]:
         said = [c for c in unused if c.is_sign and c.quantity.startswith("pm")]
         signs = [c for c in unclaimed(search, unused) if may_be_sign(c) or c in said]
         if signs := [c for c in signs if has_minus(search.columns, c)]:
-            yield (
+            signed = fix(columns={motion.label: {"sign": signs[0].label}})
+            yield Notice(
+                "sign-not-used",
                 f"{listed(signs)} holds signs, and {quoted(motion.label)} has none, but it is not "
-                f"used. If it is the sign, rename it to {quoted(motion.label.split()[0] + '-')}; "
-                "if "
-                "not, pass --ignore with its name."
+                f"used. If it is the sign, pass {signed}; if not, {ignoring(*signs)}.",
+                columns=labels(signs),
             )
 
 
-def vague_angle(search: Search, _unused: list[Candidate]) -> Iterator[str]:
+def vague_angle(search: Search, _unused: list[Candidate]) -> Iterator[Notice]:
     angle = search.found.get("pm_angle")
     if not angle or search.options.pm_angle:
         return
@@ -128,6 +140,10 @@ def vague_angle(search: Search, _unused: list[Candidate]) -> Iterator[str]:
     elsewhere = abs(angle.index - search.found["pm"].index) > 2
     if not told and (elsewhere or says(angle.column.description, "of", "axis")):
         yield (
-            f"{quoted(angle.label)} is taken as the direction of the proper motion. If it is "
-            "another angle, name the right one with --pm-angle."
+            Notice(
+                "motion-angle-assumed",
+                f"{quoted(angle.label)} is taken as the direction of the proper motion. If it is "
+                f"another angle, name the right one with {option('pm_angle')}.",
+                columns=[angle.label],
+            )
         )

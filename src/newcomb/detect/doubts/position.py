@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterator
 
+from newcomb.advice import fix, option
 from newcomb.core.angles import Axis
 from newcomb.detect.roles.coordinates import Coordinate, is_next, may_continue, own_suffix, size_of
 from newcomb.detect.roles.evidence import Candidate, Candidates
-from newcomb.detect.roles.search import Search, as_argument, listed
+from newcomb.detect.roles.search import Search, ignoring, labels, listed, naming
 from newcomb.detect.roles.signs import may_be_sign, may_hide_signs
-from newcomb.errors import quoted
+from newcomb.errors import Notice, quoted
 from newcomb.read.reading import Angle
 from newcomb.vocabulary.roles import ERROR_SUFFIXES, OTHER_PHRASES
 from newcomb.vocabulary.spellings import says
@@ -20,7 +21,7 @@ _SOUTHERN_ZONE = re.compile(
 )
 
 
-def other_positions(search: Search, unused: list[Candidate]) -> Iterator[str]:
+def other_positions(search: Search, unused: list[Candidate]) -> Iterator[Notice]:
     pair, options = search.pair, search.options
     if options.ra or options.dec or pair.appended_suffix or pair.ra.whole.computed:
         return
@@ -38,10 +39,13 @@ def other_positions(search: Search, unused: list[Candidate]) -> Iterator[str]:
         unlike |= other.ra.whole.label in search.confirming
         if other is pair or (other.ra.whole in unused and not chosen and not unlike):
             found[frame, other.ra.whole.label if other.inferred else other.ra.whole.tag] = other
-    if others := [str(other) for other in reversed(found.values()) if other is not pair]:
-        yield (
-            f"The table has another position, which is not used: {'; '.join(others[:5])}. To "
-            f"convert that instead of {pair}, name it with --ra and --dec."
+    if others := [other for other in reversed(found.values()) if other is not pair]:
+        yield Notice(
+            "other-position",
+            "The table has another position, which is not used: "
+            f"{'; '.join(map(str, others[:5]))}. If {pair} is the one to convert, pass "
+            f"{naming(pair)}; otherwise name the other so.",
+            columns=[part.label for other in others for part in other.parts],
         )
 
 
@@ -56,7 +60,7 @@ def unclaimed(search: Search, unused: list[Candidate]) -> list[Candidate]:
     return [c for c in unused if c.label not in theirs]
 
 
-def unused_parts(search: Search, unused: list[Candidate]) -> Iterator[str]:
+def unused_parts(search: Search, unused: list[Candidate]) -> Iterator[Notice]:
     columns, free = search.columns, unclaimed(search, unused)
     following = {axis: _next_number(columns, c, free, axis) for axis, c, _ in _axes(search)}
     for axis, coordinate, _ in _axes(search):
@@ -71,12 +75,15 @@ def unused_parts(search: Search, unused: list[Candidate]) -> Iterator[str]:
                 column.nameless or column.label[:2].lower() == coordinate.whole.label[:2].lower()
             )
             uneven = other.level > coordinate.level or all(following.values())
-            left += [column] * bool(size_of(column) or not coordinate.minutes or alike or uneven)
+            if size_of(column) or not coordinate.minutes or alike or uneven:
+                left.append(column)
         if left:
-            yield (
+            yield Notice(
+                "part-not-used",
                 f"{listed(left)} may hold the minutes, seconds or tenths of "
                 f"{quoted(coordinate.whole.label)}, but is not used. If it does, name all the "
-                f"parts with --{axis}; if not, pass --ignore with its name."
+                f"parts with {option(axis)}; if not, pass {ignoring(*left)}.",
+                columns=labels(left),
             )
 
 
@@ -108,7 +115,7 @@ def _next_number(
     return column if filled and may_continue(columns, coordinate, column, axis) else None
 
 
-def lone_parts(search: Search, _unused: list[Candidate]) -> Iterator[str]:
+def lone_parts(search: Search, _unused: list[Candidate]) -> Iterator[Notice]:
     """A zone catalogue may give the degrees only as the number of the zone."""
     for axis, coordinate, angle in _axes(search):
         values = search.columns.numbers(coordinate.whole)
@@ -119,13 +126,17 @@ def lone_parts(search: Search, _unused: list[Candidate]) -> Iterator[str]:
         )
         if small and values is not None and len(values) and (abs(values) <= 60).all():
             yield (
-                f"{quoted(coordinate.whole.label)} is read as the whole angle, but is never over "
-                "60, "
-                f"so it may be only a part. If it is, name all the parts with --{axis}."
+                Notice(
+                    "angle-may-be-part",
+                    f"{quoted(coordinate.whole.label)} is read as the whole angle, but is never "
+                    "over 60, so it may be only a part. If it is, name all the parts with "
+                    f"{option(axis)}.",
+                    columns=[coordinate.whole.label],
+                )
             )
 
 
-def packed_decimals(search: Search, _unused: list[Candidate]) -> Iterator[str]:
+def packed_decimals(search: Search, _unused: list[Candidate]) -> Iterator[Notice]:
     for _, coordinate, angle in _axes(search):
         decimals = search.columns.cells(coordinate.whole).str.extract(r"^[+-]?[0-9]+\.([0-9]{2,})$")
         under_sixty = decimals.str.contains("^[0-5]").fill_null(False).all()
@@ -136,10 +147,14 @@ def packed_decimals(search: Search, _unused: list[Candidate]) -> Iterator[str]:
             or not under_sixty
         ):
             return
-    yield (
+    if search.options.ra_unit and search.options.dec_unit:
+        return
+    yield Notice(
+        "decimals-may-be-minutes",
         f"The decimals of {search.pair} never begin with 6 to 9, so they may be minutes and "
-        "seconds (hh.mmss). They are read as decimals; if they are not, pass --ra-unit hh.mmss "
-        "--dec-unit dd.mmss."
+        "seconds (hh.mmss). They are read as decimals; if they are not, pass "
+        f"{fix(ra_unit='hh.mmss', dec_unit='dd.mmss')}.",
+        columns=labels(search.pair.parts),
     )
 
 
@@ -157,7 +172,7 @@ def has_minus(columns: Candidates, column: Candidate) -> bool:
     )
 
 
-def unused_signs(search: Search, unused: list[Candidate]) -> Iterator[str]:
+def unused_signs(search: Search, unused: list[Candidate]) -> Iterator[Notice]:
     columns, dec = search.columns, search.pair.dec
     settled = dec.sign or search.reading.dec.sense or search.options.dec_as
     cells = columns.cells(dec.whole)
@@ -180,22 +195,30 @@ def unused_signs(search: Search, unused: list[Candidate]) -> Iterator[str]:
         and (c.index < dec.whole.index or _is_latin(columns, c))
     ]
     if signs := [c for c in signs if has_minus(columns, c)]:
-        parts = as_argument([signs[0], *dec.values[:3]])
-        yield (
+        signed = fix(dec=labels([signs[0], *dec.values[:3]]))
+        yield Notice(
+            "sign-not-used",
             f"{listed(signs)} holds signs, and {name} has none, but it is not used. If it is the "
-            f"sign, pass --dec {parts}; if not, pass --ignore with its name."
+            f"sign, pass {signed}; if not, {ignoring(*signs)}.",
+            columns=labels(signs),
+            doubts=["dec_as"],
         )
     elif coded:
-        yield (
+        yield Notice(
+            "sign-not-used",
             f"{name} has no signs, and is read as north, but {listed(coded)} beside it may give "
-            "the hemisphere. If it does, write it as + and -; if not, pass --ignore with its name."
+            f"the hemisphere. If it does, write it as + and -; if not, pass {ignoring(*coded)}.",
+            columns=labels(coded),
+            doubts=["dec_as"],
         )
     elif len(cells) and (said := _speaks_of_south(search)):
-        yield (
+        yield Notice(
+            "may-be-south",
             f"{name} has no minus signs, and is read as north, but the file says "
-            f"{quoted(said, 100)}. "
-            "If the declinations are south, or polar distances, pass --dec-as south, npd or "
-            "spd; if not, --dec-as dec."
+            f"{quoted(said, 100)}. If they are north, pass {fix(dec_as='dec')}; if south, "
+            f"{fix(dec_as='south')}; if polar distances, {fix(dec_as='npd')} or "
+            f"{fix(dec_as='spd')}.",
+            columns=[dec.whole.label],
         )
 
 

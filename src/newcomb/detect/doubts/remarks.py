@@ -3,9 +3,11 @@
 import re
 from functools import partial
 
+from newcomb.advice import option
 from newcomb.core.frames import is_equatorial
-from newcomb.errors import quoted
+from newcomb.errors import Notice, quoted
 from newcomb.formats.model import TableInfo
+from newcomb.line_numbers import LineNumbers
 from newcomb.read.reading import Reading
 from newcomb.vocabulary.descriptions import is_other_date
 from newcomb.vocabulary.phrases import YEAR, StatedFrame, epoch_mentions, frames_mentioned
@@ -20,30 +22,45 @@ _SCALE = re.compile(
 )
 
 
-def remark_notices(info: TableInfo, reading: Reading) -> list[str]:
+def remark_notices(info: TableInfo, reading: Reading) -> list[Notice]:
     """For the first remark of each kind: one that states another frame, epoch or unit."""
     notices = []
     followed = info.sections if reading.rows.by_sections else []
     remarks = [text for text in info.remarks if all(text != s.text for s in followed)]
     if headings := [section for section in followed if not section.explicit]:
         notices.append(
-            f"{info.name}, line {headings[0].line}: {quoted(headings[0].text)} is taken to give "
-            "the frame of the rows below it. If it does not, reword it."
+            Notice(
+                "heading-gives-frame",
+                f"{info.name}, line {headings[0].line}: {quoted(headings[0].text)} is taken to "
+                "give the frame of the rows below it. If it does not, reword it.",
+                lines=LineNumbers.of(heading.line for heading in headings),
+            )
         )
-    for doubts, remedy in (
+    for code, doubts, remedy in (
         (
+            "remark-states-frame",
             partial(_states_another_frame, info),
-            "the frame of some rows, convert those separately, with --from",
+            f"the frame of some rows, convert those separately, with {option('source')}",
         ),
         (
+            "remark-states-epoch",
             _states_another_epoch,
-            "the date of the positions, give it with --epoch; if their equinox, call it so",
+            f"the date of the positions, give it with {option('epoch')}; if their equinox, call "
+            "it so",
         ),
-        (_states_a_scale, "a unit that is not applied, put it in the column's name, as in [0.1s]"),
+        (
+            "remark-states-unit",
+            _states_a_scale,
+            "a unit that is not applied, give the column a scale in a plan",
+        ),
     ):
         if text := next((text for text in remarks if doubts(text, reading)), None):
             notices.append(
-                f"{info.name} remarks {quoted(text, 200)}, which is not used. If that is {remedy}."
+                Notice(
+                    code,
+                    f"{info.name} remarks {quoted(text, 200)}, which is not used. If that is "
+                    f"{remedy}.",
+                )
             )
     if not reading.has_motion:
         unused = {name for name, verdict in reading.verdicts.items() if verdict == "something else"}
@@ -52,9 +69,13 @@ def remark_notices(info: TableInfo, reading: Reading) -> list[str]:
         ):
             if named := sorted(unused & set(re.split(_BETWEEN_WORDS, text))):
                 notices.append(
-                    f"{quoted(named[0])} is not used, but {info.name} remarks "
-                    f"{quoted(text, 200)}. To use a "
-                    "proper motion, name it with --pm-ra and --pm-dec."
+                    Notice(
+                        "motion-not-used",
+                        f"{quoted(named[0])} is not used, but {info.name} remarks "
+                        f"{quoted(text, 200)}. To use a proper motion, name it with "
+                        f"{option('pm_ra')} and {option('pm_dec')}.",
+                        columns=named[:1],
+                    )
                 )
     return notices
 

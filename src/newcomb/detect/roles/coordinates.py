@@ -5,10 +5,12 @@ import re
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from newcomb.advice import fix, option
 from newcomb.core.angles import Axis
+from newcomb.detect.options import Names
 from newcomb.detect.roles.evidence import Candidate, Candidates
 from newcomb.detect.roles.signs import find_sign
-from newcomb.errors import InputError, quoted
+from newcomb.errors import InputError, Notice, quoted
 from newcomb.vocabulary.names import suffix_of
 from newcomb.vocabulary.phrases import StatedFrame
 from newcomb.vocabulary.spellings import plain_words
@@ -43,7 +45,7 @@ class Coordinate:
     seconds: Candidate | None = None
     fraction: Candidate | None = None  # of the last of those
     sign: Candidate | None = None
-    notices: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = field(default=(), compare=False)
 
     @property
     def values(self) -> list[Candidate]:
@@ -52,6 +54,11 @@ class Coordinate:
     @property
     def parts(self) -> list[Candidate]:
         return [*([self.sign] if self.sign else []), *self.values]
+
+    @property
+    def names(self) -> list[str]:
+        """As `ra` or `dec` names it. Tenths follow from the part before them."""
+        return [part.label for part in self.parts if part is not self.fraction]
 
     @property
     def level(self) -> int:
@@ -148,11 +155,13 @@ def _extended(columns: Candidates, coordinate: Coordinate, axis: Axis) -> Coordi
         else:
             coordinate = replace(coordinate, minutes=column)
         if not size:
-            notice = (
+            notice = Notice(
+                "part-assumed",
                 f"{quoted(column.label)} has no name, and is taken as the "
                 f"{_LEVEL_WORDS[coordinate.level][1]} of {quoted(coordinate.whole.label)}. If it "
-                "is "
-                "not, pass --ignore with its name."
+                f"is, name all the parts with {option(axis)}; if not, pass "
+                f"{fix(ignore=[column.label])}.",
+                columns=[column.label],
             )
             coordinate = replace(coordinate, notices=(*coordinate.notices, notice))
     return coordinate
@@ -213,13 +222,16 @@ def coordinates_of(columns: Candidates, axis: Axis) -> list[Coordinate]:
     return coordinates
 
 
-def named_coordinate(columns: Candidates, names: str, axis: Axis) -> Coordinate:
+def named_coordinate(columns: Candidates, names: Names, axis: Axis) -> Coordinate:
     """The coordinate that --ra or --dec names."""
-    parts = columns.several(names, f"--{axis}")
+    parts = columns.several(names, option(axis))
+    for known in coordinates_of(columns, axis) if len(parts) > 1 else ():
+        if known.names == [part.label for part in parts]:
+            return replace(known, notices=())
     if len(parts) == 1:
-        known = [c for c in coordinates_of(columns, axis) if c.whole is parts[0]]
-        if known:
-            return known[0]
+        for known in coordinates_of(columns, axis):
+            if known.whole is parts[0]:
+                return known
         coordinate = _extended(columns, Coordinate(parts[0]), axis)
     else:
         first, last = (c.is_sign or c.holds_signs for c in (parts[0], parts[-1]))
@@ -227,8 +239,9 @@ def named_coordinate(columns: Candidates, names: str, axis: Axis) -> Coordinate:
         sign = parts.pop(-1 if last and not first else 0) if signed else None
         if len(parts) > 3 or (signed and axis == "ra"):
             raise InputError(
-                f"--{axis} names {len(parts) + signed} columns.",
+                f"{option(axis)} names {len(parts) + signed} columns.",
                 "Name one, or the parts: hours,minutes,seconds or sign,degrees,minutes,seconds.",
+                code="bad-option",
             )
         minutes, seconds = (*parts[1:], None, None)[:2]
         coordinate = Coordinate(parts[0], minutes, seconds, sign=sign)

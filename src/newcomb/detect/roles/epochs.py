@@ -6,10 +6,11 @@ from typing import Any, cast
 
 import numpy as np
 
+from newcomb.advice import fix, option
 from newcomb.detect.roles.coordinates import Coordinate
 from newcomb.detect.roles.evidence import Candidate, Candidates
-from newcomb.detect.roles.search import Search, listed
-from newcomb.errors import InputError, Remark, printable, quoted
+from newcomb.detect.roles.search import Search, ignoring, labels, listed
+from newcomb.errors import InputError, Notice, Remark, nearest, printable, quoted
 from newcomb.read.reading import Choice, DateSource
 from newcomb.theory.constants import MJD_ZERO_JD
 from newcomb.theory.epochs import Epoch, EpochLike, Scale
@@ -39,17 +40,17 @@ _PLAIN_EPOCH = {
 }
 
 
-def dates_in(columns: Candidates, column: Candidate, option: str | None = None) -> Dates:
+def dates_in(columns: Candidates, column: Candidate, given: str | None = None) -> Dates:
     """How the cells in a column of dates are counted."""
     description, origin_jd = column.column.description, column.column.time_origin_jd
-    if origin_jd is not None and not option:
+    if origin_jd is not None and not given:
         days = _DAYS.get(column.column.unit, 1.0)
         return Dates(column.label, "jd", days, origin_jd, rest=column.column.rest)
     offset = (
         column.name.offset or origin_in_words(description) or origin_in_words(column.column.note)
     )
-    unit = (option or column.unit).strip().lower()
-    if not option and unit in ("", "d", "day", "days"):
+    unit = (given or column.unit).strip().lower()
+    if not given and unit in ("", "d", "day", "days"):
         words = f"{column.label} {description}"
         if re.search(r"mjd|modified julian", words, re.IGNORECASE):
             unit = "mjd"
@@ -62,16 +63,17 @@ def dates_in(columns: Candidates, column: Candidate, option: str | None = None) 
     if unit in ("dmy", "mdy"):
         return Dates(column.label, order=unit)
     if (
-        not option
+        not given
         and unit in ("", "yr", "a")
         and (scale := re.search(r"(?:\bx|\*|times) ?(10+)\b", description))
     ):
         unit = f"{1 / int(scale[1]):f}yr"
     span = parse_unit(unit, "span")
-    if option and not (span and span.factor > 0.005):
+    if given and not (span and span.factor > 0.005):
         raise InputError(
-            f"{columns.place(column)}: --epoch-unit is {quoted(option)}.",
+            f"{columns.place(column)}: {option('epoch_unit')} is {quoted(given)}.",
             "Use yr, jd, mjd, spreadsheet, dmy or mdy.",
+            code="bad-option",
         )
     factor, values = span.factor if span and span.factor > 0.005 else 1.0, columns.numbers(column)
     if values is not None and len(values) and values.min() * factor > 1000 and offset < 3000:
@@ -110,7 +112,7 @@ def _month_and_day(columns: Candidates, year: Candidate) -> tuple[str, ...]:
 
 
 def date_or_column(
-    value: EpochLike | None, columns: Candidates, scale: Scale, flag: str, unit: str | None = None
+    value: EpochLike | None, columns: Candidates, scale: Scale, slot: str, unit: str | None = None
 ) -> DateSource | None:
     """What an option such as --epoch gives: Dates for a column, an Epoch for a date."""
     if isinstance(value, str) and (column := columns.get(value)):
@@ -120,7 +122,10 @@ def date_or_column(
     try:
         return Epoch.parse(value, scale)
     except InputError as error:
-        raise InputError(f"{flag}: {error.cause}", f"{error.remedy} Or name a column.") from None
+        near = nearest(str(value), labels(columns.all))
+        raise error.reworded(
+            f"{slot}: {error.cause_template}", f"{near}{error.remedy_template} Or name a column."
+        ) from None
 
 
 def describe(epoch: DateSource | None) -> tuple[str, str]:
@@ -167,25 +172,32 @@ def find_epoch(search: Search) -> None:
         evidence = _by_columns(search, found)
     elif not stated and info.epoch and info.epoch_is_loose and reading.has_motion:
         reading.notices.append(
-            f"The file gives the date {info.epoch.year:.1f}, but not as that of the positions, and "
-            "it is not used. If it is theirs, give it with --epoch."
+            Notice(
+                "date-not-used",
+                f"The file gives the date {info.epoch.year:.1f}, but not as that of the "
+                f"positions, and it is not used. If it is theirs, give it with {option('epoch')}.",
+            )
         )
         return
     elif stated or info.epoch:
         reading.epoch = stated or info.epoch
-        reading.notices += filter(None, [info.epoch_doubt * (not stated)])
+        if info.epoch_source and not stated:
+            reading.notices.append(
+                _from_the_file("epoch-from-keyword", info.epoch_source, info.epoch)
+            )
         reading.dec_epoch = stated_dec if stated_dec != stated else None
         evidence = "description" if stated and not pair.ra.whole.column.epoch else "metadata"
     elif reading.default_epoch:
-        reading.epoch, evidence = reading.default_epoch, "--default-epoch"
+        reading.epoch, evidence = reading.default_epoch, option("default_epoch")
     elif remark := _remark(search):
         reading.epoch, evidence = epoch_in_words(remark), "comment"
         if reading.epoch != reading.frame.default_epoch and not re.match(
             r"(?i)epoch\s*[=:\t]", remark
         ):
             reading.notices.append(
-                f"The epoch {reading.epoch} is taken from the remark {quoted(remark, 100)}. If "
-                "that is not the date of the positions, give it with --epoch."
+                _from_the_file(
+                    "epoch-from-prose", f"The remark {quoted(remark, 100)}", reading.epoch
+                )
             )
     else:
         return
@@ -195,6 +207,14 @@ def find_epoch(search: Search) -> None:
     )
     if not both:
         reading.choices.append(Choice("epoch of Dec", *describe(reading.dec_epoch), evidence))
+
+
+def _from_the_file(code: str, source: str, epoch: object) -> Notice:
+    return Notice(
+        code,
+        f"{source} is taken as the date of the positions. If it is, pass {fix(epoch=str(epoch))}; "
+        "if not, give the right one so.",
+    )
 
 
 def _stated(coordinate: Coordinate, *, in_notes: bool) -> Epoch | None:
@@ -228,13 +248,25 @@ def _by_option(search: Search, found: list[Candidate], stated: Epoch | None) -> 
     reading, columns, value = search.reading, search.columns, search.options.epoch
     two = isinstance(value, str) and value.count(",") == 1 and not columns.get(value)
     reading.epoch, reading.dec_epoch = (
-        date_or_column(one, columns, reading.frame.scale, "--epoch", search.options.epoch_unit)
+        date_or_column(
+            one, columns, reading.frame.scale, option("epoch"), search.options.epoch_unit
+        )
         for one in (str(value).split(",") if two else (value, None))
     )
     if found and not isinstance(reading.epoch, Dates):
-        reading.notices.append(Remark(f"--epoch is used, and not the dates in {listed(found)}."))
+        reading.notices.append(
+            Remark(
+                "epoch-overruled",
+                f"{option('epoch')} is used, and not the dates in {listed(found)}.",
+                columns=labels(found),
+            )
+        )
     elif stated and not (isinstance(reading.epoch, Epoch) and stated == reading.epoch):
-        reading.notices.append(Remark(f"--epoch is used, and not the file's epoch, {stated}."))
+        reading.notices.append(
+            Remark(
+                "epoch-overruled", f"{option('epoch')} is used, and not the file's epoch, {stated}."
+            )
+        )
     return "option"
 
 
@@ -245,15 +277,22 @@ def _by_columns(search: Search, found: list[Candidate]) -> str:
         raise InputError(
             f"{search.columns.info.name} has several dates that could be the epoch: "
             f"{listed(found)}.",
-            "Name one with --epoch, or leave them out with --ignore.",
+            f"Name one, as with {fix(epoch=column.label)}; or leave them out with "
+            f"{ignoring(*found)}.",
+            columns=labels(found),
+            code="several-epochs",
         )
     dates = [dates_in(search.columns, c, search.options.epoch_unit) for c in found]
     reading.epoch, reading.dec_epoch = dates[0], dates[1] if each_axis else None
     tied = _is_tied(search, column)
     if not tied and (column.quantity == "date" or column.inferred or _may_be_other(search, column)):
         reading.notices.append(
-            f"{quoted(column.label)} is taken as the date of each position; if it is not, "
-            "pass --ignore with its name."
+            Notice(
+                "epoch-column-assumed",
+                f"{quoted(column.label)} is taken as the date of each position. If it is, pass "
+                f"{fix(epoch=','.join(labels(found)))}; if not, {ignoring(*found)}.",
+                columns=labels(found),
+            )
         )
     # Without motion it is worth 5 mas a year, which is no reason to leave a row unconverted.
     minor = (each_axis or column.inferred) and not reading.has_motion

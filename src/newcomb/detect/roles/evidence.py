@@ -13,10 +13,11 @@ import numpy as np
 import polars as pl
 
 from newcomb.core.frames import SYSTEMS
+from newcomb.detect.options import Names
 from newcomb.detect.roles.axes import as_equatorial, axes_of
 from newcomb.detect.sample import Sample
-from newcomb.errors import InputError, quoted
-from newcomb.formats.model import Column, TableInfo
+from newcomb.errors import quoted
+from newcomb.formats.model import Column, TableInfo, listed_names, no_such_column
 from newcomb.theory.constants import Array
 from newcomb.vocabulary import cells
 from newcomb.vocabulary.axes import UNSTATED
@@ -332,26 +333,24 @@ class Candidates:
         """By name: as written, or else in any letter case."""
         return self._by_name.get(name) or self._by_name.get(name.strip().lower())
 
-    def named(self, name: str | int, flag: str) -> Candidate:
-        """The column that an option names, by name or by number from 1."""
+    def named(self, name: str | int, slot: str) -> Candidate:
+        """The column that an option names, by name or by number from 1. `slot` is the option's."""
         text = str(name)
         if found := self.get(text):
             return found
         if text.isdecimal() and 1 <= int(text) <= len(self.all):
             return self.all[int(text) - 1]
-        raise InputError(
-            f"{self.info.name} has no column {quoted(text)}.",
-            f"Give {flag} one of: {self.listed()}.",
-        )
+        raise no_such_column(self.info, text, slot)
 
-    def several(self, names: str | int, flag: str) -> list[Candidate]:
-        """The columns that an option names, with commas between them."""
+    def several(self, names: Names, slot: str) -> list[Candidate]:
+        """The columns that an option names."""
+        if not isinstance(names, str | int):
+            return [self.named(name, slot) for name in names]
         whole = self.get(str(names))
-        return [whole] if whole else [self.named(name, flag) for name in str(names).split(",")]
+        return [whole] if whole else [self.named(name, slot) for name in str(names).split(",")]
 
     def listed(self) -> str:
-        names = ", ".join(quoted(c.label, 30) for c in self.all[:40])
-        return names + ", ..." * (len(self.all) > 40)
+        return listed_names(self.info)
 
     def place(self, candidate: Candidate) -> str:
         return f"{self.info.name}, column {quoted(candidate.label)}"

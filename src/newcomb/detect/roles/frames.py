@@ -4,14 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from newcomb.advice import fix, option
 from newcomb.core.frames import Frame, generation, is_equatorial, settle
 from newcomb.detect.options import ColumnOptions
 from newcomb.detect.roles.axes import is_vague
 from newcomb.detect.roles.coordinates import Pair
 from newcomb.detect.roles.evidence import Candidate, Candidates
 from newcomb.detect.roles.frame_columns import frame_columns, mixed_frames, one_customary_epoch
-from newcomb.detect.roles.search import as_argument, listed
-from newcomb.errors import InputError, Remark, quoted
+from newcomb.detect.roles.search import ignoring, labels, listed
+from newcomb.errors import InputError, Notice, Remark, quoted
 from newcomb.read.row_frames import RowFrames
 from newcomb.vocabulary.phrases import StatedFrame, frame_in_remarks, frame_in_words
 from newcomb.vocabulary.row_frames import NoFrame, frame_in_heading, frame_of_row, is_unmistakable
@@ -30,7 +31,7 @@ class Framing(NamedTuple):
     frame: Frame
     rows: RowFrames
     evidence: str
-    notices: list[str]
+    notices: list[Notice]
 
 
 def with_frame(
@@ -169,7 +170,9 @@ def frame_of(pair: Pair, columns: Candidates, options: ColumnOptions) -> Framing
         cell = columns.sample.first(rule.columns[0])
         raise InputError(
             f"{columns.place(pair.frame_columns[0])}: {quoted(cell or '')} is not a frame.",
-            "Give --frame-column a column that holds the likes of 1950, J2000 or galactic.",
+            f"Give {option('frame_column')} a column that holds the likes of 1950, J2000 or "
+            "galactic.",
+            code="bad-frame",
         )
     if frame is None:
         raise _not_stated(pair, columns)
@@ -177,15 +180,26 @@ def frame_of(pair: Pair, columns: Candidates, options: ColumnOptions) -> Framing
     notices = list(_guesses(pair, columns, frames)) if not options.frame_column else []
     if source is None:
         for part in (part for part in pair.parts if part.conflict):
-            raise InputError(f"{columns.place(part)}: {part.conflict}.", _remedy(columns))
+            raise InputError(
+                f"{columns.place(part)}: {part.conflict}.", _remedy(columns), code="frames-conflict"
+            )
     elif rule.overruled or (silent and general and default != general):
         said, used = (rule.overruled, frame) if rule.overruled else (general, default)
-        notices.append(Remark(f"The file says {said} ({evidence}); {used} is used, as asked."))
-        evidence = "--from"
+        notices.append(
+            Remark(
+                "frame-overruled", f"The file says {said} ({evidence}); {used} is used, as asked."
+            )
+        )
+        evidence = option("source")
     else:
-        evidence = f"--from and {evidence}" if first else "--from"
+        evidence = f"{option('source')} and {evidence}" if first else option("source")
         if mixed and not silent:
-            notices.append(Remark("Every row states its own frame, so --from is not used."))
+            notices.append(
+                Remark(
+                    "from-not-used",
+                    f"Every row states its own frame, so {option('source')} is not used.",
+                )
+            )
     return Framing(frame, rule, evidence, notices)
 
 
@@ -199,12 +213,17 @@ def _is_full(pair: Pair, columns: Candidates) -> bool:
     )
 
 
-def _guesses(pair: Pair, columns: Candidates, frames: set[Frame]) -> list[str]:
+def _guesses(pair: Pair, columns: Candidates, frames: set[Frame]) -> list[Notice]:
     """For a column that neither its name nor its cells mark beyond doubt."""
     last = max(part.index for part in pair.parts)
     return [
-        f"{quoted(c.label)} is taken as the frame of each row "
-        f"({', '.join(sorted(map(str, frames))[:3])}). If it is not, pass --ignore with its name."
+        Notice(
+            "frame-column-assumed",
+            f"{quoted(c.label)} is taken as the frame of each row "
+            f"({', '.join(sorted(map(str, frames))[:3])}). If it is, pass "
+            f"{fix(frame_column=labels(pair.frame_columns))}; if not, {ignoring(c)}.",
+            columns=[c.label],
+        )
         for c in pair.frame_columns[:1]
         if not c.quantity
         and not (c.nameless and c.index == last + 1)
@@ -216,9 +235,11 @@ def _guesses(pair: Pair, columns: Candidates, frames: set[Frame]) -> list[str]:
 
 def _remedy(columns: Candidates) -> str:
     if columns.systems:
-        return "State it with --from (source= in Python): galactic, ecliptic or ecliptic:B1950."
-    frames = "fk4 for B1950, fk4:B1900, fk5, icrs, galactic or ecliptic"
-    return f"State it with --from (source= in Python): {frames}."
+        return f"State it, as with {fix(source='galactic')}; or ecliptic, or ecliptic:B1950."
+    return (
+        f"State it, as with {fix(source='fk4')} for B1950; or fk4:B1900, fk5, icrs, galactic or "
+        "ecliptic."
+    )
 
 
 def _not_stated(pair: Pair, columns: Candidates) -> FrameNotStated:
@@ -226,12 +247,12 @@ def _not_stated(pair: Pair, columns: Candidates) -> FrameNotStated:
     if found := mixed_frames(columns, set()):
         remedy = (
             f"{quoted(found.label)} is probably the equinox of each row. If it is, pass "
-            f"--frame-column {as_argument([found])}. Otherwise s{remedy[1:]}"
+            f"{fix(frame_column=[found.label])}. Otherwise s{remedy[1:]}"
         )
     elif found := one_customary_epoch(columns):
-        remedy += (
-            f" {quoted(found.label)} is {columns.cells(found)[0]} in the first rows; if that is "
-            f"the equinox, pass --frame-column {as_argument([found])}."
+        remedy = (
+            f"{quoted(found.label)} is {columns.cells(found)[0]} in the first rows; if that is "
+            f"the equinox, pass {fix(frame_column=[found.label])}. Otherwise s{remedy[1:]}"
         )
     elif says(pair.ra.whole.column.description, "of date", "of the date"):
         remedy += " For the equinox of date, give its year, as in ecliptic:J2024 or fk5:J2024."
@@ -245,8 +266,9 @@ def _not_stated(pair: Pair, columns: Candidates) -> FrameNotStated:
     error = FrameNotStated(
         f"{columns.info.name} does not say in which frame {quoted(pair.ra.whole.label)} and "
         f"{quoted(pair.dec.whole.label)} are."
-        + "".join(f"\n{notice}" for notice in columns.info.notices),
+        + "".join(f"\n{notice.template}" for notice in columns.info.notices),
         remedy,
+        code="frame-not-stated",
     )
     error.example = "galactic" if columns.systems else "fk4"
     return error

@@ -2,9 +2,10 @@
 
 import re
 
+from newcomb.advice import fix, option
 from newcomb.detect.roles.evidence import Candidate
-from newcomb.detect.roles.search import Search, flag, listed, unit_text
-from newcomb.errors import printable, quoted
+from newcomb.detect.roles.search import Search, labels, listed, unit_text
+from newcomb.errors import Notice, printable, quoted
 from newcomb.formats.new_columns import VALUES
 from newcomb.read.reading import Number
 from newcomb.vocabulary.units import Kind, parse_unit, require_unit
@@ -21,8 +22,12 @@ def find_magnitude(search: Search) -> None:
         search.use("magnitude", column, Number(column.label), "magnitude", "")
         if column.quantity != "magnitude" and str(search.options.magnitude).isdecimal():
             search.reading.notices.append(
-                f"--magnitude {search.options.magnitude} is the number of a column, "
-                f"{quoted(column.label)}. If that holds the magnitudes, give its name instead."
+                Notice(
+                    "column-by-number",
+                    f"{option('magnitude')} {search.options.magnitude} is the number of a column, "
+                    f"{quoted(column.label)}. If that holds the magnitudes, give its name instead.",
+                    columns=[column.label],
+                )
             )
 
 
@@ -52,14 +57,22 @@ def _find_one(search: Search, quantity: str, role: str) -> None:
     column = min(candidates, key=rank)
     if len(candidates) > 1:
         notices.append(
-            f"Of {listed(candidates)}, the {role} is taken from {quoted(column.label)}; "
-            f"choose another with {flag(quantity)}."
+            Notice(
+                "several-columns",
+                f"Of {listed(candidates)}, the {role} is taken from {quoted(column.label)}. If "
+                f"that is right, pass {fix(**{quantity: column.label})}; if not, name another so.",
+                columns=labels(candidates),
+            )
         )
     text, place = unit_text(search, quantity, column), search.columns.place(column)
     if not text and quantity == "radial_velocity":
         text = "km/s"
         if column.label.strip().lower() != "radial_velocity":
-            notices.append(f"{quoted(column.label)} has no unit; km/s is assumed.")
+            words = (
+                f"{quoted(column.label)} has no unit; km/s is assumed. If that is right, pass "
+                f"{fix(radial_velocity_unit='km/s')}."
+            )
+            notices.append(Notice("unit-assumed", words, columns=[column.label]))
     kind: Kind = "angle" if quantity == "parallax" else "speed"
     unit = parse_unit(text, kind)
     if (
@@ -68,9 +81,14 @@ def _find_one(search: Search, quantity: str, role: str) -> None:
         and not getattr(search.options, f"{quantity}_unit")
     ):
         notices.append(
-            f"The {role} in {quoted(column.label)} is not used, since its unit is not known. "
-            f"Give it with {flag(f'{quantity}_unit')}."
+            Notice(
+                "unit-not-known",
+                f"The {role} in {quoted(column.label)} is not used, since its unit is not known. "
+                f"Give it with {option(f'{quantity}_unit')}.",
+                columns=[column.label],
+                doubts=[quantity],
+            )
         )
         return
-    unit = require_unit(text, kind, place, flag(f"{quantity}_unit"))
+    unit = require_unit(text, kind, place, option(f"{quantity}_unit"))
     search.use(quantity, column, Number(column.label, unit.factor), role, printable(text))

@@ -2,9 +2,10 @@
 
 import re
 
+from newcomb.advice import fix, option
 from newcomb.detect.roles.evidence import Candidate
-from newcomb.detect.roles.search import Search, flag, listed, unit_text
-from newcomb.errors import InputError, printable, quoted
+from newcomb.detect.roles.search import Search, ignoring, labels, listed, unit_text
+from newcomb.errors import InputError, Notice, printable, quoted
 from newcomb.formats.new_columns import VALUES
 from newcomb.read.reading import Number
 from newcomb.theory.constants import MAS_PER_DEG
@@ -28,14 +29,18 @@ def _rate(search: Search, quantity: str, column: Candidate) -> tuple[Unit, str]:
         raise InputError(
             f"{place} is a proper motion with no unit, and the usual units differ by factors "
             "of 10 to 15,000.",
-            "Pass --pm-unit (mas/yr, arcsec/yr, arcsec/century), or --pm-ra-unit (s/yr too) and "
-            "--pm-dec-unit; or leave the motion out with --ignore.",
+            f"Pass {option('pm_unit')} (mas/yr, arcsec/yr, arcsec/century), or "
+            f"{option('pm_ra_unit')} (s/yr too) and {option('pm_dec_unit')}; or leave the motion "
+            f"out with {option('ignore')}.",
+            code="unit-not-stated",
         )
-    unit = require_unit(text, "rate", place, flag(f"{quantity}_unit"))
+    unit = require_unit(text, "rate", place, option(f"{quantity}_unit"))
     if unit.of_time and quantity != "pm_ra":
         raise InputError(
             f"{place} has the unit {quoted(text)}: seconds of time, which are only used for RA.",
-            f"If arcseconds are meant, pass {flag(f'{quantity}_unit')} with arcsec/yr or the like.",
+            f"If arcseconds are meant, pass {option(f'{quantity}_unit')} with arcsec/yr or the "
+            "like.",
+            code="bad-unit",
         )
     return unit, printable(text)
 
@@ -46,7 +51,10 @@ def _motion_columns(search: Search) -> dict[str, Candidate]:
     asked = [form for form in forms if any(getattr(search.options, q) for q in form)]
     if len(asked) > 1:
         raise InputError(
-            "The motion is named twice.", "Pass --pm-ra and --pm-dec, or --pm and --pm-angle."
+            "The motion is named twice.",
+            f"Pass {option('pm_ra')} and {option('pm_dec')}, or {option('pm')} and "
+            f"{option('pm_angle')}.",
+            code="options-conflict",
         )
     if search.pair.appended_suffix and not asked:
         own = {q: column for q in forms[0] if (column := search.appended(VALUES[q].stem))}
@@ -71,7 +79,8 @@ def _motion_columns(search: Search) -> dict[str, Candidate]:
         if asked:
             raise InputError(
                 f"{search.columns.info.name}: only half of the proper motion is found.",
-                f"Pass both {flag(form[0])} and {flag(form[1])}.",
+                f"Pass both {option(form[0])} and {option(form[1])}.",
+                code="half-motion",
             )
     return {}
 
@@ -109,7 +118,9 @@ def _best_motion(search: Search, quantity: str, candidates: list[Candidate]) -> 
         raise InputError(
             f"{search.columns.info.name} has several proper motions that could be meant: "
             f"{listed(best)}.",
-            f"Choose with {flag(quantity)}.",
+            f"Choose one, as with {fix(**{quantity: best[0].label})}.",
+            columns=labels(best),
+            code="several-motions",
         )
     return best[0]
 
@@ -133,30 +144,28 @@ def _belongs(search: Search, motion: list[Candidate]) -> bool:
         return False
     if pair.ra.whole.main:
         return True
+    using = fix(**{c.quantity: c.label for c in motion})
+    advice = f"To use it, pass {using}; to leave it out, {ignoring(*motion)}."
     # Straight after the first of the positions, it is that one's.
     first, second = sorted([pair, *rivals], key=lambda p: p.ra.whole.index)[:2]
     if first.ra.whole.index < motion[0].index < second.ra.whole.index:
-        if first is pair:
-            search.reading.notices.append(
-                f"The motion in {listed(motion)} names no frame. It is taken to belong to the "
-                f"position before it, {pair}."
-            )
-        return first is pair
-    if all(rival.inferred for rival in rivals) or any(c.inferred for c in motion):
-        used = not any(c.inferred for c in motion)
-        search.reading.notices += [
-            f"The motion in {listed(motion)} names no frame. It is taken to belong to {pair}, and "
-            f"not to {rivals[0]}; if it does not, leave it out with --ignore."
-        ] * used
-        return used
-    names = [printable(c.label) for c in motion]
-    flags = [flag(c.quantity) for c in motion]
-    raise InputError(
-        f"{search.columns.info.name} does not say whether the motion in {listed(motion)} belongs "
-        f"to {pair} or to {rivals[0]}.",
-        f"To use it, pass {flags[0]} {names[0]} {flags[1]} {names[1]}; to leave it out, "
-        f"--ignore {','.join(names)}.",
-    )
+        used, whose = first is pair, f"the position before it, {pair}"
+    elif all(rival.inferred for rival in rivals) or any(c.inferred for c in motion):
+        used, whose = not any(c.inferred for c in motion), f"{pair}, and not to {rivals[0]}"
+    else:
+        raise InputError(
+            f"{search.columns.info.name} does not say whether the motion in {listed(motion)} "
+            f"belongs to {pair} or to {rivals[0]}.",
+            advice,
+            code="motion-of-which-position",
+            columns=labels(motion),
+        )
+    if used:
+        words = f"The motion in {listed(motion)} names no frame. It is taken to belong to {whose}."
+        search.reading.notices.append(
+            Notice("motion-assumed", f"{words} {advice}", columns=labels(motion))
+        )
+    return used
 
 
 def find_position_angle(search: Search) -> None:
@@ -170,7 +179,9 @@ def find_position_angle(search: Search) -> None:
 
 
 def _in_degrees(search: Search, column: Candidate) -> Number:
-    unit = require_unit(column.unit or "deg", "angle", search.columns.place(column), "--ignore")
+    unit = require_unit(
+        column.unit or "deg", "angle", search.columns.place(column), option("ignore")
+    )
     return Number(column.label, unit.factor / MAS_PER_DEG)
 
 
@@ -195,6 +206,10 @@ def find_motion(search: Search) -> None:
         search.use(quantity, column, number, roles[quantity], how + ", sign reversed" * backward)
 
 
+def reversing(column: Candidate, reversed: bool) -> str:
+    return fix(columns={column.label: {"reversed": reversed}})
+
+
 def _check_description(search: Search, quantity: str, column: Candidate, unit: str) -> None:
     """The name and the unit are followed, but a description that contradicts them is reported."""
     options, description = search.options, column.column.description
@@ -205,8 +220,14 @@ def _check_description(search: Search, quantity: str, column: Candidate, unit: s
     asked = options.pm_unit or getattr(options, f"{quantity}_unit", None)
     if period and plain and not asked and per_century != (period == "century"):
         search.reading.notices.append(
-            f"{quoted(column.label)} is read in {unit}, but is described as {quoted(description)}. "
-            "If the unit is wrong, pass --pm-ra-unit and --pm-dec-unit."
+            Notice(
+                "description-differs",
+                f"{quoted(column.label)} is read in {unit}, but is described as "
+                f"{quoted(description)}. If the unit is wrong, pass {option('pm_ra_unit')} and "
+                f"{option('pm_dec_unit')}.",
+                columns=[column.label],
+                doubts=["pm_unit"],
+            )
         )
     from_pole = search.reading.dec.sense in ("npd", "south") and column.sense not in (
         "npd",
@@ -214,8 +235,13 @@ def _check_description(search: Search, quantity: str, column: Candidate, unit: s
     )
     if quantity == "pm_dec" and from_pole and (search.reading.dec.sense == "npd" or column.sense):
         search.reading.notices.append(
-            f"{quoted(column.label)} is taken as positive to the north, although the position is "
-            "counted to the south. If it is counted likewise, change its sign."
+            Notice(
+                "motion-sign-assumed",
+                f"{quoted(column.label)} is taken as positive to the north, although the position "
+                f"is counted to the south. If that is right, pass {reversing(column, False)}; if "
+                f"it is counted likewise, {reversing(column, True)}.",
+                columns=[column.label],
+            )
         )
     scaled = re.search(
         r"(?i)(?:\bx|×|\*|times|units? of) ?(?:10+|0?\.0*1)\b|^10+ ?\D",
@@ -228,22 +254,31 @@ def _check_description(search: Search, quantity: str, column: Candidate, unit: s
         and parse_unit(unit, "rate") in _PLAIN_RATES
     ):
         search.reading.notices.append(
-            f"{quoted(column.label)} is read in {unit}, but seems to be scaled: "
-            f"{quoted(scaled[0])}. "
-            "If it is, give the whole unit with --pm-ra-unit and --pm-dec-unit, as in "
-            "0.01arcsec/yr."
+            Notice(
+                "may-be-scaled",
+                f"{quoted(column.label)} is read in {unit}, but seems to be scaled: "
+                f"{quoted(scaled[0])}. If it is, give the whole unit with {option('pm_ra_unit')} "
+                f"and {option('pm_dec_unit')}, as in 0.01arcsec/yr.",
+                columns=[column.label],
+                doubts=["pm_unit"],
+            )
         )
     if {quantity, column.subject.role} == {"pm_ra", "pm_dec"} and not getattr(options, quantity):
         search.reading.notices.append(
-            f"{quoted(column.label)} is read as its name says, but is described as "
-            f"{quoted(description)}. If the name is wrong, pass --pm-ra and --pm-dec."
+            Notice(
+                "description-differs",
+                f"{quoted(column.label)} is read as its name says, but is described as "
+                f"{quoted(description)}. If the name is wrong, pass {option('pm_ra')} and "
+                f"{option('pm_dec')}.",
+                columns=[column.label],
+            )
         )
 
 
-def has_cosdec(column: Candidate, unit: Unit, option: bool | None = None) -> bool:
+def has_cosdec(column: Candidate, unit: Unit, given: bool | None = None) -> bool:
     """Whether an amount in RA is already a great-circle one. Seconds of time are not, as a rule."""
-    if option is not None:
-        return option
+    if given is not None:
+        return given
     if _WITHOUT_COS.search(column.column.description):
         return False
     return column.name.cosdec or bool(_COS.search(column.column.description)) or not unit.of_time

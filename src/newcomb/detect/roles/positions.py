@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from newcomb.advice import fix, option
 from newcomb.core.frames import Frame, is_equatorial, settle
 from newcomb.detect.options import ColumnOptions
 from newcomb.detect.roles.axes import axes_of
 from newcomb.detect.roles.coordinates import Coordinate, Pair, coordinates_of, named_coordinate
 from newcomb.detect.roles.evidence import Candidates
 from newcomb.detect.roles.frames import with_frame
+from newcomb.detect.roles.search import naming
 from newcomb.errors import InputError, quoted
 from newcomb.formats.new_columns import STEMS, appended_suffixes, column_name, frame_of_suffix
 from newcomb.vocabulary.axes import UNSTATED
@@ -18,9 +20,7 @@ _PREFERRED = ("galactic", "ecliptic", "supergalactic", "galactic-lund", UNSTATED
 
 
 class SeveralPositions(InputError):
-    """Nothing that is said of them prefers one."""
-
-    labels: tuple[str, ...] = ()  # of the first column of each
+    """Nothing that is said of them prefers one. `columns` holds the first column of each."""
 
 
 def _pair(ra: Coordinate, dec: Coordinate) -> Pair:
@@ -113,7 +113,10 @@ def in_chosen_axes(columns: Candidates, options: ColumnOptions) -> Candidates:
     if asked and is_equatorial(asked):
         return columns
     if options.ra and options.dec:
-        named = [columns.several(options.ra, "--ra"), columns.several(options.dec, "--dec")]
+        named = [
+            columns.several(options.ra, option("ra")),
+            columns.several(options.dec, option("dec")),
+        ]
         systems = {axes_of(c.column) for parts in named for c in parts} - {""}
         if asked or (len(systems) == 1 and all(axes_of(parts[-1].column) for parts in named)):
             turned = columns.in_axes(*systems, *([asked.system] if asked else []))
@@ -168,14 +171,17 @@ def _by_option(columns: Candidates, options: ColumnOptions, pairs: list[Pair]) -
         if len(others) != 1:
             raise InputError(
                 f"{columns.info.name}: the column of {'Dec' if ra else 'RA'} is not clear.",
-                f"Pass both --ra and --dec. The columns are: {columns.listed()}.",
+                f"Pass both {option('ra')} and {option('dec')}. The columns are: "
+                f"{columns.listed()}.",
+                code="no-position",
             )
         ra, dec = ra or others[0], dec or others[0]
     if not ra.stated.fits(dec.stated) and options.source is None:
         raise InputError(
             f"{columns.place(ra.whole)} is in {ra.stated.frame()}, but {quoted(dec.whole.label)} "
             f"is in {dec.stated.frame()}.",
-            "Name two columns of one frame, or state the frame with --from.",
+            f"Name two columns of one frame, or state the frame with {option('source')}.",
+            code="frames-conflict",
         )
     return _pair(ra, dec)
 
@@ -187,12 +193,13 @@ def _choose(
     name = columns.info.name
     if not pairs:
         cause = f"{name}: no columns of RA and Dec are recognised among {columns.listed()}."
-        remedy = columns.info.advice or "Name them with --ra and --dec."
+        remedy = columns.info.advice or f"Name them with {option('ra')} and {option('dec')}."
         if (view := next(other_axes(columns), None)) and view.systems != (UNSTATED,):
-            remedy = f"To convert its longitudes and latitudes, pass --from {view.systems[0]}."
+            remedy = f"To convert its longitudes and latitudes, pass {fix(source=view.systems[0])}."
         raise InputError(
-            "\n".join([cause, *columns.info.notices]),
+            "\n".join([cause, *(notice.template for notice in columns.info.notices)]),
             remedy,
+            code="no-position",
         )
     asked = None if source is None else Frame.parse(source)
     certain = [pair for pair in pairs if not pair.inferred]
@@ -245,7 +252,8 @@ def _choose(
         return left[pick]
     error = SeveralPositions(
         f"{name} has several positions that could be meant: {'; '.join(map(str, left[:10]))}.",
-        "Choose one by its frame with --from, or by name with --ra and --dec.",
+        f"Choose one by name, as with {naming(left[0])}; or by its frame, with {option('source')}.",
+        columns=[pair.ra.whole.label for pair in left],
+        code="several-positions",
     )
-    error.labels = tuple(pair.ra.whole.label for pair in left)
     raise error

@@ -1,10 +1,10 @@
 """The search for the columns that go with the chosen position."""
 
 import re
-import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
+from newcomb.advice import fix, option
 from newcomb.detect.options import ColumnOptions
 from newcomb.detect.roles.coordinates import Pair
 from newcomb.detect.roles.evidence import Candidate, Candidates
@@ -54,9 +54,9 @@ class Search:
             not column.stated.fits(column.stated.of(self.reading.frame))
         )
 
-    def named(self, option: str) -> Candidate | None:
-        name = getattr(self.options, option)
-        return self.columns.named(name, flag(option)) if name else None
+    def named(self, given: str) -> Candidate | None:
+        name = getattr(self.options, given)
+        return self.columns.named(name, option(given)) if name else None
 
     def use(self, quantity: str, column: Candidate, number: Number, role: str, how: str) -> None:
         if quantity in _SIGNED:
@@ -73,13 +73,18 @@ class Search:
         )
 
 
-def flag(option: str) -> str:
-    return "--" + option.replace("_", "-")
+def labels(columns: Iterable[Candidate]) -> list[str]:
+    return [column.label for column in columns]
 
 
-def as_argument(columns: Iterable[Candidate]) -> str:
-    """As it is typed after an option."""
-    return printable(shlex.quote(",".join(c.label for c in columns)))
+def ignoring(*columns: Candidate) -> str:
+    """The fix that says that these columns are about something else."""
+    return fix(ignore=labels(columns))
+
+
+def naming(pair: Pair) -> str:
+    """The fix that chooses this position."""
+    return fix(ra=pair.ra.names, dec=pair.dec.names)
 
 
 def listed(columns: list[Candidate]) -> str:
@@ -93,14 +98,14 @@ def _is_gaia(column: Candidate) -> bool:
 
 def unit_text(search: Search, quantity: str, column: Candidate) -> str:
     """From an option, from the file, or from a name that fixes it; else empty."""
-    option = getattr(search.options, f"{quantity}_unit", None)
+    given = getattr(search.options, f"{quantity}_unit", None)
     if quantity.startswith("pm"):
-        option = option or search.options.pm_unit
+        given = given or search.options.pm_unit
     period = period_in_words(column.column.description)
-    if not option and quantity.startswith("pm") and period and parse_unit(column.unit, "angle"):
+    if not given and quantity.startswith("pm") and period and parse_unit(column.unit, "angle"):
         return f"{column.unit}/{period}"  # "arcsec" over "annual proper motion"
     described = rate_in_words(column.column.description) if quantity.startswith("pm") else ""
-    return option or column.unit or described or _unit_by_name(search, quantity, column)
+    return given or column.unit or described or _unit_by_name(search, quantity, column)
 
 
 def _unit_by_name(search: Search, quantity: str, column: Candidate) -> str:

@@ -2,14 +2,15 @@
 
 from typing import NamedTuple
 
+from newcomb.advice import fix
 from newcomb.detect.roles.evidence import Candidate, Candidates
-from newcomb.errors import quoted
+from newcomb.errors import Notice, quoted
 from newcomb.vocabulary.spellings import says
 
 
 class Sign(NamedTuple):
     column: Candidate
-    notice: str = ""  # if nothing but its place and its values say that it is the sign
+    notice: Notice | None = None  # if nothing but its place and its values say that it is the sign
 
 
 def may_be_sign(column: Candidate | None) -> bool:
@@ -67,9 +68,14 @@ def find_sign(
     column = _by_values(columns, quantity, before, after)
     if column is None:
         return None
-    notice = (
+    confirmed = fix(columns={first.label: {"sign": column.label}})
+    if quantity == "dec":
+        confirmed = fix(dec=[column.label, *(part.label for part in parts[:3])])
+    notice = Notice(
+        "sign-assumed",
         f"{quoted(column.label)} holds only signs, and is taken as the sign of "
-        f"{quoted(first.label)}. If it is not, pass --ignore with its name."
+        f"{quoted(first.label)}. If it is, pass {confirmed}; if not, {fix(ignore=[column.label])}.",
+        columns=[column.label],
     )
     return Sign(column, notice)
 

@@ -3,11 +3,12 @@
 import re
 from dataclasses import replace
 
+from newcomb.advice import option
 from newcomb.detect.roles.epochs import dates_in
 from newcomb.detect.roles.evidence import Candidate, in_a_row
 from newcomb.detect.roles.motions import has_cosdec
-from newcomb.detect.roles.search import Search, flag
-from newcomb.errors import InputError, printable, quoted
+from newcomb.detect.roles.search import Search, labels
+from newcomb.errors import InputError, Notice, printable, quoted
 from newcomb.formats.new_columns import CORRELATION_STEMS, ERROR_STEMS, VALUES
 from newcomb.read.reading import Choice, Number
 from newcomb.vocabulary.dates import Dates
@@ -60,8 +61,9 @@ def find_errors(search: Search) -> None:
         if column := search.named(f"{axis}_mean_epoch"):
             if not {axis, f"pm_{axis}"} <= reading.errors.keys():
                 raise InputError(
-                    f"{flag(f'{axis}_mean_epoch')} needs errors of both position and motion.",
+                    f"{option(f'{axis}_mean_epoch')} needs errors of both position and motion.",
                     "See which columns are recognised with newcomb inspect.",
+                    code="no-errors",
                 )
             reading.mean_epochs[axis] = dates_in(search.columns, column)
             role = f"mean epoch, {'RA' if axis == 'ra' else 'Dec'}"
@@ -74,8 +76,13 @@ def find_errors(search: Search) -> None:
         and {"ra", "pm_ra"} <= reading.errors.keys()
     ):
         reading.notices.append(
-            "The errors are taken at the epoch of the positions. If they hold at the mean epochs "
-            f"({quoted(unused[0].label)}), name those with --ra-mean-epoch and --dec-mean-epoch."
+            Notice(
+                "mean-epochs-not-used",
+                "The errors are taken at the epoch of the positions. If they hold at the mean "
+                f"epochs ({quoted(unused[0].label)}), name those with {option('ra_mean_epoch')} "
+                f"and {option('dec_mean_epoch')}.",
+                columns=labels(unused),
+            )
         )
 
 
@@ -118,8 +125,13 @@ def _error(search: Search, quantity: str, column: Candidate) -> Number | None:
     """As a standard error. One that is shared or inferred never stops the run."""
     if _NOT_ONE_SIGMA.search(column.column.description):
         search.reading.notices.append(
-            f"{quoted(column.label)} is not used, since it is not a standard error: "
-            f"{quoted(column.column.description)}."
+            Notice(
+                "error-not-used",
+                f"{quoted(column.label)} is not used, since it is not a standard error: "
+                f"{quoted(column.column.description)}.",
+                columns=[column.label],
+                doubts=["errors"],
+            )
         )
         return None
     number = _as_stated(search, quantity, column)
@@ -134,23 +146,29 @@ def _error(search: Search, quantity: str, column: Candidate) -> Number | None:
 
 def _as_stated(search: Search, quantity: str, column: Candidate) -> Number | None:
     value = search.reading.numbers.get(quantity)
-    option = None if value else search.options.position_error_unit
+    given = None if value else search.options.position_error_unit
     kind = _KINDS.get(quantity, "angle")
-    text = option or column.unit
+    text = given or column.unit
     if not text and value:
         # An error is in the unit of its value.
         return Number(column.label, abs(value.factor), value.needs_cosdec)
     if not text and column.label.strip().lower().startswith(ERROR_STEMS[quantity]):
         text = "mas"  # as in Gaia
     unit = (
-        require_unit(text, kind, "--position-error-unit", "it")
-        if option
+        require_unit(text, kind, option("position_error_unit"), "it")
+        if given
         else parse_unit(text, kind)
     )
     if unit is None or (unit.of_time and quantity not in ("ra", "pm_ra")):
-        remedy = "" if value else " Give it with --position-error-unit."
+        remedy = "" if value else f" Give it with {option('position_error_unit')}."
         search.reading.notices.append(
-            f"The error in {quoted(column.label)} is not used, since its unit is not known.{remedy}"
+            Notice(
+                "unit-not-known",
+                f"The error in {quoted(column.label)} is not used, since its unit is not "
+                f"known.{remedy}",
+                columns=[column.label],
+                doubts=["errors"],
+            )
         )
         return None
     needs_cosdec = quantity in ("ra", "pm_ra") and not has_cosdec(column, unit)

@@ -88,9 +88,8 @@ def fitted_equinox(
 
 
 def _swapped(trial: Trial) -> Cause:
-    reading = trial.search.reading
-    ra, dec = (",".join(angle.columns) for angle in (reading.dec, reading.ra))
-    return Cause("the two columns are swapped", {"ra": ra, "dec": dec})
+    pair = trial.search.pair
+    return Cause("the two columns are swapped", {"ra": pair.dec.names, "dec": pair.ra.names})
 
 
 def flipped(places: Places, rows: Mask | bool = True) -> Places:

@@ -1,16 +1,15 @@
 """Check a reading against the witnesses, and act on what they say."""
 
-import shlex
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from newcomb.advice import fix, option
 from newcomb.core.frames import Frame
 from newcomb.detect.doubts.account import account
 from newcomb.detect.roles.frames import FrameNotStated
 from newcomb.detect.roles.positions import SeveralPositions
-from newcomb.detect.roles.search import flag
 from newcomb.detect.witnesses.causes import (
     SURE,
     Cause,
@@ -25,7 +24,7 @@ from newcomb.detect.witnesses.settling import Settled, open_units, settle_frame,
 from newcomb.detect.witnesses.trial import Places, RowIndices, Trial
 from newcomb.detect.witnesses.witness import find_witnesses
 from newcomb.detect.witnesses.witness_set import WitnessResult, WitnessSet
-from newcomb.errors import InputError, Remark, counted, printable, quoted
+from newcomb.errors import InputError, Notice, Remark, counted, quoted
 from newcomb.read.reading import Reading
 
 _MOST_POSITIONS = 4
@@ -36,8 +35,11 @@ class Verdict:
     trial: Trial
     results: list[WitnessResult] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
-    notices: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
     error: InputError | None = None  # the reading is wrong, and it is known how
+
+    def all_notices(self) -> list[Notice]:
+        return [self.error.as_notice(), *self.notices] if self.error else self.notices
 
 
 def checked_reading(
@@ -54,14 +56,13 @@ def checked_reading(
             search.confirming |= set(witness.parts)
     search.reading.confirmed = bool(search.confirming)
     account(search)
-    search.reading.notices += [*map(str, filter(None, [verdict.error])), *verdict.notices]
+    search.reading.notices += verdict.all_notices()
     return search.reading, tuple(verdict.checks)
 
 
-def doubts_of_witnesses(trial: Trial) -> list[str]:
+def doubts_of_witnesses(trial: Trial) -> list[Notice]:
     """For a reading that can no longer be changed."""
-    verdict = _examine(trial, settles=False)
-    return [*map(str, filter(None, [verdict.error])), *verdict.notices]
+    return _examine(trial, settles=False).all_notices()
 
 
 def _verdict(trial: Trial) -> Verdict:
@@ -115,7 +116,7 @@ def _examine(trial: Trial, settled: Settled | None = None, *, settles: bool = Tr
     return verdict
 
 
-def _gaps(ours: Places, results: list[WitnessResult]) -> list[str]:
+def _gaps(ours: Places, results: list[WitnessResult]) -> list[Notice]:
     """Some rows may have only the other position."""
     missing = np.isnan(ours.stars.ra_deg + ours.stars.dec_deg)
     for t in (
@@ -125,7 +126,13 @@ def _gaps(ours: Places, results: list[WitnessResult]) -> list[str]:
         if rows := int(np.count_nonzero(missing & ~np.isnan(theirs.ra_deg + theirs.dec_deg))):
             names = ", ".join(map(quoted, t.witness.columns))
             words = f"For {counted(rows)} without a position, {names} has one, which is not used."
-            return [Remark(f"{words} To convert that, name it with --ra and --dec.")]
+            return [
+                Remark(
+                    "other-position-fills-gaps",
+                    f"{words} To convert that, name it with {option('ra')} and {option('dec')}.",
+                    columns=t.witness.columns,
+                )
+            ]
     return []
 
 
@@ -174,30 +181,35 @@ def _disagree(verdict: Verdict, some: WitnessSet, index: int, found: Explanation
             if other
             else "No usual cause explains it."
         )
+        remedy = (
+            f"If the fault is in {theirs}, or that is another object or a plate centre, pass "
+            f"{fix(ignore=list(result.witness.parts))}."
+        )
         verdict.notices.append(
-            f"{cause} {why} If the fault is in {theirs}, or that is another object or a plate "
-            "centre, pass --ignore with its name."
+            Notice("witness-differs", f"{cause} {why} {remedy}", columns=result.witness.columns)
         )
         return
     cause += f" They agree if {found.cause.words}"
     cause += f"; or if, in {theirs}, {other}." if other else "."
     remedy = _remedy(trial, found)
     if chosen or other or found.odds < SURE:
-        verdict.notices.append(f"{cause} It is converted as it was read. Otherwise: {remedy}.")
+        text = f"{cause} It is converted as it was read. Otherwise: {remedy}."
+        verdict.notices.append(Notice("witness-differs", text, columns=result.witness.columns))
     else:
         verdict.error = InputError(
-            cause, f"{remedy[0].upper()}{remedy[1:]}; or --no-check, to convert it as it is."
+            cause,
+            f"{remedy[0].upper()}{remedy[1:]}; or {fix(check=False)}, to convert it as it is.",
+            code="witness-disagrees",
         )
 
 
 def _remedy(trial: Trial, found: Explanation) -> str:
-    options, reading = dict(found.cause.options), trial.search.reading
+    options, pair = dict(found.cause.options), trial.search.pair
     if not options:
-        return "restore the signs, or name their column first in --dec"
+        return f"restore the signs, or name their column first in {option('dec')}"
     if "source" in options and trial.search.others:  # --from alone might choose another position
-        options |= {"ra": ",".join(reading.ra.columns), "dec": ",".join(reading.dec.columns)}
-    words = (f"{flag(key)} {shlex.quote(value)}" for key, value in options.items())
-    return "pass " + printable(" ".join(words)).replace("--source", "--from")
+        options |= {"ra": pair.ra.names, "dec": pair.dec.names}
+    return f"pass {fix(**options)}"
 
 
 def _checks(
@@ -223,7 +235,7 @@ def _checks(
 def _finest(trial: Trial, error: SeveralPositions) -> Verdict:
     """Of positions that agree, it matters only which is given most finely."""
     verdicts = []
-    for pick in range(len(error.labels) * (len(error.labels) <= _MOST_POSITIONS)):
+    for pick in range(len(error.columns) * (len(error.columns) <= _MOST_POSITIONS)):
         with suppress(InputError):
             verdicts.append(_examine(replace(trial, pick=pick)))
     steps = [verdict.trial.places().written_deg for verdict in verdicts]
@@ -233,15 +245,18 @@ def _finest(trial: Trial, error: SeveralPositions) -> Verdict:
     if best and not best.error:
         pair = best.trial.search.pair
         agreeing = {t.witness.columns[0] for t in best.results if t.agreement.grade == 2}
-        if agreeing | {pair.ra.whole.label} >= set(error.labels):
+        if agreeing | {pair.ra.whole.label} >= set(error.columns):
             how = "the finest" if len(fine) < len(verdicts) else "the first"
             best.notices.insert(
                 0,
                 Remark(
-                    f"The table's {len(error.labels)} positions agree, and {how} is converted: "
-                    f"{pair}. Choose another with --from, or with --ra and --dec."
+                    "finest-position",
+                    f"The table's {len(error.columns)} positions agree, and {how} is converted: "
+                    f"{pair}. Choose another with {option('source')}, or with {option('ra')} and "
+                    f"{option('dec')}.",
                 ),
             )
             return best
-    said = [str(v.error) for v in verdicts if v.error] or [n for v in verdicts for n in v.notices]
-    raise SeveralPositions("\n".join([error.cause, *said[:1]]), error.remedy)
+    said = [v.error.template for v in verdicts if v.error]
+    said += [notice.template for verdict in verdicts for notice in verdict.notices]
+    raise error.reworded("\n".join([error.cause_template, *said[:1]]))

@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from newcomb.advice import option
 from newcomb.detect.roles.identifiers import find_identifier
 from newcomb.detect.witnesses.causes import SURE, shared_cause
 from newcomb.detect.witnesses.findings import angle_in_words
 from newcomb.detect.witnesses.trial import Places, RowIndices, Trial
 from newcomb.detect.witnesses.witness_set import WitnessResult, WitnessSet
-from newcomb.errors import counted, printable, quoted
+from newcomb.errors import Notice, counted, printable, quoted
+from newcomb.line_numbers import LineNumbers
 
 _NAMED = 5
 # Independent measures of a position scatter, and some far more than their median.
@@ -67,7 +69,7 @@ def outlier_notices(
     witnesses: WitnessSet,
     results: list[WitnessResult],
     odd: list[RowIndices],
-) -> list[str]:
+) -> list[Notice]:
     """One notice, by the witness that finds the most of them."""
     found = [(result, rows) for result, rows in zip(results, odd, strict=True) if len(rows)]
     if not found:
@@ -87,11 +89,20 @@ def outlier_notices(
     ]
     more = f"; and {len(order) - _NAMED:,} more" * (len(order) > _NAMED)
     result, rows = max(found, key=lambda item: len(item[1]))
-    return [
+    text = (
         f"{counted(len(order))} {'disagrees' if len(order) == 1 else 'disagree'} with "
         f"{' or '.join(against)}: {'; '.join(listed)}{more}."
+    )
+    text += (
         f"{_cause(trial, ours, witnesses, result, np.sort(rows), len(order))} No value is altered."
-    ]
+    )
+    if more:
+        text += f" To mark them all in the output, pass {option('mark')}."
+    assert trial.sample.head
+    head = trial.sample.head([])
+    lines = LineNumbers.of(np.asarray(head.numbers)[order], head.origin)
+    columns = (name for result, _ in found for name in result.witness.columns)
+    return [Notice("rows-disagree", text, columns=columns, lines=lines)]
 
 
 def _cause(

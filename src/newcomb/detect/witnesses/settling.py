@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from newcomb.core.frames import Frame, is_equatorial
+from newcomb.advice import fix
+from newcomb.core.frames import Frame, in_full, is_equatorial
 from newcomb.detect.witnesses.causes import SURE, UNITS, Cause, fitted_equinox, rival_frames
 from newcomb.detect.witnesses.trial import Places, Trial
 from newcomb.detect.witnesses.witness import EQUINOXES
 from newcomb.detect.witnesses.witness_set import WitnessResult, WitnessSet
-from newcomb.errors import InputError, counted, quoted
+from newcomb.errors import InputError, Notice, counted, quoted
 
 _PRECESSION_MAS_YR = 50_000
 _OTHER_AXES = ("supergalactic", "ecliptic", "ecliptic:B1950")
@@ -28,7 +29,7 @@ def open_units(trial: Trial) -> list[Cause]:
     reading, options = trial.search.reading, trial.options
     unstated = {"ra_unit": reading.ra.unit.form == "unknown"}
     unstated["dec_unit"] = reading.dec.unit.form == "unknown" and not options.dec_unit
-    return [cause for cause in UNITS if all(unstated[option] for option in cause.options)]
+    return [cause for cause in UNITS if all(unstated[given] for given in cause.options)]
 
 
 def settle_frame(trial: Trial, witnesses: WitnessSet) -> Settled | None:
@@ -44,15 +45,18 @@ def settle_frame(trial: Trial, witnesses: WitnessSet) -> Settled | None:
     return None
 
 
-def unchecked_rows(settled: Settled, result: WitnessResult) -> list[str]:
+def unchecked_rows(settled: Settled, result: WitnessResult) -> list[Notice]:
     """The rows for which the witness does not speak may be in another frame."""
     ours, checked = settled.trial.places().stars, result.agreement.rows
     rows = int(np.count_nonzero(~np.isnan(ours.ra_deg + ours.dec_deg)))
-    return [
+    if checked >= 0.9 * rows:
+        return []
+    text = (
         f"{quoted(result.witness.columns[0])} shows the frame of only {checked:,} of "
         f"{counted(rows)}; the others are taken to be in {ours.frame} too. If they are, pass "
-        "--from; if not, give each its own in a column Equinox."
-    ] * (checked < 0.9 * rows)
+        f"{fix(source=in_full(ours.frame))}; if not, give each its own in a column Equinox."
+    )
+    return [Notice("frame-of-some-rows", text, columns=result.witness.columns)]
 
 
 def _frame_by(index: int, ours: Places, witnesses: WitnessSet) -> Frame | None:

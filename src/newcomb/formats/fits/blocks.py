@@ -33,7 +33,7 @@ def value(header: Any, keyword: str, default: Any = None) -> Any:
         found = header.get(keyword, default)
     except fits.VerifyError:
         raise InputError(
-            f"The FITS card {keyword} cannot be read.", "Correct or remove it."
+            f"The FITS card {keyword} cannot be read.", "Correct or remove it.", code="damaged"
         ) from None
     return default if found is None or isinstance(found, fits.card.Undefined) else found
 

@@ -77,6 +77,7 @@ def column_cards(n: int, column: Column) -> list[tuple[Any, ...]]:
         raise OutputError(
             f"The name {quoted(column.name)} is too long for FITS.",
             "Shorten it to 68 characters, or write another format.",
+            code="format-cannot-hold",
         )
     cards += [(f"NCESH{n}", True, "These cards hold backslash escapes")] * odd
     cards += [(f"{key}{n}", word) for key, word in column.native.get("fits", {}).items()]

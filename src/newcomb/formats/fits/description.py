@@ -8,7 +8,7 @@ from typing import Any
 
 from astropy.io.fits import VerifyError
 
-from newcomb.errors import InputError
+from newcomb.errors import InputError, Notice
 from newcomb.formats.fits.blocks import Unit, value
 from newcomb.formats.metadata import astropy_header
 from newcomb.formats.metadata.astropy_header import Described
@@ -45,7 +45,7 @@ def describe(
     file: SourceFile, units: Sequence[Unit], unit: Unit, kind: str
 ) -> tuple[TableInfo, dict[str, str]]:
     """Also, for each masked column, the name of its mask."""
-    header, notices = unit.header, list[str]()
+    header, notices = unit.header, list[Notice]()
     numbers = range(1, header["TFIELDS"] + 1)
     names = unique_names([_text(header, f"TTYPE{n}", n) for n in numbers], notices)
     columns = [_column(header, n, name) for n, name in zip(numbers, names, strict=True)]

@@ -42,7 +42,11 @@ def read(file: SourceFile, options: ReadOptions) -> Source:
     unit = choose_table(tables, options.table, file.name)
     header = unit.header
     if value(header, "ZTABLE"):
-        raise InputError(f"{file.name} holds a compressed table.", "Unpack it with funpack.")
+        raise InputError(
+            f"{file.name} holds a compressed table.",
+            "Unpack it with funpack.",
+            code="foreign-format",
+        )
     count = value(header, "TFIELDS", 0)
     if not isinstance(count, int) or not 0 < count < 1000 or header["NAXIS"] != 2:
         raise file.damaged("its table has no columns")
@@ -111,6 +115,7 @@ def _ascii(file: SourceFile, unit: Unit, info: TableInfo) -> tuple[list[Column],
                     f"{file.name}, row {rows[bad[0]]}, column {printable(name)}: "
                     f"{quoted(data[name][bad[0]])} is not a number, and cannot be scaled.",
                     "Correct it; or, if it means unknown, give it as the column's TNULL.",
+                    code="damaged",
                 )
             data = data.with_columns(numbers * scale + zero)
         return data

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 from astropy.io import fits
 
-from newcomb.errors import OutputError, quoted
+from newcomb.errors import OutputError, Remark, quoted
 from newcomb.formats.fits import cards
 from newcomb.formats.fits.blocks import BLOCK
 from newcomb.formats.limits import BATCH_BYTES
@@ -98,7 +98,9 @@ class _Plan:
             self.dtype, free = with_leaf(self.dtype, pl.Int64()), null_choices(pl.Int64())
         if not free:
             raise OutputError(
-                f"{quoted(name)} leaves no integer free to mark a null.", "Write Parquet."
+                f"{quoted(name)} leaves no integer free to mark a null.",
+                "Write Parquet.",
+                code="format-cannot-hold",
             )
         self.null = free[0]
 
@@ -169,8 +171,11 @@ def _plans(table: Settled, output: Output) -> list[_Plan]:
     output.notices += type_notices("FITS", {name: (old, p.dtype) for name, old, p in columns})
     if changed := [quoted(name) for name, _, plan in columns if plan.escape]:
         output.notices.append(
-            f"FITS holds only ASCII, so the text in {', '.join(changed)} has backslash escapes. "
-            "newcomb reads them back as they were."
+            Remark(
+                "text-escaped",
+                f"FITS holds only ASCII, so the text in {', '.join(changed)} has backslash "
+                "escapes. newcomb reads them back as they were.",
+            )
         )
     return plans
 
@@ -219,7 +224,9 @@ def _header(table: Settled, plans: list[_Plan], output: Output) -> Any:
 def write(stream: IO[bytes], output: Output) -> None:
     if len(output.columns) > _MAX_COLUMNS:
         raise OutputError(
-            f"FITS holds at most {_MAX_COLUMNS} columns.", "Write Parquet or VOTable."
+            f"FITS holds at most {_MAX_COLUMNS} columns.",
+            "Write Parquet or VOTable.",
+            code="format-cannot-hold",
         )
     table = output.settled()
     plans = _plans(table, output)

@@ -44,6 +44,7 @@ def load(text: str, name: str) -> dict[str, Any]:
         raise InputError(
             f"{name}: its header of column descriptions is damaged ({type(error).__name__}).",
             "Fetch or write the file again.",
+            code="damaged",
         ) from error
     return header
 

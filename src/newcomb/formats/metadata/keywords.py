@@ -9,8 +9,9 @@ from typing import Any
 
 import polars as pl
 
+from newcomb.advice import option
 from newcomb.core.frames import Frame
-from newcomb.errors import InputError, Remark, quoted
+from newcomb.errors import InputError, Notice, Remark, quoted
 from newcomb.formats.model import About, Keyword, TableInfo
 from newcomb.theory.epochs import Epoch, Scale
 from newcomb.vocabulary.dates import Dates, years
@@ -142,34 +143,29 @@ def apply_keywords(
             unusual = own.system == "fk4" and epoch.year != 1950
             if unusual or any(other and other.year != epoch.year for other in equinoxes):
                 notice = f"EPOCH = {words['epoch']} is read as the equinox, as in old FITS."
-                info.notices.append(
-                    f"{notice} The primary header gives another; if that is right, pass --from."
-                    if equinoxes
-                    else Remark(notice)
-                )
+                if equinoxes:
+                    notice += (
+                        " The primary header gives another; if that is right, pass "
+                        f"{option('source')}."
+                    )
+                kind = Notice if equinoxes else Remark
+                info.notices.append(kind("epoch-keyword-as-equinox", notice))
         elif epoch and not info.epoch and not (old_epoch and customary and epoch == own.equinox):
             info.epoch = epoch
-            info.epoch_doubt = _doubt("EPOCH", words["epoch"]) * old_epoch
+            info.epoch_source = f"EPOCH = {quoted(words['epoch'])}" if old_epoch else ""
         stated = joined(stated, own)
     info.frame = info.frame or stated.frame()
     for words in headings:
         for key in dict.fromkeys((*EPOCH_KEYWORDS, *DATE_KEYWORDS)):
             text = words.get(key.lower())
             if text and not info.epoch and not (key == "EPOCH" and year_of(text)):
-                info.epoch, info.epoch_doubt = any_date(key, text), _doubt(key, text)
+                info.epoch, info.epoch_source = any_date(key, text), f"{key} = {quoted(text)}"
                 # The file may be of an observation, and the table its list of reference stars.
                 info.epoch_is_loose = words is not headings[0] or "epoch" in words
     return stated
 
 
-def _doubt(keyword: str, value: str) -> str:
-    return (
-        f"{keyword} = {quoted(value)} is taken as the date of the positions. If it is not, give "
-        "that with --epoch."
-    )
-
-
-def carried(about: About, notices: list[str]) -> About:
+def carried(about: About, notices: list[Notice]) -> About:
     """Without the keywords that would be untrue of the new columns. The history keeps those."""
     keywords, history = {}, list(about.history)
     for key, word in about.keywords.items():
@@ -185,5 +181,10 @@ def carried(about: About, notices: list[str]) -> About:
         elif not re.fullmatch(_OURS, key):
             keywords[key] = word
     if stale := [quoted(key) for key in keywords if re.fullmatch(_POINTING, key)]:
-        notices.append(f"The keywords {', '.join(stale[:10])} are copied, but not converted.")
+        notices.append(
+            Remark(
+                "keywords-not-converted",
+                f"The keywords {', '.join(stale[:10])} are copied, but not converted.",
+            )
+        )
     return replace(about, keywords=keywords, history=history)

@@ -5,13 +5,15 @@ from collections.abc import Iterator
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from newcomb.errors import InputError, counted, printable, quoted
+from newcomb.advice import fix, option
+from newcomb.errors import InputError, Notice, counted, printable, quoted
 from newcomb.formats import fixed_width
 from newcomb.formats.model import Batch, Source, choose_table
-from newcomb.formats.options import PathLike, ReadOptions
+from newcomb.formats.options import ReadOptions
 from newcomb.formats.text import readme
 from newcomb.formats.text.lines import TextFile, small_file_lines
 from newcomb.formats.text.readme import Description
+from newcomb.safe_output import PathLike
 
 
 def read(text: TextFile, head: list[str], options: ReadOptions) -> Source | str:
@@ -22,7 +24,9 @@ def read(text: TextFile, head: list[str], options: ReadOptions) -> Source | str:
         if path and path.name.lower().startswith("readme"):
             files = ", ".join(printable(name) for d in found for name in d.files)
             raise InputError(
-                f"{text.name} describes data, but holds none.", f"Convert one of: {files}."
+                f"{text.name} describes data, but holds none.",
+                f"Convert one of: {files}.",
+                code="no-table",
             )
         if found:
             start = readme.first_data_line(head, found[0])
@@ -37,7 +41,7 @@ def read(text: TextFile, head: list[str], options: ReadOptions) -> Source | str:
         try:
             return _described(text, candidate, options)
         except _NoDescription as error:
-            reason = reason or f"The ReadMe beside the file is not used: {error.cause}"
+            reason = reason or f"The ReadMe beside the file is not used: {error.cause_template}"
     return reason
 
 
@@ -59,11 +63,13 @@ def _described(text: TextFile, source: PathLike, options: ReadOptions) -> Source
     try:
         lines = small_file_lines(source, "a ReadMe")
     except InputError as error:
-        raise _NoDescription(error.cause, error.remedy) from None
+        raise _NoDescription(error.cause, error.remedy, code="readme-unusable") from None
     descriptions = readme.parse_readme(lines, name)
     if not descriptions:
         raise _NoDescription(
-            f"{name} holds no byte-by-byte description.", "Give --readme the catalogue's ReadMe."
+            f"{name} holds no byte-by-byte description.",
+            f"Give {option('readme')} the catalogue's ReadMe.",
+            code="readme-unusable",
         )
     file = path.name.removesuffix(".gz") if path else ""
     matching = _matching(descriptions, file)
@@ -72,14 +78,18 @@ def _described(text: TextFile, source: PathLike, options: ReadOptions) -> Source
         described = ", ".join(quoted(f, 30) for d in descriptions[:10] for f in d.files[:3])
         raise _NoDescription(
             f"{name} describes {described or 'no file by name'}, and not {quoted(file)}.",
-            "If one of those is the layout of this file, choose it with --table.",
+            f"If one of those is the layout of this file, choose it with {option('table')}.",
+            code="readme-unusable",
         )
     choices = descriptions if options.table or not matching else matching
     chosen = choose_table([(" ".join(d.files), d) for d in choices], options.table, name)
     if path and chosen.files and not matching and not options.table:
         text.notices.append(
-            f"{name} describes {quoted(' '.join(chosen.files))}, and is applied to {text.name}. "
-            "If that is right, --table 1 says so."
+            Notice(
+                "readme-of-another-file",
+                f"{name} describes {quoted(' '.join(chosen.files))}, and is applied to "
+                f"{text.name}. If that is right, {fix(table='1')} says so.",
+            )
         )
     return _source(text, chosen, lines, 0, f"fixed width, described by {name}", records)
 
@@ -102,7 +112,9 @@ def _source(
         raise description.fault
     fields = description.fields
     if not text.file.head(1):
-        raise InputError(f"{text.name} is empty.", "Check the name, or fetch it again.")
+        raise InputError(
+            f"{text.name} is empty.", "Check the name, or fetch it again.", code="empty"
+        )
     for sentence in readme.remarks(prose):
         text.ledger.remark(sentence)
 
@@ -123,7 +135,10 @@ def _source(
             raise text.file.damaged(f"it ends in the middle of row {rows}")
         if records not in (None, rows):
             text.notices.append(
-                f"{text.name} has {counted(rows)}, but its ReadMe says {records:,}."
+                Notice(
+                    "row-count-differs",
+                    f"{text.name} has {counted(rows)}, but its ReadMe says {records:,}.",
+                )
             )
 
     return Source(text.info(kind, [field.column for field in fields]), batches)

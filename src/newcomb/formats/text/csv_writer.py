@@ -7,6 +7,7 @@ from typing import IO
 
 import polars as pl
 
+from newcomb.errors import Remark
 from newcomb.formats.metadata.keywords import carried
 from newcomb.formats.output import Output
 from newcomb.formats.values.portable import as_flat_text
@@ -31,8 +32,11 @@ def write(stream: IO[bytes], output: Output) -> None:
     about = carried(output.input, [])
     if about.keywords or about.objects or any(t.is_nested() for t in batch.data.dtypes):
         output.notices.append(
-            f"{output.format.upper()} holds no types, units, descriptions or keywords. To keep "
-            "those of the input, write ECSV, FITS, VOTable or Parquet."
+            Remark(
+                "metadata-dropped",
+                f"{output.format.upper()} holds no types, units, descriptions or keywords. To keep "
+                "those of the input, write ECSV, FITS, VOTable or Parquet.",
+            )
         )
 
 

@@ -8,7 +8,7 @@ from typing import IO, Any
 
 import polars as pl
 
-from newcomb.errors import InputError, printable, quoted
+from newcomb.errors import InputError, Remark, printable, quoted
 from newcomb.formats.metadata import astropy_header
 from newcomb.formats.metadata.keywords import apply_keywords
 from newcomb.formats.model import Batch, Column, Source, unique_names
@@ -34,7 +34,11 @@ def read(file: SourceFile, options: ReadOptions) -> Source:
     described, about, masks = astropy_header.describe(header)
     delimiter = header.get("delimiter", " ")
     if delimiter not in (" ", ",") or len(described) != len(header["datatype"]):
-        raise InputError(f"{text.name} is not valid ECSV.", "Its delimiter or its names are wrong.")
+        raise InputError(
+            f"{text.name} is not valid ECSV.",
+            "Its delimiter or its names are wrong.",
+            code="damaged",
+        )
     types = (entry.get("datatype") for entry in header["datatype"])
     columns = [
         replace(column, text_type=kind if isinstance(kind, str) else "str")
@@ -56,6 +60,7 @@ def read(file: SourceFile, options: ReadOptions) -> Source:
                         f"{text.name}, line {end + 1}: the names are not those of the "
                         "header above.",
                         "Correct one or the other.",
+                        code="damaged",
                     )
                 faults = [fault._replace(rows=fault.rows - 1) for fault in batch.faults]
                 batch = Batch(batch.data[1:], batch.numbers[1:], batch.fraction, faults)
@@ -106,6 +111,7 @@ def _arrays(cells: pl.Series, dtype: Any, shape: tuple[int, ...], place: str) ->
         raise InputError(
             f"{place}: {quoted(cells.filter(wrong)[0])} is not the array that is described.",
             "Correct one or the other.",
+            code="damaged",
         )
     return fitted(lists, shape) if shape else lists
 
@@ -131,7 +137,10 @@ def write(stream: IO[bytes], output: Output) -> None:
     columns = output.spelled("generic")
     if wrapped := [quoted(c.name) for c in columns if re.search("[\r\n]", c.name)]:
         output.notices.append(
-            f"astropy takes no line break in a name, so {wrapped[0]} has a space."
+            Remark(
+                "name-changed",
+                f"astropy takes no line break in a name, so {wrapped[0]} has a space.",
+            )
         )
         names = unique_names([re.sub("[\r\n]+", " ", c.name) for c in columns], [])
         columns = [replace(c, name=name) for c, name in zip(columns, names, strict=True)]

@@ -1,14 +1,17 @@
 """The account of a text file's lines. A line that could be a row is never skipped in silence."""
 
 import re
+from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import NamedTuple
 
 from newcomb.core.frames import Frame
-from newcomb.errors import counted, quoted
+from newcomb.errors import Notice, counted, quoted
 from newcomb.formats.model import LineCount, Section, another_header
 from newcomb.formats.text.misfits import POSITION
+from newcomb.line_numbers import LineNumbers
 from newcomb.vocabulary.phrases import YEAR
 from newcomb.vocabulary.row_frames import (
     NoFrame,
@@ -31,37 +34,59 @@ _WORTH_KEEPING = re.compile(
 )
 _MAX_REMARKS, _MAX_COMMENTS = 200, 20_000
 
-# What can be odd about a line, and the notice for it. The first such line is named.
-SKIPPED = (
+
+class Oddity(NamedTuple):
+    """What can be odd about a line. Its notice names the first such line."""
+
+    code: str
+    words: str
+
+
+SKIPPED = Oddity(
+    "comment-like-a-row",
     "has the form of a row, but is skipped, as a comment starting with #, ! or %. If it is one, "
-    "put the name in quotes"
+    "put the name in quotes",
 )
-KEPT = (
-    "starts as a comment does, but has the form of a row, and is kept as one. If it is a comment, "
-    "start it with #"
+KEPT = Oddity(
+    "row-like-a-comment",
+    "starts as a comment does, but has the form of a row, and is kept as one. If it is a "
+    "comment, start it with #",
 )
-SHORT = (
+SHORT = Oddity(
+    "short-row",
     "has fewer cells than the header, and the last are taken as empty. If another is missing, "
-    "correct it"
+    "correct it",
 )
-SHIFTED = (
-    "has a whole number among decimal positions, so a stray delimiter may have shifted its cells"
+SHIFTED = Oddity(
+    "cells-may-be-shifted",
+    "has a whole number among decimal positions, so a stray delimiter may have shifted its cells",
 )
-WORDS = "is not a row of the table. It is kept, without a position; start it with # to leave it out"
-SWALLOWED = (
+WORDS = Oddity(
+    "not-a-row",
+    "is not a row of the table. It is kept, without a position; start it with # to leave it out",
+)
+SWALLOWED = Oddity(
+    "quote-over-rows",
     "opens a quote that runs over what look like further rows, so they are one cell. If it is a "
-    "ditto mark, replace it"
+    "ditto mark, replace it",
 )
-CUT = "ends sooner than the others, and has no line end, so the file may be cut short"
-OUT_OF_STEP = (
+CUT = Oddity(
+    "may-be-cut-short",
+    "ends sooner than the others, and has no line end, so the file may be cut short",
+)
+OUT_OF_STEP = Oddity(
+    "out-of-step",
     "has its position out of step with the other rows, so a blank may have been misread. Fill in "
-    "every part, or separate the columns with commas"
+    "every part, or separate the columns with commas",
 )
-UNUSED_FRAME = (
-    "seems to state a frame, which is not used. If it is one, put it straight after the position, "
-    "in every row"
+UNUSED_FRAME = Oddity(
+    "frame-in-row",
+    "seems to state a frame, which is not used. If it is one, put it straight after the "
+    "position, in every row",
 )
-IN_PART = "has fewer parts in its position than the other rows. Check that none is missing"
+IN_PART = Oddity(
+    "fewer-parts", "has fewer parts in its position than the other rows. Check that none is missing"
+)
 
 
 def is_comment(line: str) -> bool:
@@ -113,14 +138,15 @@ def is_words(line: str) -> bool:
 @dataclass
 class Ledger:
     name: str
-    notices: list[str]
+    notices: list[Notice]
     lines: LineCount = field(default_factory=LineCount)
     remarks: list[str] = field(default_factory=list)
     settings: dict[str, str] = field(default_factory=dict)  # the latest last
     sections: list[Section] = field(default_factory=list)
     comments: list[tuple[int, str]] = field(default_factory=list)
     among_rows: bool = False  # the header is past
-    _odd: dict[str, tuple[int, str, int]] = field(default_factory=dict)
+    # The text of the first line with each oddity, and the numbers of all.
+    _odd: dict[Oddity, tuple[str, "array[int]"]] = field(default_factory=dict)
 
     def comment(self, number: int, line: str, *, like_a_row: bool = False) -> None:
         self.lines.comments += 1
@@ -169,17 +195,18 @@ class Ledger:
                 return True
         return False
 
-    def note(self, oddity: str, number: int, line: str) -> None:
-        first, text, count = self._odd.get(oddity, (number, line.strip(), 0))
-        self._odd[oddity] = first, text, count + 1
+    def note(self, oddity: Oddity, number: int, line: str) -> None:
+        self._odd.setdefault(oddity, (line.strip(), array("q")))[1].append(number)
 
-    def has(self, oddity: str) -> bool:
+    def has(self, oddity: Oddity) -> bool:
         return oddity in self._odd
 
     def close(self) -> None:
-        for oddity, (number, line, count) in self._odd.items():
-            more = f" There are {counted(count, 'such line')}." * (count > 1)
-            self.notices.append(f"{self.name}, line {number}: {quoted(line)} {oddity}.{more}")
+        for oddity, (line, numbers) in sorted(self._odd.items(), key=lambda item: item[1][1][0]):
+            text = f"{self.name}, line {numbers[0]}: {quoted(line)} {oddity.words}."
+            if len(numbers) > 1:
+                text += f" There are {counted(len(numbers), 'such line')}."
+            self.notices.append(Notice(oddity.code, text, lines=LineNumbers.of(numbers)))
         self._odd.clear()
 
 

@@ -9,13 +9,14 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from newcomb.advice import option
 from newcomb.core.frames import Frame
-from newcomb.errors import InputError, quoted
+from newcomb.errors import InputError, Notice, quoted
 from newcomb.formats.limits import BATCH_BYTES, BATCH_CELLS, MAX_HEADER_BYTES, MAX_LINE_BYTES
 from newcomb.formats.model import Column, TableInfo
-from newcomb.formats.options import PathLike
 from newcomb.formats.source_file import SourceFile, open_source
 from newcomb.formats.text.ledger import Ledger
+from newcomb.safe_output import PathLike
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -77,7 +78,7 @@ def _after_lines(raw: bytes, lines: int) -> int:
 class TextFile:
     def __init__(self, file: SourceFile, encoding: str | None) -> None:
         self.file, self.name = file, file.name
-        self.notices: list[str] = []
+        self.notices: list[Notice] = []
         self.ledger = Ledger(self.name, self.notices)
         self.ends_mid_line = False
         self.last_line = 0  # its number, once the end is reached
@@ -87,7 +88,9 @@ class TextFile:
                 b"\0\0\0\0".decode(encoding)
             except (LookupError, ValueError):
                 raise InputError(
-                    f"{quoted(encoding)} is not an encoding.", "Use utf-8, cp1252 or the like."
+                    f"{quoted(encoding)} is not an encoding.",
+                    "Use utf-8, cp1252 or the like.",
+                    code="bad-option",
                 ) from None
 
     def head(self, skip: int = 0, stop: int | None = None) -> list[str]:
@@ -109,6 +112,7 @@ class TextFile:
                     f"{self.name} has more than the limit of {MAX_HEADER_BYTES >> 20} MiB of "
                     "comments above its table.",
                     "Remove them.",
+                    code="over-limit",
                 )
             # Rows may be long, and then a few are enough.
             if rows > _LEAST_HEAD_ROWS and size > BATCH_BYTES // 2:
@@ -195,8 +199,10 @@ class TextFile:
                 continue
             if encoding == "utf-8":
                 return raw, encoding
-            notice = (
-                f"{self.name} is not UTF-8, and is read as Windows-1252; if not, pass --encoding."
+            notice = Notice(
+                "encoding-assumed",
+                f"{self.name} is not UTF-8, and is read as Windows-1252; if not, pass "
+                f"{option('encoding')}.",
             )
             self.notices += [notice] * (notice not in self.notices)
             return text.encode(), encoding
@@ -205,7 +211,8 @@ class TextFile:
     def _undecodable(self, line: int, encoding: str) -> InputError:
         return InputError(
             f"{self.name}, from line {line}: this is not text in {encoding}.",
-            "Name its encoding with --encoding, or save it as UTF-8.",
+            f"Name its encoding with {option('encoding')}, or save it as UTF-8.",
+            code="bad-encoding",
         )
 
     def _check(self, chunk: Chunk, carry: bytes) -> None:
@@ -215,6 +222,7 @@ class TextFile:
                 f"{self.name}, line {chunk.first + data.count(10, 0, position)}: a zero byte. "
                 "The file is damaged, or is not text.",
                 "Fetch it again, or save it as CSV, FITS, VOTable or Parquet.",
+                code="damaged",
             )
         while (end := data.rfind(b"\n", start, start + MAX_LINE_BYTES + 1)) >= 0:
             start = end + 1
@@ -233,6 +241,7 @@ def all_lines(file: SourceFile, what: str, encoding: str | None = None) -> list[
         raise InputError(
             f"{file.name} is over the limit of {MAX_HEADER_BYTES >> 20} MiB for {what}.",
             "Check the name.",
+            code="over-limit",
         )
     return b"".join(chunk.data for chunk in TextFile(file, encoding).chunks()).decode().split("\n")
 
@@ -241,4 +250,5 @@ def too_long(name: str, line: int) -> InputError:
     return InputError(
         f"{name}, line {line} is longer than the limit of {MAX_LINE_BYTES >> 20} MiB.",
         "Check that this is a table, with a line end after each row and no quote left open.",
+        code="over-limit",
     )

@@ -37,6 +37,39 @@ class Description:
 
 
 def parse_readme(lines: list[str], name: str) -> list[Description]:
+    descriptions = [d for d in _descriptions(lines, name) if d.fields or d.fault]
+    text = "\n".join(lines)
+    notes = [(m.start(), m[1], " ".join(m[2].split())) for m in _NOTE.finditer(text)]
+    for description in descriptions:
+        # Each description numbers its notes anew, so its own are the first that follow it.
+        offset = sum(len(line) + 1 for line in lines[: description.end])
+        own = [(label, words) for start, label, words in notes if start >= offset]
+        names = unique_names([f.column.name for f in description.fields], [])
+        description.fields = [
+            replace(f, column=replace(_with_note(f.column, own), name=new))
+            for f, new in zip(description.fields, names, strict=True)
+        ]
+    return descriptions
+
+
+def _add_fields(description: Description, match: re.Match[str], place: str) -> None:
+    try:
+        description.fields += _fields(match, place)
+    except InputError as error:
+        description.fault = description.fault or error
+
+
+def _fault_unless_filler(line: str, place: str) -> InputError | None:
+    if re.match(r"[\s0-9-]+[0-9]*X\b", line):
+        return None
+    return InputError(
+        f"{place}: {quoted(line.strip())} does not describe a column.",
+        "Write it as bytes, format, unit, label and explanation.",
+        code="bad-readme",
+    )
+
+
+def _descriptions(lines: list[str], name: str) -> list[Description]:
     descriptions: list[Description] = []
     current, started = None, False
     for index, line in enumerate(line[:1000].expandtabs() for line in lines):
@@ -55,17 +88,10 @@ def parse_readme(lines: list[str], name: str) -> list[Description]:
                 current.end, current = index + 1, None
         elif match := _FIELD.match(line):
             started, current.end = True, index + 1
-            try:
-                current.fields += _fields(match, place)
-            except InputError as error:
-                current.fault = current.fault or error
+            _add_fields(current, match, place)
             check_width(len(current.fields), name)
         elif started and re.match(r"\s{0,8}[0-9]+(?:\s*-\s*[0-9]+)?\s+\S", line):
-            if not re.match(r"[\s0-9-]+[0-9]*X\b", line):  # filler
-                current.fault = current.fault or InputError(
-                    f"{place}: {quoted(line.strip())} does not describe a column.",
-                    "Write it as bytes, format, unit, label and explanation.",
-                )
+            current.fault = current.fault or _fault_unless_filler(line, place)
         elif current.fields and re.match(r"\S", line):  # the closing rule is missing
             current = None
         elif current.fields and line.strip():
@@ -74,18 +100,6 @@ def parse_readme(lines: list[str], name: str) -> list[Description]:
             current.fields[-1] = replace(last, column=replace(last.column, description=words))
         elif not started:
             current.files += _file_names(line)
-    descriptions = [d for d in descriptions if d.fields or d.fault]
-    text = "\n".join(lines)
-    notes = [(m.start(), m[1], " ".join(m[2].split())) for m in _NOTE.finditer(text)]
-    for description in descriptions:
-        # Each description numbers its notes anew, so its own are the first that follow it.
-        offset = sum(len(line) + 1 for line in lines[: description.end])
-        own = [(label, words) for start, label, words in notes if start >= offset]
-        names = unique_names([f.column.name for f in description.fields], [])
-        description.fields = [
-            replace(f, column=replace(_with_note(f.column, own), name=new))
-            for f, new in zip(description.fields, names, strict=True)
-        ]
     return descriptions
 
 
@@ -124,7 +138,9 @@ def _fields(match: re.Match[str], place: str) -> list[Field]:
     repeat = int(match["repeat"] or 1)
     if not 1 <= first <= last <= MAX_LINE_BYTES or not 1 <= repeat <= last - first + 1:
         raise InputError(
-            f"{place}: bytes {first}-{last} are not a range.", "Correct the description."
+            f"{place}: bytes {first}-{last} are not a range.",
+            "Correct the description.",
+            code="bad-readme",
         )
     marks = _MARKS.match(match["text"])
     # The range of a number is in numbers, and [Fe/H] is none.

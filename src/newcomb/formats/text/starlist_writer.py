@@ -7,8 +7,9 @@ from typing import IO
 import numpy as np
 import polars as pl
 
+from newcomb.advice import option
 from newcomb.core.frames import Frame, frame_of_equinox
-from newcomb.errors import InputError, counted, quoted
+from newcomb.errors import InputError, Notice, Remark, counted, quoted
 from newcomb.formats.model import Batch
 from newcomb.formats.output import Meanings, Output, renamed
 from newcomb.formats.text.delimited.source_list import KEY, MOTIONS, VALUE, field_pattern
@@ -21,25 +22,31 @@ _NAME_WIDTH = 15
 _FIELDS = r"(?i)[a-z]?mag|b-[vr]|rotmode|rotdest|wrap|raoffset|decoffset|lgs"
 _NOTHING = r"[^\s\S]"  # a pattern that no text matches
 _NOTICES = {
-    "long": "the name is longer than the 15 characters that Keck reads, and is written whole",
-    "unnamed": "there is no name, so one is made of the row's number",
-    "marked": "the name would start a comment, so _ is put before it",
-    "left": "there is no new position, so the line is a comment",
-    "apparent": "the place is an apparent one, and is written as it was",
+    "starlist-long": (
+        "the name is longer than the 15 characters that Keck reads, and is written whole"
+    ),
+    "starlist-unnamed": "there is no name, so one is made of the row's number",
+    "starlist-marked": "the name would start a comment, so _ is put before it",
+    "starlist-left": "there is no new position, so the line is a comment",
+    "starlist-apparent": "the place is an apparent one, and is written as it was",
 }
 
 
 def write(stream: IO[bytes], output: Output) -> None:
     meanings = output.meanings
     if not (meanings and output.frame and "ra" in meanings.new):
-        raise InputError("Only convert writes a starlist.", "Choose another --format.")
+        raise InputError(
+            "Only convert writes a starlist.",
+            f"Choose another {option('format')}.",
+            code="options-conflict",
+        )
     writer = _Writer(output, meanings, output.frame)
     for batch in output.batches:
         stream.write(writer.text(batch))
     stream.write(_joined(pl.Series([line for _, line in writer.comments(np.inf)], dtype=pl.String)))
     for kind, count in writer.counts.items():
         output.notices.append(
-            f"In {counted(count)} {_NOTICES[kind]}: {quoted(writer.examples[kind])}."
+            Remark(kind, f"In {counted(count)} {_NOTICES[kind]}: {quoted(writer.examples[kind])}.")
         )
 
 
@@ -47,18 +54,22 @@ def _joined(lines: pl.Series) -> bytes:
     return str((lines + "\n").str.join("").item()).encode()
 
 
-def _equinox(frame: Frame, notices: list[str]) -> str:
+def _equinox(frame: Frame, notices: list[Notice]) -> str:
     """A starlist has a year, and no word for the system."""
     if frame.system == "icrs":
         notices.append(
-            "ICRS is written as the equinox 2000.0, which a starlist takes for FK5, up to 32 mas "
-            "away. To be exact, pass --to fk5."
+            Remark(
+                "icrs-as-2000",
+                "ICRS is written as the equinox 2000.0, which a starlist takes for FK5, up to 32 "
+                f"mas away. To be exact, pass {option('to')} fk5.",
+            )
         )
         return "2000.0"
     if not frame.equinox or frame != frame_of_equinox(frame.equinox.year):
         raise InputError(
             f"A starlist cannot say that its positions are in {frame}.",
-            "Pass --to fk5 or --to fk4, or choose another --format.",
+            f"Pass {option('to')} fk5 or {option('to')} fk4, or choose another {option('format')}.",
+            code="format-cannot-hold",
         )
     return repr(round(frame.equinox.year, 4))
 
@@ -131,12 +142,12 @@ class _Writer:
         names = (
             _words(data[self.meanings.name]) if self.meanings.name else numbers.clear(len(numbers))
         )
-        self._count("unnamed", names.is_null(), numbers)
+        self._count("starlist-unnamed", names.is_null(), numbers)
         names = names.fill_null(numbers)
-        self._count("marked", names.str.contains("^[#!]"), names)
+        self._count("starlist-marked", names.str.contains("^[#!]"), names)
         names = names.str.replace("^[#!]", "_${0}")
         placed = data[self.meanings.new["ra"]].is_not_null()
-        self._count("long", (names.str.len_chars() > _NAME_WIDTH) & placed, names)
+        self._count("starlist-long", (names.str.len_chars() > _NAME_WIDTH) & placed, names)
         return names.str.pad_end(_NAME_WIDTH)
 
     def _motions(self, data: pl.DataFrame, dec_deg: pl.Series) -> dict[str, pl.Series]:
@@ -149,7 +160,8 @@ class _Writer:
             raise InputError(
                 "A telescope applies a starlist's motions from the date of its equinox, and these "
                 "positions are for another date.",
-                "Leave --to-epoch out.",
+                f"Leave {option('to_epoch')} out.",
+                code="format-cannot-hold",
             )
         seconds = east / (15_000 * dec_deg.radians().cos())
         found = {"pmra": _fixed(seconds, 7), "pmdec": _fixed(north / 1000, 6)}
@@ -201,8 +213,8 @@ class _Writer:
         rest = cells.select(pl.concat_str(pl.all(), separator=" ", ignore_nulls=True)).to_series()
         lines = names + " " + rest
         apparent = rows & rest.str.contains(r"^(?:[+-]?[0-9.]+ ){6}(?i:app)\b")
-        self._count("apparent", apparent, names)
-        self._count("left", rows & ~apparent, names)
+        self._count("starlist-apparent", apparent, names)
+        self._count("starlist-left", rows & ~apparent, names)
         return lines.zip_with(apparent, "# " + lines)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from newcomb.errors import quoted
+from newcomb.errors import Notice, Remark, quoted
 from newcomb.formats.values.arrays import leaf_type, with_leaf
 from newcomb.vocabulary.cells import as_text
 
@@ -85,7 +85,7 @@ def null_choices(dtype: Any) -> list[int]:
     return [int(n) for n in (limits.min or limits.max, limits.max, limits.min + 1, limits.max - 1)]
 
 
-def type_notices(format: str, changes: Mapping[str, tuple[Any, Any]]) -> list[str]:
+def type_notices(format: str, changes: Mapping[str, tuple[Any, Any]]) -> list[Notice]:
     """`changes` has the old and the new type of each column."""
     listed = [
         f"{quoted(name)} from {old} to {'text' if new == pl.String else new}"
@@ -93,6 +93,9 @@ def type_notices(format: str, changes: Mapping[str, tuple[Any, Any]]) -> list[st
         if old != new and not (is_textual(old) and old.is_nested() == new.is_nested())
     ]
     more = f"; and {len(listed) - 10:,} more" * (len(listed) > 10)
-    return [f"{format} lacks their types, so these change: {'; '.join(listed[:10])}{more}."] * bool(
-        listed
-    )
+    return [
+        Remark(
+            "types-change",
+            f"{format} lacks their types, so these change: {'; '.join(listed[:10])}{more}.",
+        )
+    ] * bool(listed)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from newcomb.core.frames import SYSTEMS, Frame
-from newcomb.errors import InputError, quoted
+from newcomb.errors import InputError, Notice, quoted
 from newcomb.formats.metadata.keywords import (
     DATE_KEYWORDS,
     EPOCH_KEYWORDS,
@@ -47,7 +47,7 @@ def null_of(document: Document, field: Element) -> str:
 
 
 def describe(document: Document, table: Element, kind: str) -> TableInfo:
-    fields, notices = fields_of(document, table), list[str]()
+    fields, notices = fields_of(document, table), list[Notice]()
     names = unique_names([f.get("name") or f.get("ID") for f in fields], notices)
     scope = _Scope(document, table, notices)
     columns = [scope.column(name, field) for name, field in zip(names, fields, strict=True)]
@@ -58,10 +58,8 @@ def describe(document: Document, table: Element, kind: str) -> TableInfo:
     info.frame, info.epoch = scope.system(lone, [])
     if not info.epoch and (found := scope.parameter("epoch", [])):
         param, info.epoch = found
-        info.epoch_doubt = (
-            f"The parameter {quoted(param.get('name'))} is taken as the date of the positions. If "
-            "it is not, give that with --epoch."
-        ) * (not _is_plainly_the_epoch(param))
+        if not _is_plainly_the_epoch(param):
+            info.epoch_source = f"The parameter {quoted(param.get('name'))}"
         info.epoch_is_loose = not param.description and is_other_date(param.get("name"))
     for param in scope.visible("PARAM"):
         info.remarks += [f"{_role(param)} = {param.get('value')[:30]}"] * (
@@ -70,8 +68,11 @@ def describe(document: Document, table: Element, kind: str) -> TableInfo:
     for note in document.root.within("INFO"):
         if note.get("value") in ("OVERFLOW", "ERROR"):
             notices.append(
-                f"{document.name} says that the query behind it did not finish "
-                f"({note.get('value')})."
+                Notice(
+                    "query-unfinished",
+                    f"{document.name} says that the query behind it did not finish "
+                    f"({note.get('value')}).",
+                )
             )
     return info
 
@@ -88,7 +89,7 @@ def add_to(info: TableInfo, document: Document, index: int) -> None:
             )
             for old, new in zip(info.columns, more.columns, strict=True)
         ]
-        info.frame, info.epoch, info.epoch_doubt = more.frame, more.epoch, more.epoch_doubt
+        info.frame, info.epoch, info.epoch_source = more.frame, more.epoch, more.epoch_source
         info.epoch_is_loose = more.epoch_is_loose
         info.about.name = more.about.name or info.about.name
         info.about.keywords |= more.about.keywords
@@ -131,7 +132,7 @@ def _value(param: Element) -> Any:
 class _Scope:
     """What one table can see: its own elements, and those of the resources that it is in."""
 
-    def __init__(self, document: Document, table: Element, notices: list[str]) -> None:
+    def __init__(self, document: Document, table: Element, notices: list[Notice]) -> None:
         self.document, self.table, self.notices = document, table, notices
         self._groups: dict[str, list[Element]] = {}
         for reference in document.root.within("FIELDref"):
@@ -199,8 +200,9 @@ class _Scope:
         with suppress(InputError):
             frame = Frame(system, (SYSTEMS[system].equinox and equinox) or None) if system else None
         if frame and frame.equinox and stated and stated[1].year != frame.equinox.year:
-            notice = (
-                f"A COOSYS says {frame}, and is used; but a PARAM gives the equinox {stated[1]}."
+            notice = Notice(
+                "frames-conflict",
+                f"A COOSYS says {frame}, and is used; but a PARAM gives the equinox {stated[1]}.",
             )
             self.notices += [notice] * (
                 notice not in self.notices and len(self.visible("COOSYS")) == 1

@@ -118,6 +118,7 @@ def _payload(file: SourceFile, stream: Element) -> Iterator[bytes]:
             f"{file.name} keeps its rows elsewhere, at {quoted(href, 100)}, and no link is "
             "followed but to a file beside it.",
             "Fetch that file yourself, and convert it or put it beside the VOTable.",
+            code="link-not-followed",
         )
     with open_source(path) as linked, linked.opened() as content:
         blocks = iter(lambda: content.read(BATCH_BYTES), b"")

@@ -72,6 +72,7 @@ def guarded_parser(name: str) -> Any:
         raise InputError(
             f"{name} declares XML entities, which are not expanded here.",
             "Remove the DOCTYPE, and write out what they stand for.",
+            code="xml-entities",
         )
 
     parser: Any = expat.ParserCreate("utf-8")
@@ -89,6 +90,7 @@ def feed(parser: Any, xml: bytes, name: str, skipped_lines: int, *, last: bool =
             f"{name} is damaged or cut short: its XML has {expat.ErrorString(error.code)}: line "
             f"{error.lineno + skipped_lines}.",
             "Fetch or write it again.",
+            code="damaged",
         ) from error
 
 
@@ -96,6 +98,7 @@ def too_deep(name: str) -> InputError:
     return InputError(
         f"{name} nests its XML deeper than the limit of {MAX_XML_DEPTH}.",
         "Check that it is a VOTable.",
+        code="over-limit",
     )
 
 
@@ -148,7 +151,9 @@ class Document:
             raise too_deep(self.name)
         if (len(self._open) == 2 and element.tag != "VOTABLE") or self._elements > _MOST_ELEMENTS:
             raise InputError(
-                f"{self.name} is XML or HTML, but no VOTable.", "Save the table as VOTable or CSV."
+                f"{self.name} is XML or HTML, but no VOTable.",
+                "Save the table as VOTable or CSV.",
+                code="foreign-format",
             )
         self.by_id.setdefault(attributes.get("ID", "\0"), element)
 

@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 
 from newcomb.core.frames import Frame
-from newcomb.errors import quoted
+from newcomb.errors import Remark, quoted
 from newcomb.formats.metadata.plain_yaml import as_yaml
 from newcomb.formats.metadata.units import standard_unit
 from newcomb.formats.model import Column, Keyword
@@ -221,8 +221,11 @@ def _plans(table: Settled, output: Output) -> list[Plan]:
         plans[key].null = (free or [-(1 << 63) + 2])[0]
     if lossy:
         output.notices.append(
-            f"XML cannot hold the control characters in {', '.join(sorted(lossy))}; they are "
-            "written as backslash escapes."
+            Remark(
+                "text-escaped",
+                f"XML cannot hold the control characters in {', '.join(sorted(lossy))}; they are "
+                "written as backslash escapes.",
+            )
         )
     changes = zip(output.names, table.schema.values(), plans.values(), strict=True)
     output.notices += type_notices(

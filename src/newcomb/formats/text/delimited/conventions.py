@@ -7,6 +7,8 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from newcomb.advice import fix, option
+from newcomb.errors import Notice
 from newcomb.formats.model import Column
 from newcomb.formats.text.delimited.line_kinds import is_content, is_rule
 from newcomb.formats.text.delimited.source_list import GROUPS, KEY, MOTIONS, SourceList
@@ -54,8 +56,12 @@ def motion_units(rows: SourceList, moving: pl.Series, text: TextFile) -> dict[st
     usual = float(np.median(speed)) if len(speed) else 0.0
     if usual > _FASTEST_ARCSEC_YR:
         text.notices.append(
-            "pmra and pmdec are too large for Keck's units, and are read in Lick's: mas/yr, with "
-            "cos Dec. If they are in others, pass --pm-ra-unit and --pm-dec-unit."
+            Notice(
+                "starlist-units",
+                "pmra and pmdec are too large for Keck's units, and are read in Lick's: mas/yr, "
+                f"with cos Dec. If they are in others, pass {option('pm_ra_unit')} and "
+                f"{option('pm_dec_unit')}.",
+            )
         )
         return dict.fromkeys(MOTIONS, "mas/yr")
     licks = {"pmepoch", "pri"}.intersection(rows.keys) or any(
@@ -63,8 +69,11 @@ def motion_units(rows: SourceList, moving: pl.Series, text: TextFile) -> dict[st
     )
     if usual and (licks or usual > _RARE_ARCSEC_YR or not rows.framed):
         text.notices.append(
-            "pmra and pmdec are read in Keck's units: seconds of time and arcseconds a year. If "
-            "the list is for Lick, pass --pm-unit mas/yr."
+            Notice(
+                "starlist-units",
+                "pmra and pmdec are read in Keck's units: seconds of time and arcseconds a year. "
+                f"If the list is for Lick, pass {fix(pm_unit='mas/yr')}.",
+            )
         )
     return _KECK
 

@@ -8,6 +8,7 @@ from itertools import islice
 
 import polars as pl
 
+from newcomb.advice import option
 from newcomb.errors import InputError, printable, quoted
 from newcomb.formats.model import check_width
 from newcomb.formats.options import ReadOptions
@@ -65,11 +66,15 @@ def _with_whole_names(lines: list[str]) -> list[str]:
     return lines
 
 
-def _delimiters(option: str | None, lines: list[str]) -> list[str]:
+def _delimiters(given: str | None, lines: list[str]) -> list[str]:
     spelled = {name: character for character, name in DELIMITERS.items()} | {"\\t": "\t"}
-    given = option and spelled.get(option.lower(), option)
+    given = given and spelled.get(given.lower(), given)
     if given and (len(given) != 1 or not given.isascii() or given in '"\r\n'):
-        raise InputError(f"--delimiter is {quoted(given)}.", "Give one character, tab or space.")
+        raise InputError(
+            f"{option('delimiter')} is {quoted(given)}.",
+            "Give one character, tab or space.",
+            code="bad-option",
+        )
     if not given and lines and re.fullmatch(r"sep=[ !#-~\t]", lines[0]):  # Excel's own hint
         given = lines[0][-1]
     return [given] if given else list(DELIMITERS)
@@ -98,7 +103,9 @@ class Detector:
 
     def layout(self) -> Layout:
         if not any(line.strip() for line in self.lines):
-            raise InputError(f"{self.name} is empty.", "Check the name, or fetch it again.")
+            raise InputError(
+                f"{self.name} is empty.", "Check the name, or fetch it again.", code="empty"
+            )
         first = self.content[0] if self.content else len(self.lines)
         found = self._by_names(first) or self._one_column()
         found = self._starlist(found) or found or self._plain_list() or self._by_shape()
@@ -107,7 +114,9 @@ class Detector:
                 f"{self.name} is not in a layout that newcomb recognises. See line {first + 1}: "
                 f"{quoted(self.lines[min(first, len(self.lines) - 1)].strip())}.",
                 "Give it a header that names RA and Dec, and the same number of cells in each "
-                "row; or pass --delimiter, or --readme for a file of fixed width.",
+                f"row; or pass {option('delimiter')}, or {option('readme')} for a file of fixed "
+                "width.",
+                code="unknown-layout",
             )
         found.wrapped = self.lines[found.header].count("\n") if found.header < found.start else 0
         found.start = max(found.start, found.header + found.wrapped + (found.header < found.start))

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from newcomb.advice import fix
 from newcomb.errors import InputError
 from newcomb.formats.options import ReadOptions
 from newcomb.formats.text.delimited.source_list import GROUPS, KEY, SourceList, with_frames
@@ -148,11 +149,11 @@ def _ambiguous(choice: Choice, name: str) -> InputError:
             )
             for axis in ("ra", "dec")
         )
-        options.append(
-            "--ra {} --dec {}".format(*(",".join(map(str, numbers)) for numbers in words))
-        )
+        ra, dec = map(list, words)
+        options.append(fix(ra=ra, dec=dec))
     return InputError(
         f"{name} has no header, and its position could be read in two ways: {choice.both()}.",
         f"Name the words by their numbers, with {options[0]} or with {options[1]}; or add a "
         "header.",
+        code="ambiguous-layout",
     )

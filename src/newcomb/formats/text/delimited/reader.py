@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from newcomb.core.frames import Frame
-from newcomb.errors import InputError, counted, quoted
+from newcomb.errors import InputError, Notice, counted, quoted
 from newcomb.formats.model import Column, Source, unique_names
 from newcomb.formats.options import ReadOptions
 from newcomb.formats.text.delimited import vizier
@@ -42,7 +42,7 @@ def read(text: TextFile, lines: list[str], options: ReadOptions, unused_readme: 
     try:
         layout = Detector(lines, options, text.name, described).layout()
     except InputError as error:
-        raise InputError(f"{error.cause} {unused_readme}".strip(), error.remedy) from None
+        raise error.reworded(f"{error.cause_template} {unused_readme}".strip()) from None
     _account_above(text, lines, layout, skip, exported=bool(export))
     rows, units = layout.rows, {}
     if isinstance(rows, SourceList):
@@ -54,7 +54,8 @@ def read(text: TextFile, lines: list[str], options: ReadOptions, unused_readme: 
         rows = replace(rows, names=[{"ra": "lon", "dec": "lat"}.get(n, n) for n in rows.names])
     if export and isinstance(rows, Separated):
         rows = replace(rows, padded=True)
-    text.notices += filter(None, [layout.notice, (isinstance(rows, Spaced) and rows.notice) or ""])
+    doubts = (layout.notice, rows.notice if isinstance(rows, Spaced) else "")
+    text.notices += [Notice("layout-assumed", doubt) for doubt in doubts if doubt]
     sample, settings = sample_of(lines, layout.start).head(300).to_list(), text.ledger.settings
     if isinstance(rows, Spaced) and in_hours(settings, sample):
         units |= {name: "h" for name in rows.names if name.lower() == "ra"}
@@ -77,7 +78,7 @@ def read(text: TextFile, lines: list[str], options: ReadOptions, unused_readme: 
     if export:  # its comments are about the query
         info.remarks = []
     if unused_readme and (layout.header == layout.start or not names_a_position(list(rows.names))):
-        text.notices.append(unused_readme)
+        text.notices.append(Notice("readme-not-used", unused_readme))
     return Source(info, lambda: rows.batches(text, skip + layout.start, stop))
 
 
@@ -107,8 +108,11 @@ def _account_above(
             ledger.comment(skip + index + 1, line, like_a_row=like_a_row)
     if titles:
         text.notices.append(
-            f"Skipped above the table: {counted(len(titles), 'line')}, from "
-            f"{quoted(titles[0].strip())}."
+            Notice(
+                "titles-skipped",
+                f"Skipped above the table: {counted(len(titles), 'line')}, from "
+                f"{quoted(titles[0].strip())}.",
+            )
         )
 
 

@@ -11,6 +11,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from newcomb.advice import fix
 from newcomb.formats.text.delimited.spaced import Spaced, unquoted
 from newcomb.formats.text.delimited.splits import Form
 from newcomb.formats.text.ledger import IN_PART, UNUSED_FRAME
@@ -175,7 +176,7 @@ def with_frames(
         return _in_a_later_slot(plain, sample) if plain else None
     elif codes := [word for word in words if word.upper() in ("GA", "EC", "B", "J")]:
         meant = " and ".join(f"{c} is {frame_of_row(c)}" for c in dict.fromkeys(codes))
-        notice = f"Unless --ignore frame is passed, the rows' letters are frames: {meant}."
+        notice = f"Unless {fix(ignore='frame')} is passed, the rows' letters are frames: {meant}."
     if not (most or plain):
         return None
     # Where the others have a frame, anything like a number in its place is a faulty one.

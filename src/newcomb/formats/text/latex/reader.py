@@ -5,7 +5,7 @@ import io
 import re
 from dataclasses import dataclass, replace
 
-from newcomb.errors import InputError, quoted
+from newcomb.errors import InputError, Notice, quoted
 from newcomb.formats.model import Source, check_width, choose_table
 from newcomb.formats.options import ReadOptions
 from newcomb.formats.source_file import SourceFile
@@ -13,6 +13,7 @@ from newcomb.formats.text.grid import read_as_csv
 from newcomb.formats.text.latex.markup import Row, Tabular, tabulars
 from newcomb.formats.text.ledger import NUMBER, has_numbers
 from newcomb.formats.text.lines import all_lines
+from newcomb.line_numbers import LineNumbers
 from newcomb.vocabulary.axes import names_a_position
 from newcomb.vocabulary.headings import under_heading
 from newcomb.vocabulary.names import parse_name
@@ -43,6 +44,7 @@ def read(file: SourceFile, options: ReadOptions) -> Source:
         raise InputError(
             f"{file.name} is LaTeX, but has no table with numbers side by side.",
             "Convert the file that has; RA and Dec must be in one row.",
+            code="no-table",
         )
     tables = tables if options.table else _with_continuations(tables)
     placed = [k + 1 for k, table in enumerate(tables) if names_a_position(table.names)]
@@ -75,7 +77,7 @@ def _with_continuations(tables: list[Table]) -> list[Table]:
     return joined
 
 
-def _footnotes(table: Table, name: str) -> list[str]:
+def _footnotes(table: Table, name: str) -> list[Notice]:
     """One on a position, or one that speaks of a frame, may put that row in another."""
     notes = " ".join([table.afterword, *(words for _, words in table.prose[1:])])
     framing = re.search(r"(?i)equinox|\b[BJ][12][0-9]{3}\b|fk[45]|icrs", notes)
@@ -83,8 +85,12 @@ def _footnotes(table: Table, name: str) -> list[str]:
     for row in table.rows:
         if any(NOTE_MARK in cell and (framing or k in angles) for k, cell in enumerate(row.cells)):
             return [
-                f"{name}, line {row.line + 1} has a footnote, which is not used: "
-                f"{quoted(' '.join(row.cells))}. Check that none gives a row another equinox."
+                Notice(
+                    "footnote",
+                    f"{name}, line {row.line + 1} has a footnote, which is not used: "
+                    f"{quoted(' '.join(row.cells))}. Check that none gives a row another equinox.",
+                    lines=LineNumbers.of([row.line + 1]),
+                )
             ]
     return []
 

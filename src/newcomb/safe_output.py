@@ -11,10 +11,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeAlias
 
+from newcomb.advice import option
 from newcomb.errors import InputError, OutputError, printable
-from newcomb.formats.options import PathLike
+
+PathLike: TypeAlias = str | os.PathLike[str]
 
 
 def is_standard(path: PathLike | None) -> bool:
@@ -51,7 +53,9 @@ def claimed(
     """
     if not all(path is None or isinstance(path, str | os.PathLike) for path in outputs):
         raise InputError(
-            "The output must be the name of a file.", "Give a path, or - for standard output."
+            "The output must be the name of a file.",
+            "Give a path, or - for standard output.",
+            code="bad-option",
         )
     files = [
         os.fspath(p) for p in outputs if p is not None and not is_standard(p) and not _is_device(p)
@@ -60,12 +64,20 @@ def claimed(
     for file in (
         file for file, place in zip(files, places, strict=True) if places.count(place) > 1
     ):
-        raise OutputError(f"{printable(file)} is named for two outputs.", "Give each its own name.")
+        raise OutputError(
+            f"{printable(file)} is named for two outputs.",
+            "Give each its own name.",
+            code="outputs-collide",
+        )
     claims = [(printable(file), os.stat(file)) for file in files if os.path.exists(file)]
     existing = [name for name, _ in claims]
     if any(map(is_standard, outputs)) and (redirected := _standard_output_file()):
         for name in (name for name, claim in claims if os.path.samestat(claim, redirected)):
-            raise OutputError(f"{name} is also the standard output.", "Give each its own name.")
+            raise OutputError(
+                f"{name} is also the standard output.",
+                "Give each its own name.",
+                code="outputs-collide",
+            )
         claims.append(("The file that standard output goes to", redirected))
     token = _claims.set((*_claims.get(), *claims))
     try:
@@ -81,7 +93,9 @@ def claimed(
 
 def _standard_output_file() -> os.stat_result | None:
     if sys.stdout is None or sys.stdout.closed:
-        raise OutputError("Standard output is closed.", "Name a file for the output.")
+        raise OutputError(
+            "Standard output is closed.", "Name a file for the output.", code="cannot-write"
+        )
     with suppress(OSError, ValueError, AttributeError):  # it need not be a file at all
         found = os.fstat(sys.stdout.fileno())
         return found if stat.S_ISREG(found.st_mode) else None
@@ -92,13 +106,17 @@ def refuse_if_output(source: os.stat_result) -> None:
     for name, output in _claims.get():
         if os.path.samestat(source, output):
             raise OutputError(
-                f"{name} is an input, and is never written to.", "Choose another name."
+                f"{name} is an input, and is never written to.",
+                "Choose another name.",
+                code="output-is-input",
             )
 
 
 def _exists(name: str) -> OutputError:
     return OutputError(
-        f"{name} exists already.", "Pass --overwrite to replace it, or choose another name."
+        f"{name} exists already.",
+        f"Pass {option('overwrite')} to replace it, or choose another name.",
+        code="output-exists",
     )
 
 
@@ -112,6 +130,7 @@ def write_faults(name: str) -> Iterator[None]:
         raise OutputError(
             f"{name} cannot be written: {error.strerror or error}.",
             "Check that the folder exists, may be written to, and has room.",
+            code="cannot-write",
         ) from error
 
 
@@ -154,7 +173,9 @@ def safe_output(path: PathLike | None, overwrite: bool) -> Iterator[IO[bytes]]:
             stream: Any = getattr(sys.stdout, "buffer", None)
             if stream is None:  # as in a notebook
                 raise OutputError(
-                    "Standard output here takes only text.", "Name a file for the output."
+                    "Standard output here takes only text.",
+                    "Name a file for the output.",
+                    code="cannot-write",
                 )
             if isinstance(stream, io.RawIOBase):  # under python -u, where a write may be partial
                 stream = open(stream.fileno(), "wb", closefd=False)  # noqa: SIM115
