@@ -47,7 +47,15 @@ class Run(NamedTuple):
     @property
     def codes(self):
         """Of the notices and any error, but for the one that no epoch is given."""
-        return set(re.findall(r"(?m) \[([a-z0-9-]+)\]$", self.err)) - {"epoch-assumed"}
+        found = set(re.findall(r"(?m) \[([a-z0-9-]+)\]$", self.err))
+        assert found or not self.status, self.err  # a failure must not pass for silence
+        return found - {"epoch-assumed"}
+
+    def says(self, code, *facts):
+        """Whether one notice or error has the code, and quotes all the facts."""
+        messages = re.split(r"(?m)^(?=notice: |error: )", self.err)
+        texts = (message.rpartition(f" [{code}]\n")[0] for message in messages)
+        return any(text and all(fact in text for fact in facts) for text in texts)
 
     def __getitem__(self, column):
         return self.table[column].cast(pl.Float64).to_numpy()
@@ -55,29 +63,42 @@ class Run(NamedTuple):
     def stars(self, suffix="icrs"):
         return newcomb.Stars(self[f"ra_{suffix}"], self[f"dec_{suffix}"], suffix[:4].strip("_"))
 
-    def fails_with(self, *words):
+    def fails_with(self, code, *facts):
+        """Facts are what the message must quote in any wording: a line, a name, an option."""
         assert self.status == 2 and self.err.startswith("error: "), self.err
-        assert all(word in self.err for word in words), self.err
+        assert code in self.codes and self.says(code, *facts), self.err
         return True
+
+
+def _notices(caught):
+    ours = (n for n in caught if isinstance(n, str) or n.category is newcomb.NewcombWarning)
+    return [n if isinstance(n, str) else n.message.notice for n in ours]
 
 
 def codes(notices):
     """Of a report's notices, or of the warnings that pytest has caught."""
-    return {(n if isinstance(n, str) else n.message.notice).code for n in notices}
+    return {notice.code for notice in _notices(notices)}
+
+
+def noticed(notices, code, *facts):
+    """The first of those that has the code and quotes all the facts, or None."""
+    with_code = (notice for notice in _notices(notices) if notice.code == code)
+    return next((notice for notice in with_code if all(fact in notice for fact in facts)), None)
 
 
 @contextmanager
-def raises(code, kind=newcomb.NewcombError):
+def raises(code, kind=newcomb.NewcombError, *facts):
     with pytest.raises(kind) as caught:
         yield caught
     assert caught.value.code == code, caught.value
+    assert all(fact in str(caught.value) for fact in facts), caught.value
 
 
 @contextmanager
 def warns(*wanted):
     with pytest.warns(newcomb.NewcombWarning) as caught:
         yield caught
-    found = codes(w for w in caught if w.category is newcomb.NewcombWarning)
+    found = codes(caught)
     assert set(wanted) <= found, found
 
 
