@@ -9,6 +9,7 @@ import pytest
 from astropy.coordinates import FK4, FK5, ICRS, FK4NoETerms, SkyCoord, frame_transform_graph
 from astropy.time import Time
 from sky import apart_mas, erfa_arguments, motion_apart_mas_yr, sky
+from support import noticed, raises, warns
 
 import newcomb
 from newcomb import Stars, convert, convert_skycoord
@@ -19,8 +20,9 @@ MAS_YR, KM_S = u.mas / u.yr, u.km / u.s
 def test_the_sources_equinox_does_not_stick():
     old = SkyCoord(1, 1, unit="deg", frame="fk4", equinox="B1950")
     graph = frame_transform_graph.to_dot_graph(), old.transform_to(FK5(equinox="J2000")).ra
-    with pytest.warns(newcomb.NewcombWarning, match="B1950 is assumed"):
+    with warns("epoch-assumed") as caught:
         new = convert_skycoord(old, "fk5")
+    assert noticed(caught, "epoch-assumed", "B1950")
     assert (new.ra.deg, new.dec.deg) == pytest.approx((1.64081, 1.27834), abs=5e-6)
     assert (
         new.isscalar and new.equinox == Time("J2000") and new.obstime.byear == pytest.approx(1950)
@@ -112,11 +114,11 @@ def test_every_frame_with_a_date_for_each_star(frame, name):
 
 
 def test_other_things_are_refused():
-    for thing, words in (
-        (SkyCoord(1, 2, unit="deg", frame="cirs"), "CIRS is not"),
-        (FK4(), "no coordinates"),
+    for thing, code, fact in (
+        (SkyCoord(1, 2, unit="deg", frame="cirs"), "bad-frame", "CIRS"),
+        (FK4(), "wrong-type", "FK4"),
     ):
-        with pytest.raises(newcomb.InputError, match=words):
+        with raises(code, newcomb.InputError, fact):
             convert_skycoord(thing)
 
 

@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 from simulate import ARCSEC, disturbed, pair
 from sky import apart_mas, radians, sky
-from support import write
+from support import raises, write
 
 import newcomb
 from newcomb import Stars, compare, convert
@@ -149,7 +149,7 @@ def test_matching_by_position_leaves_out_what_is_ambiguous():
         3,
         1,
     ) and result.median_mas < 1e-3
-    with pytest.raises(newcomb.InputError, match="No star"):
+    with raises("no-match", newcomb.InputError):
         compare(old[:1], new[1:], radius_arcsec=1)
 
 
@@ -191,8 +191,10 @@ def test_files_joined_by_identifier_or_position(run):
     assert (
         newcomb.compare_files("old.csv", "new.csv", identifier="id", epoch="B1950").median_mas > 100
     )
-    assert run("compare old.csv").fails_with("second file")
-    assert run("compare old.csv", save("bare.csv", new, "")).fails_with("--against")
+    assert run("compare old.csv").fails_with("no-position", "--new-ra", "second file")
+    assert run("compare old.csv", save("bare.csv", new, "")).fails_with(
+        "frame-not-stated", "--against"
+    )
     assert run("compare old.csv bare.csv --against fk5 --new-ra RA --new-epoch J2000").status == 0
 
 

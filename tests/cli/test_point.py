@@ -46,18 +46,18 @@ def test_parallax_velocity_and_target_epoch(run):
 
 
 @pytest.mark.parametrize(
-    ("words", "cause"),
+    ("words", "code", "facts"),
     [
-        ("12:00:00", "not an RA and a Dec"),
-        ("1 2 --pm-ra 3", "--pm-dec"),
-        ("1 2 --pm-ra 1 --pm-dec 1s/yr", "seconds of time"),
-        ("1 2 --parallax far", "a number"),
-        ("1 2 --epoch soon", "not an epoch"),
-        ("1 2 --to galaxy", "not a frame"),
+        ("12:00:00", "bad-angle", ['"12:00:00"']),
+        ("1 2 --pm-ra 3", "half-motion", ["--pm-dec"]),
+        ("1 2 --pm-ra 1 --pm-dec 1s/yr", "bad-unit", ["--pm-dec", "seconds of time"]),
+        ("1 2 --parallax far", "bad-option", ["--parallax", '"far"']),
+        ("1 2 --epoch soon", "bad-date", ['"soon"']),
+        ("1 2 --to galaxy", "bad-frame", ['"galaxy"']),
     ],
 )
-def test_bad_calls(words, cause, run):
-    assert run("point", words).fails_with(cause)
+def test_bad_calls(words, code, facts, run):
+    assert run("point", words).fails_with(code, *facts)
 
 
 @pytest.mark.parametrize("command", ["", *cli.COMMANDS])
@@ -103,22 +103,22 @@ def test_as_people_type_it(typed, run):
 
 
 @pytest.mark.parametrize(
-    ("words", "cause"),
+    ("words", "code", "facts"),
     [
-        ("M 13 16 39.9 +36 33", "could be"),
-        ("1 2 J2000 --from fk4", "Give the frame once"),
-        ("1.2rad 0.3", "has no unit"),
-        ("1 2 --equinox 1950", "--from B1900"),
-        ("1 2 --to apparent", "fk5:now"),
-        ("1 2 --from B1950_VLA --epoch 1950", "B1979.9"),
-        ("1 2 --from galactic:B1950", "no equinox"),
-        ("Crab 05 31 30 +21 58 00 12.5", "not an RA and a Dec"),
-        ("FK5 123 62.5 15.5", "may be a star's name"),
-        ("Vega", "not an RA and a Dec"),
+        ("M 13 16 39.9 +36 33", "ambiguous-position", ['"13 16 39.9"', '"16 39.9"']),
+        ("1 2 J2000 --from fk4", "options-conflict", ["fk4", "fk5"]),
+        ("1.2rad 0.3", "unit-not-stated", ['"0.3"']),
+        ("1 2 --equinox 1950", "bad-option", ["--from B1900"]),
+        ("1 2 --to apparent", "bad-frame", ["fk5:now"]),
+        ("1 2 --from B1950_VLA --epoch 1950", "options-conflict", ["B1979.9"]),
+        ("1 2 --from galactic:B1950", "bad-frame", ["no equinox"]),
+        ("Crab 05 31 30 +21 58 00 12.5", "bad-angle", ['"Crab 05 31 30 +21 58 00 12.5"']),
+        ("FK5 123 62.5 15.5", "ambiguous-position", ['"FK5 123"', "--from"]),
+        ("Vega", "bad-angle", ['"Vega"']),
     ],
 )
-def test_what_is_unclear_gets_advice(words, cause, run):
-    assert run("point", words).fails_with(cause)
+def test_what_is_unclear_gets_advice(words, code, facts, run):
+    assert run("point", words).fails_with(code, *facts)
 
 
 @pytest.mark.parametrize(
@@ -142,7 +142,7 @@ def test_galactic_places(run):
         run("point 330:00 -00:30 galactic --to ecliptic:B1950 --position-angle 10").out
         == result.out
     )
-    assert "counted back from 360" in run("point -30 10").notices
+    assert "negative-ra" in run("point -30 10").codes
 
 
 def test_dates_in_the_name_of_a_frame(run):
@@ -156,8 +156,8 @@ def test_dates_in_the_name_of_a_frame(run):
 
 
 def test_a_conversion_that_does_nothing_says_so(run):
-    assert "nothing moves" in run("point 1 2 --to B1950").notices
-    assert not run("point 1 2 --to B1950 --epoch 1979.9 --to-epoch 1950").notices
+    assert "nothing-moves" in run("point 1 2 --to B1950").codes
+    assert not run("point 1 2 --to B1950 --epoch 1979.9 --to-epoch 1950").codes
 
 
 def test_orbit(run):
@@ -165,4 +165,4 @@ def test_orbit(run):
     assert "J2000    11.94520656   334.75042895   186.23327459" in result.out and not result.err
     found = json.loads(run("orbit 1 2 3 --from ecliptic --json").out)
     assert found["node_deg"] == pytest.approx(2) and found["frame"] == "ecliptic"
-    assert run("orbit 1 x 3").fails_with("The node")
+    assert run("orbit 1 x 3").fails_with("bad-option", "node", '"x"')

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from astropy import units
 from sky import MAS, apart_mas, radians, sky
+from support import noticed, raises, warns
 
 from newcomb import (
     Frame,
     InputError,
     Method,
-    NewcombWarning,
     Stars,
     convert,
     convert_orbit,
@@ -126,12 +126,14 @@ def test_another_date_in_fk4_row_by_row():
     stars = Stars(
         [10] * 4, [20, 20, 20, nan], "fk4", [1980, 1980, nan, 1980], *[[nan, 0, nan, 0]] * 2
     )
-    with pytest.warns(NewcombWarning, match="unknown for 1 row"):
+    with warns("epoch-missing") as caught:
         found = convert(stars, "fk4", [1950, 1950, 1950, 1950])
+    assert noticed(caught, "epoch-missing", "1 row")
     assert 10 < apart_mas(found[0], stars[0]) < 150 and apart_mas(found[1], stars[1]) < 1e-3
     assert np.isnan(found.ra_deg[2:]).all()
-    with pytest.warns(NewcombWarning, match="B1950 is assumed.* 5 mas"):
+    with warns("epoch-assumed") as caught:
         convert(Stars(10, 20), "fk4", 1979.9)
+    assert noticed(caught, "epoch-assumed", "B1950", " 5 mas")
 
 
 def test_stars_by_longitude_and_latitude():
@@ -139,9 +141,9 @@ def test_stars_by_longitude_and_latitude():
     assert (stars.ra_deg, stars.dec_deg, stars.pm_dec_mas_yr) == (-30, 2, 4)
     assert convert(stars, "galactic").lon_deg == pytest.approx(330)
     assert "lon_deg" in repr(stars) and Stars(1, 2).lat_deg == 2
-    with pytest.raises(InputError, match="Both ra_deg and lon_deg"):
+    with raises("options-conflict", InputError, "ra_deg", "lon_deg"):
         Stars(1, 2, lon_deg=1)
-    with pytest.raises(InputError, match=r"lat_deg = 91\.0 is beyond"):
+    with raises("impossible-value", InputError, "lat_deg = 91.0"):
         Stars(lon_deg=1, lat_deg=91)
 
 
@@ -182,10 +184,11 @@ def test_an_orbit_in_the_old_ecliptic_has_the_published_tilt_and_node():
 
 def test_bad_and_unknown_elements():
     assert np.isnan(convert_orbit([np.nan, 1], 2, 3).node_deg).tolist() == [True, False]
-    with pytest.raises(InputError, match="in that order"):
+    with raises("bad-angle", InputError, "186.2", "order"):
         convert_orbit(186.2, 334.0, 11.9)
-    with pytest.warns(NewcombWarning, match="B1950 is taken as ecliptic:B1950"):
+    with warns("taken-as-ecliptic") as caught:
         assert convert_orbit(1, 2, 3, "B1950", "J2000") == convert_orbit(1, 2, 3)
+    assert noticed(caught, "taken-as-ecliptic", "ecliptic:B1950")
 
 
 @pytest.mark.parametrize("frame", ["icrs", "galactic", "ecliptic:J1975"])

@@ -14,6 +14,7 @@ from astropy.time import Time
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from sky import apart_mas, sky
+from support import noticed, raises, warns
 
 from newcomb import Epoch, Frame, Method, NewcombError, NewcombWarning, Stars, convert
 from newcomb.core.stars import arrays_of
@@ -71,10 +72,8 @@ def test_rows_of_every_kind_in_one_call():
     )
     with pytest.warns(NewcombWarning) as caught:
         new = convert(stars)
-    assert [str(w.message)[:45] for w in caught] == [
-        "The epoch is unknown for 2 rows, left unconve",
-        "One component of the proper motion is missing",
-    ]
+    assert [w.message.notice.code for w in caught] == ["epoch-missing", "half-motion-in-rows"]
+    assert noticed(caught, "epoch-missing", "2 rows")
     assert apart_mas(new[0], convert(Stars(10, 5, "fk4", 1960, 100, -50))) < 1e-6
     assert apart_mas(new[1:3], convert(Stars([20, 30], 5, epoch=[1970, 1980]))).max() < 1e-6
     np.testing.assert_allclose(new.epoch, [2000, 1970, 1980, NAN, NAN, NAN], atol=0.002)
@@ -98,9 +97,10 @@ def test_without_a_space_motion_the_star_still_moves(parallax, velocity):
 
 @pytest.mark.parametrize(("source", "target"), [("fk4:B1900", "icrs"), ("icrs", "fk4:B1900")])
 def test_with_no_date_the_older_equinox_is_used_with_one_notice(source, target):
-    with pytest.warns(NewcombWarning, match="B1900 is assumed.*5 mas") as caught:
+    with warns("epoch-assumed") as caught:
         new = convert(Stars([1, 2], [3, 4], source), target)
     assert len(caught) == 1 and caught[0].filename == __file__
+    assert noticed(caught, "epoch-assumed", "B1900", "5 mas")
     np.testing.assert_allclose(new.epoch, 1900, atol=0.003)
     assert apart_mas(new, convert(Stars([1, 2], [3, 4], source, "B1900"), target)).max() < 1e-6
 
@@ -111,7 +111,7 @@ def test_the_date_counts_on_the_older_side():
         assert convert(Stars(1, 2, "icrs", 2016), "fk4", "B1960").epoch == 1960
         assert convert(Stars(1, 2, "icrs", "B1970"), "fk4").epoch == pytest.approx(1970)
         convert(Stars(1, 2, "fk5"), "fk5:J1975")
-    with pytest.warns(NewcombWarning, match="target epoch does not apply"):
+    with warns("not-moved"):
         assert convert(Stars(1, 2, "fk4", "J1960"), "icrs", 2016).epoch == pytest.approx(1960)
 
 
@@ -187,13 +187,14 @@ def test_frames(text, name):
 
 
 @pytest.mark.parametrize(
-    ("frame", "words"),
-    [("fk5:B1950", "unusual"), ("fk4:J2000", "unusual"), ("B1979.9", "give it as the epoch"),
-     ("B1600", "1750 to 2100")],
+    ("frame", "code", "fact"),
+    [("fk5:B1950", "unusual-equinox", "B1950"), ("fk4:J2000", "unusual-equinox", "J2000"),
+     ("B1979.9", "equinox-may-be-epoch", "B1979.9"), ("B1600", "extrapolated", "1750 to 2100")],
 )  # fmt: skip
-def test_odd_frames_are_legal_and_earn_a_notice(frame, words):
-    with pytest.warns(NewcombWarning, match=words):
+def test_odd_frames_are_legal_and_earn_a_notice(frame, code, fact):
+    with warns(code) as caught:
         convert(Stars(1, 2, frame, 1950))
+    assert noticed(caught, code, fact)
 
 
 def test_an_epoch_taken_for_an_equinox_is_twenty_arcminutes():
@@ -202,28 +203,28 @@ def test_an_epoch_taken_for_an_equinox_is_twenty_arcminutes():
 
 
 @pytest.mark.parametrize(
-    ("call", "words"),
+    ("call", "code", "fact"),
     [
-        (lambda: Stars([1, 2], [3, 91]), r"dec_deg\[1\] = 91.0 is beyond the pole"),
-        (lambda: Stars(np.inf, 0), "infinite"),
-        (lambda: Stars("12:00", 0), "must be numbers"),
-        (lambda: Stars(1 * u.km, 0), "not a unit of that kind"),
-        (lambda: Stars([1, 2], [1, 2, 3]), "shapes do not match"),
-        (lambda: Stars(1, 2, pm_dec_mas_yr=3), "one component"),
-        (lambda: Stars(1, 2, epoch=2445700.5), "not a year"),
-        (lambda: Stars(1, 2, epoch="B50"), "no century"),
-        (lambda: Stars(1, 2, epoch=object()), "not an epoch"),
-        (lambda: Stars(1, 2, "horizon"), "not a frame"),
-        (lambda: Stars(1, 2, "icrs:J2000"), "no equinox"),
-        (lambda: Stars(1, 2, covariance=np.eye(3)), "k = 2, 5 or 6"),
-        (lambda: Stars(1, 2, covariance=[[1, 2], [2, 1]]), "correlation"),
-        (lambda: convert(Stars(1, 2), method="best"), "not a method"),
-        (lambda: convert((1, 2)), "takes Stars"),
-        (lambda: Method(equinox_correction_arcsec=[NAN]), "finite numbers"),
+        (lambda: Stars([1, 2], [3, 91]), "impossible-value", "dec_deg[1] = 91.0"),
+        (lambda: Stars(np.inf, 0), "impossible-value", "ra_deg = inf"),
+        (lambda: Stars("12:00", 0), "wrong-type", '"12:00"'),
+        (lambda: Stars(1 * u.km, 0), "bad-unit", '"km"'),
+        (lambda: Stars([1, 2], [1, 2, 3]), "shapes-differ", "(3,)"),
+        (lambda: Stars(1, 2, pm_dec_mas_yr=3), "half-motion", "pm_ra_cosdec_mas_yr"),
+        (lambda: Stars(1, 2, epoch=2445700.5), "bad-date", "1000 to 3000"),
+        (lambda: Stars(1, 2, epoch="B50"), "bad-date", "century"),
+        (lambda: Stars(1, 2, epoch=object()), "bad-date", "<object"),
+        (lambda: Stars(1, 2, "horizon"), "bad-frame", '"horizon"'),
+        (lambda: Stars(1, 2, "icrs:J2000"), "bad-frame", "no equinox"),
+        (lambda: Stars(1, 2, covariance=np.eye(3)), "bad-covariance", "(3, 3)"),
+        (lambda: Stars(1, 2, covariance=[[1, 2], [2, 1]]), "bad-covariance", "correlation"),
+        (lambda: convert(Stars(1, 2), method="best"), "bad-option", '"best"'),
+        (lambda: convert((1, 2)), "wrong-type", "tuple"),
+        (lambda: Method(equinox_correction_arcsec=[NAN]), "bad-option", "[nan]"),
     ],
 )
-def test_bad_input(call, words):
-    with pytest.raises(NewcombError, match=words):
+def test_bad_input(call, code, fact):
+    with raises(code, NewcombError, fact):
         call()
 
 

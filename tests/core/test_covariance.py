@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 from sky import sky
+from support import warns
 
-from newcomb import Frame, Method, NewcombWarning, Stars, convert
+from newcomb import Frame, Method, Stars, convert
 from newcomb.core.kernel.covariance import moving_jacobian, still_jacobian
 from newcomb.core.kernel.plan import plan_moving, plan_still
 from newcomb.core.stars import UNITS, altered
@@ -77,7 +78,7 @@ def test_fifty_years_of_motion_error_dominate():
 
 def test_an_unknown_motion_error_leaves_the_new_position_error_unknown():
     star = Stars(40, 20, "fk4", None, 5, 5, covariance=np.eye(2))
-    with pytest.warns(NewcombWarning, match="error of the new position is unknown"):
+    with warns("error-unknown"):
         assert np.isnan(convert(star).covariance).all()
     np.testing.assert_allclose(convert(star, to_epoch="B1950").covariance, np.eye(2), atol=1e-5)
 

@@ -7,6 +7,7 @@ import sys
 import numpy as np
 import pytest
 from sky import apart_mas, sky
+from support import raises
 
 import newcomb
 from newcomb.core.stars import altered, arrays_of
@@ -74,10 +75,10 @@ def test_numba_is_loaded_only_for_much_work_and_is_never_needed():
 
 
 def test_bad_settings(monkeypatch):
-    with pytest.raises(newcomb.InputError, match="auto, numpy or numba"):
+    with raises("bad-option", newcomb.InputError, '"gpu"', "auto", "numpy", "numba"):
         newcomb.configure(kernel="gpu")
-    with pytest.raises(newcomb.InputError, match="1 or more"):
+    with raises("bad-option", newcomb.InputError, "thread", '"0"'):
         newcomb.configure(threads=0)
     monkeypatch.setitem(sys.modules, "numba", None)
-    with pytest.raises(newcomb.MissingExtraError, match="fast"):
+    with raises("missing-extra", newcomb.MissingExtraError, '"fast"'):
         newcomb.configure(kernel="numba")

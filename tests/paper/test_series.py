@@ -11,9 +11,8 @@ import numpy as np
 import printed_series
 import pytest
 from sky import MAS, apart_mas, radians, sky
-from support import EXAMPLE, same_places, write
+from support import EXAMPLE, noticed, same_places, warns, write
 
-import newcomb
 from newcomb import Method, Stars, convert, correction, series
 from newcomb.core import sphere
 from newcomb.theory.link import fk4_to_fk5
@@ -196,8 +195,9 @@ def test_the_parts_add_up_to_what_convert_does(method):
 
 def test_a_star_without_motion_has_no_individual_part():
     stars = sky(epoch=1930)
-    with pytest.warns(newcomb.NewcombWarning, match="individual part is unknown for 3,000 rows"):
+    with warns("individual-part-unknown") as caught:
         result = correction(stars, "B1850")
+    assert noticed(caught, "individual-part-unknown", "3,000 rows")
     assert np.isnan(result.individual_mas).all()
     np.testing.assert_array_equal(result.total_mas, result.equinox_mas + result.regional_mas)
     # All that is left out is the individual part of FK4's own spin, 5 mas/yr.
@@ -206,8 +206,9 @@ def test_a_star_without_motion_has_no_individual_part():
 
 
 def test_a_date_for_each_star_and_the_span():
-    with pytest.warns(newcomb.NewcombWarning, match="outside 1750 to 2100"):
+    with warns("extrapolated") as caught:
         result = correction(Stars(90, 0, "fk4-no-e", None, 0, 0), [1700, 1850, 1950, np.nan])
+    assert noticed(caught, "extrapolated", "1750 to 2100")
     np.testing.assert_allclose(result.equinox_mas[:, 0], [-2662, -750, 525, np.nan], atol=1)
     np.testing.assert_allclose(result.regional_mas[1:, 1], [-12.2, 0, np.nan], atol=0.1)
 
@@ -224,9 +225,8 @@ def test_the_series_command(run):
     assert "( -0.3170  +0.0001  +5.9231 ) x 1e-8 t^2 r1" in run("series").out
     assert r"-0.3170 & +0.0001 & +5.9231 \\" in run("series --latex").out
     assert "0" in json.loads(run("series --json --method almanac --form soma-aoki").out)["position"]
-    assert run("series --form other").fails_with("direct or soma-aoki") and run(
-        "series --order 1"
-    ).fails_with("2 to 20")
+    assert run("series --form other").fails_with("bad-option", "direct", "soma-aoki")
+    assert run("series --order 1").fails_with("bad-option", "2 to 20")
 
 
 def test_the_users_own_constants_from_options(run):
@@ -244,7 +244,8 @@ def test_the_users_own_constants_from_options(run):
         for more in ("", "--equinox-correction 1.525,1.275")
     )
     assert (shifted["ra_deg"] - plain["ra_deg"]) * 3600 == pytest.approx(1, abs=1e-3)
-    assert "1.525,1.275" in shifted["method"] and run("series --precession 1,2").fails_with("15")
+    assert "1.525,1.275" in shifted["method"]
+    assert run("series --precession 1,2").fails_with("bad-option", "15")
 
 
 def test_the_correction_command(run):
@@ -265,8 +266,9 @@ def test_the_correction_command(run):
     assert run("correction dated.csv --date epoch")["dec_of_date"] == pytest.approx(
         [at_its_epoch.dec_deg], abs=1e-10
     )
-    assert "outside 1750 to 2100" in run("correction in.csv --date B1600 -o out.fits").err
-    assert run("correction --at 1 2").fails_with("--date") and run("correction").fails_with("--at")
+    assert run("correction in.csv --date B1600 -o out.fits").says("extrapolated", "1750 to 2100")
+    assert run("correction --at 1 2").fails_with("missing-option", "--date")
+    assert run("correction").fails_with("missing-option", "--at")
 
 
 @pytest.mark.parametrize(
@@ -276,18 +278,20 @@ def test_pictures(suffix, mark, run):
     pytest.importorskip("matplotlib")
     assert run(f"correction --date B1950 --map a.{suffix} --sizes b.{suffix}").status == 0
     assert all(Path(f"{name}.{suffix}").read_bytes().startswith(mark) for name in "ab")
-    assert run(f"correction --date B1850 --part total --map a.{suffix}").fails_with("--overwrite")
+    assert run(f"correction --date B1850 --part total --map a.{suffix}").fails_with(
+        "output-exists", "--overwrite"
+    )
 
 
 def test_without_matplotlib_the_extra_is_named(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    assert run("correction --date B1850 --map a.png").fails_with('".[plot]"')
+    assert run("correction --date B1850 --map a.png").fails_with("missing-extra", '".[plot]"')
 
 
 def test_correction_gives_the_notices_about_rows_that_convert_does(run):
     rows = "91,2,1950,5,,1900\n1,2,,5,5,1900\n1,2,1950,5,5,\n"
     write("in.csv", "RA1950,DE1950,epoch,pmra,pmdec,when\n" + rows)
     notices = [line for line in run("convert in.csv").err.splitlines() if line.startswith("notice")]
-    corrected = run("correction in.csv --date when").err
-    assert len(notices) == 2 and all(notice in corrected for notice in notices)
-    assert "3 rows read, 1 converted" in corrected and "place is missing for 1 row" in corrected
+    corrected = run("correction in.csv --date when")
+    assert len(notices) == 2 and all(notice in corrected.err for notice in notices)
+    assert "3 rows read, 1 converted" in corrected.err and corrected.says("date-missing", "1 row")

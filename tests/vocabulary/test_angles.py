@@ -7,6 +7,7 @@ import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support import raises
 
 from newcomb import Epoch, Frame, NewcombError
 from newcomb.core.angles import AngleUnit, parse_angle, sexagesimal
@@ -142,15 +143,17 @@ def test_good_angles(axis, text, unit, degrees, run, convert_text):
     assert in_file[f"{axis}_icrs"] == pytest.approx([degrees], abs=1e-9)
     typed = run("point", place, frames, unit_flag, "--json").out
     assert pl.read_json(typed.encode())[f"{axis}_deg"][0] == pytest.approx(degrees, abs=1e-9)
-    assert in_file.err.count("Sixty") == (" 60" in text)
+    assert in_file.err.count("[sixty]") == (" 60" in text)
 
 
 @pytest.mark.parametrize(("axis", "text"), BAD)
 def test_bad_angles(axis, text, run, convert_text):
     place = [text, "0"] if axis == "ra" else ["0", text]
     result = convert_text("ra\tdec\n" + "\t".join(place), "--from fk4")
-    assert result.fails_with("in.txt, line 2", f"column {axis}", text, "--on-error blank")
-    with pytest.raises(NewcombError):
+    assert result.fails_with(
+        "bad-rows", "in.txt, line 2", f"column {axis}", text, "--on-error blank"
+    )
+    with raises("bad-angle"):
         parse_angle(text, axis, AngleUnit())
 
 
