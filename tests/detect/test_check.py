@@ -1,5 +1,6 @@
 """The check of a reading against what the file says twice."""
 
+import re
 import shlex
 import warnings
 
@@ -8,7 +9,7 @@ import numpy as np
 import pytest
 import twice as t
 from astropy.table import Table
-from support import DATA, needs_data, same_places, write
+from support import DATA, codes, needs_data, noticed, raises, same_places, warns, write
 
 from newcomb import InputError, NewcombWarning, Stars, convert, convert_file, convert_table
 from newcomb.vocabulary.designations import PREFIXES
@@ -35,7 +36,7 @@ def convert_frame(data, **options):
 
 
 def doubts(report):
-    return [notice for notice in report.notices if not notice.startswith("No epoch")]
+    return [notice for notice in report.notices if notice.code != "epoch-assumed"]
 
 
 def clean_table(seed):
@@ -78,19 +79,19 @@ def test_no_false_alarm_on_clean_tables(first):
 
 
 def spoiled(place):
-    """The words that must name the cause, the spoiled position, and the rows to keep."""
+    """The option that must be offered, the spoiled position, and the rows to keep."""
     ra, dec = place
     north = dec > 0
-    yield "the equinox is B1900", t.b1900(place), slice(None)
-    yield "the equinox is J2000", t.j2000(place), slice(None)
-    yield "RA is in hours", (ra / 15, dec), slice(None)
-    yield "radians", np.radians(place), slice(None)
-    yield "is reversed", (ra, -dec), slice(None)
-    yield "lost its sign", (ra, -dec), ~north
-    yield "north polar distance", (ra, 90 - dec), slice(None)
-    yield "north polar distance", (ra, 90 - dec), north
-    yield "south polar distance", (ra, 90 + dec), slice(None)
-    yield "swapped", (dec, ra), slice(None)
+    yield "--from B1900", t.b1900(place), slice(None)
+    yield "--from J2000", t.j2000(place), slice(None)
+    yield "--ra-unit hours", (ra / 15, dec), slice(None)
+    yield "--ra-unit rad", np.radians(place), slice(None)
+    yield "--dec-as southward", (ra, -dec), slice(None)
+    yield "--dec-as south", (ra, -dec), ~north
+    yield "--dec-as npd", (ra, 90 - dec), slice(None)
+    yield "--dec-as npd", (ra, 90 - dec), north
+    yield "--dec-as spd", (ra, 90 + dec), slice(None)
+    yield "--ra", (dec, ra), slice(None)
 
 
 @pytest.mark.parametrize(
@@ -103,26 +104,28 @@ def spoiled(place):
     ids=lambda witness: next(iter(witness)),
 )
 def test_each_cause_is_named_with_an_option_that_mends_it(witness, run):
-    for words, place, rows in spoiled(SKY):
+    for option, place, rows in spoiled(SKY):
         data = t.table(**witness, **{"RA1950 [deg]__DE1950 [deg]": t.written(place, 6)})
         data.filter(np.isin(np.arange(30), np.arange(30)[rows])).write_csv("in.csv")
         result = run("convert in.csv")
-        assert words in result.notices
         if result.status == 0:  # the same numbers twice: either label may be the wrong one
-            assert "J2000" in words and "its equinox is B1950" in result.notices
+            assert "J2000" in option and result.says("witness-differs", option, "B1950")
             continue
-        remedy = result.err.partition("Pass ")[2].partition(";")[0]
+        assert result.fails_with("witness-disagrees")
+        remedy = re.search("--[^;]+", result.err)[0]
+        assert f"{remedy} ".startswith(f"{option} ")
         mended = run("convert in.csv", shlex.split(remedy))
-        assert same_places(mended.stars(), convert(Stars(*SKY[:, rows])), 1500), words
+        assert same_places(mended.stars(), convert(Stars(*SKY[:, rows])), 1500), option
 
 
 def test_the_users_own_choice_gets_a_notice_and_no_check_gets_nothing():
     data = t.table(ra__dec=SKY, GLON__GLAT=t.galactic(SKY))
     report = convert_frame(data, source="B1900")
-    assert "agree if the equinox is B1950" in doubts(report)[0] and not report.checks[0].agrees
+    assert doubts(report)[0].code == "witness-differs" and not report.checks[0].agrees
+    assert {"from": "B1950"} in doubts(report)[0].fixes
     report = convert_frame(data, source="B1900", check=False)
     assert not doubts(report) and not report.checks
-    with pytest.raises(InputError, match="does not say in which frame"):
+    with raises("frame-not-stated", InputError):
         convert_frame(data, check=False)
 
 
@@ -156,7 +159,7 @@ def test_a_faulty_witness_does_not_stop_a_right_reading():
     assert report.checks[0].read_as == "hours" and not doubts(report)
     south = t.places(10, 1, (-1, 0))
     report = convert_frame(t.table(RA1950__DE1950=south, RA2000__DE2000=abs(t.j2000(south))))
-    assert "it has lost its signs" in "".join(report.notices)
+    assert noticed(report.notices, "witness-differs", "signs")
 
 
 def test_what_is_not_of_the_same_object_is_no_alarm():
@@ -165,9 +168,7 @@ def test_what_is_not_of_the_same_object_is_no_alarm():
     report = convert_frame(
         t.table(RA1950__DE1950=SKY, RA2000_plate__DE2000_plate=centres, **letters)
     )
-    assert not report.checks and ["another position" in notice for notice in doubts(report)] == [
-        True
-    ]
+    assert not report.checks and [notice.code for notice in doubts(report)] == ["other-position"]
 
 
 def test_a_few_rows_are_named_and_left_as_they_are():
@@ -176,10 +177,12 @@ def test_a_few_rows_are_named_and_left_as_they_are():
     data = t.table(name=[f"Obj {k}" for k in range(30)], RA1950__DE1950=typed, l__b=t.galactic(SKY))
     report = convert_frame(data)
     [notice] = doubts(report)
-    assert 'line 5 ("Obj 3")' in notice and "All of them would agree with the sign" in notice
+    assert noticed([notice], "rows-disagree", 'line 5 ("Obj 3")', "All", "sign")
+    assert notice.lines == (5, 9)
     assert set(report.checks[0].outliers) == {5, 9}
-    with pytest.warns(NewcombWarning, match=r'row 4 \("Obj 3"\)'):
+    with warns("rows-disagree") as caught:
         new = convert_table(data)
+    assert noticed(caught, "rows-disagree", 'row 4 ("Obj 3")').lines == (4, 8)
     assert same_places(Stars(new["ra_icrs"], new["dec_icrs"], "icrs"), convert(Stars(*typed)))
 
 
@@ -188,8 +191,8 @@ def test_of_two_old_positions_that_agree_the_finer_is_taken():
     report = convert_frame(
         t.table(RA1900__DE1900=coarse, RA1950__DE1950=fine), strict=True, epoch=1950
     )
-    assert report.source == "fk4" and "the finest is converted" in report.notices[0]
-    with pytest.raises(InputError, match=r"(?s)several positions.*disagree"):
+    assert report.source == "fk4" and noticed(report.notices[:1], "finest-position", "finest")
+    with raises("several-positions", InputError, "30 of 30 rows"):
         convert_frame(t.table(RA1900__DE1900=t.places(30, 9), RA1950__DE1950=fine))
 
 
@@ -204,24 +207,26 @@ def test_inspect_says_what_it_could_check(run):
     assert "no witness" in run("inspect", write("in.csv", "RA1950,DE1950\n1,2\n")).out
     t.table(RA1900__DE1900=SKY, GLON__GLAT=t.galactic(SKY)).write_csv("in.csv")
     result = run("inspect in.csv")
-    assert "checked: differs from GLON, GLAT" in result.out and "--from B1950" in result.err
+    assert "checked: differs from GLON, GLAT" in result.out
+    assert result.says("witness-disagrees", "--from B1950")
     assert "checked" not in run("inspect in.csv --no-check").out
 
 
 def test_a_dask_frame_is_checked_when_it_is_computed():
     data = t.table(RA1900__DE1900=SKY, GLON__GLAT=t.galactic(SKY)).to_pandas()
     lazy = convert_table(dask.dataframe.from_pandas(data, 2))
-    with pytest.warns(NewcombWarning, match="the equinox is B1950"):
+    with warns("witness-disagrees") as caught:
         lazy.compute(scheduler="sync")
+    assert {"from": "B1950"} in noticed(caught, "witness-disagrees").fixes
 
 
 CATALOGUES = {
-    "cns3/cns3_vizier.txt": "",
-    "vla/calibrators.csv": "1354-106",
-    "bsc5/catalog.gz": "",
-    "cape/cape_zone_b1900.xml": "",
-    "lbn/catalog.dat": "line 601",
-    "sharpless/catalog.dat": "positions agree",
+    "cns3/cns3_vizier.txt": (),
+    "vla/calibrators.csv": ("rows-disagree", "1354-106"),
+    "bsc5/catalog.gz": (),
+    "cape/cape_zone_b1900.xml": (),
+    "lbn/catalog.dat": ("rows-disagree", "line 601"),
+    "sharpless/catalog.dat": ("finest-position",),
 }
 
 
@@ -230,8 +235,8 @@ CATALOGUES = {
 def test_real_catalogues_are_confirmed_and_caught_when_spoiled(name):
     report = convert_file(DATA / name, "out.ecsv")
     assert report.checks and all(check.agrees for check in report.checks)
-    assert CATALOGUES[name] in "".join(report.notices)
-    assert "another position" not in "".join(report.notices)
+    assert not CATALOGUES[name] or noticed(report.notices, *CATALOGUES[name])
+    assert "other-position" not in codes(report.notices)
 
     convert_file(DATA / name, "same.parquet", report.source, to_epoch=report.source.equinox)
     whole = Table.read("same.parquet")
@@ -241,40 +246,46 @@ def test_real_catalogues_are_confirmed_and_caught_when_spoiled(name):
     rest = whole[[c for c in whole.colnames if c not in position and not c.endswith("_fk4")]]
     rest.meta.clear()
     year = f"{report.source.equinox}"
-    for words, values, rows in spoiled(place):
-        if "equinox" in words:
+    for option, values, rows in spoiled(place):
+        if option.startswith("--from"):
             values = convert(
-                Stars(*place, report.source), "fk4:B1875" if "B" in words else "fk5:J1975"
+                Stars(*place, report.source), "fk4:B1875" if "B" in option else "fk5:J1975"
             )
-            words, values = "the equinox is", (values.ra_deg, values.dec_deg)
+            option, values = r"--from [BJ]\d+", (values.ra_deg, values.dec_deg)
+        elif option == "--ra":
+            option = "--ra 'Dec"
         table = rest.copy()
         table.add_columns(values, [0, 0], [f"RA {year} [deg]", f"Dec {year} [deg]"])
         table = table[rows]
-        if len(table) < 3 or (words == "is reversed" and (place[1] < 0).all()):
+        if len(table) < 3 or (option == "--dec-as southward" and (place[1] < 0).all()):
             continue
-        with warnings.catch_warnings(record=True, action="always") as said:
+        with warnings.catch_warnings(record=True, action="always") as caught:
             try:
                 convert_table(table)
+                said = [w.message.notice for w in caught if w.category is NewcombWarning]
             except InputError as error:
-                said.append(warnings.WarningMessage(error, InputError, "", 0))
-        assert words in "".join(str(warning.message) for warning in said), words
+                said = [error]
+        disputes = ("witness-disagrees", "witness-differs", "several-positions")
+        offers = "\n".join(message.for_command() for message in said if message.code in disputes)
+        assert re.search(rf"{option}\b", offers), option
 
 
 def test_a_slip_in_many_rows_is_named_though_each_is_near_its_name():
     sky, names = t.places(90), t.names(t.places(90), "PKS ", (2, 0, 1, 1))
     mixed = np.where(np.arange(90) % 3, sky, t.j2000(sky))
     [notice] = doubts(convert_frame(t.table(name=names, RA1950__DE1950=mixed)))
-    assert "would agree with the equinox J2000" in notice
+    assert noticed([notice], "rows-disagree", "equinox J2000")
     south = t.places(20, dec_range=(-0.017, -0.003))
     names = t.names(np.hstack([sky, south]), "PSR B", (2, 0, 1, 0))
     data = t.table(name=names, RA1950__DE1950=np.hstack([sky, abs(south)]))
-    assert doubts(convert_frame(data))[0].startswith("20 rows disagree")
+    notice = doubts(convert_frame(data))[0]
+    assert notice.code == "rows-disagree" and len(notice.lines) == 20
 
 
 @pytest.mark.parametrize("label", ["IRAS", "B1950 name"])
 def test_a_heading_gives_its_prefix_to_the_names(label):
     data = t.table(**{label: t.names(SKY, "", (2, 1, 2, 0))}, RA1950__DE1950=t.j2000(SKY))
-    with pytest.raises(InputError, match='source="J2000"'):
+    with raises("witness-disagrees", InputError, 'source="J2000"'):
         convert_frame(data)
 
 
@@ -282,13 +293,14 @@ def test_a_coarse_witness_settles_no_equinox_that_it_cannot_tell():
     sky = t.places(80)
     old = convert(Stars(*sky, epoch=1950), "B1960")
     for witness in ({"GLON__GLAT": t.written(t.galactic(sky), 1)}, {"name": ["G 177-31"] * 80}):
-        with pytest.raises(InputError, match="does not say in which frame"):
+        with raises("frame-not-stated", InputError):
             convert_frame(t.table(ra__dec=(old.ra_deg, old.dec_deg), **witness))
 
 
 def test_two_positions_with_each_other_s_labels():
-    with pytest.raises(InputError, match='source="fk5", ra="RA1950"'):
+    with raises("witness-disagrees", InputError) as caught:
         convert_frame(t.table(RA1950__DE1950=t.j2000(SKY), RA2000__DE2000=SKY))
+    assert caught.value.fixes[0] == {"from": "fk5", "ra": "RA1950", "dec": "DE1950"}
 
 
 def test_a_plain_l_and_b_that_agree_in_some_rows_are_heard(convert_text):
@@ -296,22 +308,22 @@ def test_a_plain_l_and_b_that_agree_in_some_rows_are_heard(convert_text):
     dec_deg[8:] = np.roll(dec_deg[8:], 1)
     rows = zip(SKY[0], dec_deg, galactic.lon_deg, galactic.lat_deg, strict=True)
     text = "".join("{:.4f},{:.4f},{:.2f},{:.2f}\n".format(*row) for row in rows)
-    assert "disagree in 22 of 30 rows" in convert_text(f"RA1950,DE1950,l,b\n{text}").notices
+    assert convert_text(f"RA1950,DE1950,l,b\n{text}").says("witness-differs", "22 of 30 rows")
 
 
 def test_rows_that_have_only_the_other_position_are_counted(convert_text):
     text = "RA1950,DE1950,RA2000,DE2000\n1,1,1.64081,1.27834\n,,30.0,40.0\n"
-    assert 'For 1 row without a position, "RA2000"' in convert_text(text).notices
+    assert convert_text(text).says("other-position-fills-gaps", "1 row", '"RA2000"')
 
 
 def test_a_second_position_in_few_rows_is_no_objection(convert_text):
     rows = "01 34 49.83,+32 54 20.3,01 37 41.30,+33 09 35.1\n05 38 43.51,+49 49 42.8,,\n"
     result = convert_text(f"RA1950,Dec1950,RA2000,Dec2000\n{rows},,11 48 16.64,+52 51 50.3\n")
-    assert "checked: agrees" in result.err and "cannot be read" not in result.err
+    assert "checked: agrees" in result.err and result.codes == {"other-position-fills-gaps"}
 
 
 def test_names_that_settle_the_frame_of_some_rows_leave_a_doubt_of_the_rest(convert_text):
     named = "J0530+1331 05 30 56.42 +13 31 55.1\nJ0854+2006 08 54 48.87 +20 06 30.6\n"
     others = "0235+164 02 35 52.62 +16 24 04.0\n0420-014 04 20 43.54 -01 27 28.8\n"
-    assert "shows the frame of only 2 of 4 rows" in convert_text(named + others).notices
-    assert not convert_text(named, "--to fk5 --epoch 2000").notices.count("shows the frame")
+    assert convert_text(named + others).says("frame-of-some-rows", "2 of 4 rows")
+    assert "frame-of-some-rows" not in convert_text(named, "--to fk5 --epoch 2000").codes

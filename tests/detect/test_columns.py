@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from astropy.table import Column, Table
-from support import DEC, RA, THREE, same_places, write
+from support import DEC, RA, THREE, raises, same_places, warns, write
 
 import newcomb
 from newcomb import Stars, convert
@@ -50,7 +50,7 @@ def test_the_frame_in_the_names(header, frame, convert_text):
     "header", ["ra,dec", "RAdeg,DEdeg", "RA1979.9,DE1979.9", "RAJ2016,DEJ2016"]
 )
 def test_without_a_frame_it_asks(header, convert_text):
-    assert convert_text(rows(header)).fails_with("does not say in which frame", "--from")
+    assert convert_text(rows(header)).fails_with("frame-not-stated", "--from")
 
 
 @pytest.mark.parametrize(
@@ -69,7 +69,7 @@ def test_without_a_frame_it_asks(header, convert_text):
 def test_the_frame_in_a_description(description, frame, epoch):
     table = Table([Column(RA, "ra", description=description), Column(DEC, "dec")])
     if frame is None:
-        with pytest.raises(newcomb.InputError, match="source="):
+        with raises("frame-not-stated", newcomb.InputError, "source="):
             newcomb.convert_table(table)
     else:
         new = newcomb.convert_table(table, "fk5")
@@ -83,20 +83,20 @@ def test_from_against_the_file(convert_text):
     kept, overruled = convert_text(text, "--from fk4"), convert_text(text, "--from fk4:B1950")
     assert (
         same_places(kept.stars(), convert(Stars(RA, DEC, "B1900")))
-        and "The file says" not in kept.err
+        and "frame-overruled" not in kept.codes
     )
-    assert same_places(overruled.stars(), THREE) and "The file says fk4:B1900" in overruled.err
+    assert same_places(overruled.stars(), THREE) and overruled.says("frame-overruled", "fk4:B1900")
 
 
 def test_a_column_that_contradicts_itself():
     table = Table([Column(RA, "RA1950", description="RA (J2000)"), Column(DEC, "DE1950")])
-    with pytest.raises(newcomb.InputError, match="name says fk4 and its description fk5"):
+    with raises("frames-conflict", newcomb.InputError, '"RA1950"', "description"):
         newcomb.convert_table(table)
 
 
 def test_several_pairs(convert_text):
     text = "RAJ2000,DEJ2000,RA1950,DE1950,RA1900,DE1900\n1,2,3,4,5,6\n"
-    assert convert_text(text).fails_with("several positions", "fk4:B1900")
+    assert convert_text(text).fails_with("several-positions", "fk4:B1900")
     for flags, star in (
         ("--from fk5", Stars([1], [2], "fk5")), ("--from fk4", Stars([3], [4])),
         ("--from B1900", Stars([5], [6], "B1900")), ("--ra ra1900", Stars([5], [6], "B1900")),
@@ -138,22 +138,25 @@ def test_parts_and_signs(header, cells, flags, convert_text):
     "cells", ["0,30,x,0,30", "0,30,+,-1,30", "0,30,-,,30", "0,61,+,0,30", "0,30,+,1,-30"]
 )
 def test_parts_that_make_no_angle(cells, convert_text):
-    assert convert_text(f"RAh,RAm,DE-,DEd,DEm\n{cells}\n", "--from fk4").fails_with("line 2")
+    assert convert_text(f"RAh,RAm,DE-,DEd,DEm\n{cells}\n", "--from fk4").fails_with(
+        "bad-rows", "line 2"
+    )
 
 
 def test_integer_degrees_cannot_hold_the_sign():
-    with pytest.warns(newcomb.NewcombWarning, match="cannot tell -0 from"):
+    with warns("minus-zero-may-be-lost"):
         newcomb.convert_table(
             Table({"RAh": [1], "RAm": [2], "DEd": [0], "DEm": [30]}), source="fk4"
         )
 
 
 def test_small_right_ascensions_earn_a_notice(convert_text):
-    def err(header, n, top=23):
-        return convert_text(rows(header, np.linspace(1, top, n), np.zeros(n))).err
+    def doubted(header, n, top=23):
+        result = convert_text(rows(header, np.linspace(1, top, n), np.zeros(n)))
+        return "ra-under-24" in result.codes
 
-    assert "under 24" in err(PLACE, 3) and "under 24" in err(PLACE, 1)
-    assert "under 24" not in err(PLACE, 20, 25) + err("RAB1950 (deg),DEB1950", 20)
+    assert doubted(PLACE, 3) and doubted(PLACE, 1)
+    assert not doubted(PLACE, 20, 25) and not doubted("RAB1950 (deg),DEB1950", 20)
 
 
 @pytest.mark.parametrize(
@@ -197,16 +200,16 @@ def test_the_description_says_whether_the_cosine_is_in(unit, description, value)
 
 
 @pytest.mark.parametrize(
-    ("names", "words"),
+    ("names", "code", "fact"),
     [
-        ("pmRA,pmDE", "no unit"),
-        ("pm,pmPA", "no unit"),
-        ("pmRA (furlong/yr),pmDE (mas/yr)", "furlong"),
-        ("pmRA (s/yr),pmDE (s/yr)", "seconds of time"),
+        ("pmRA,pmDE", "unit-not-stated", '"pmRA"'),
+        ("pm,pmPA", "unit-not-stated", '"pm"'),
+        ("pmRA (furlong/yr),pmDE (mas/yr)", "bad-unit", "furlong"),
+        ("pmRA (s/yr),pmDE (s/yr)", "bad-unit", '"pmDE (s/yr)"'),
     ],
 )
-def test_a_motion_in_no_known_unit_stops(names, words, convert_text):
-    assert convert_text(f"{PLACE},{names}\n10,60,1,2\n").fails_with(words, "-unit")
+def test_a_motion_in_no_known_unit_stops(names, code, fact, convert_text):
+    assert convert_text(f"{PLACE},{names}\n10,60,1,2\n").fails_with(code, fact, "-unit")
 
 
 def test_units_in_brackets_under_spaced_names(convert_text):
@@ -217,14 +220,18 @@ def test_units_in_brackets_under_spaced_names(convert_text):
 def test_motions_of_another_pair(convert_text):
     text = "RA1950,DE1950,RA2000,DE2000,pmRA{0} (mas/yr),pmDE{0} (mas/yr)\n10,60,11,61,150,-200\n"
     other = convert_text(text.format("2000"))
-    assert same_places(other.stars(), convert(Stars([10], [60]))) and "is not used" in other.err
+    assert (
+        same_places(other.stars(), convert(Stars([10], [60]))) and "motion-not-used" in other.codes
+    )
     assert "pm_dec_icrs" in convert_text(text.format("2000"), "--from fk5").table
     assert same_places(convert_text(text.format("1950")).stars(), MOVED)
-    assert convert_text(text.format("")).fails_with("does not say whether", "--pm-ra", "--ignore")
+    assert convert_text(text.format("")).fails_with(
+        "motion-of-which-position", "--pm-ra", "--ignore"
+    )
     unnamed = text.format("").replace("RA2000,DE2000", "RA,DE")
-    assert convert_text(unnamed).fails_with("does not say whether")
+    assert convert_text(unnamed).fails_with("motion-of-which-position")
     between = convert_text("RA1950,DE1950,pmra,pmdec,RA2000,DE2000\n10,60,150,-200,11,61\n")
-    assert same_places(between.stars(), MOVED) and "names no frame" in between.err
+    assert same_places(between.stars(), MOVED) and "motion-assumed" in between.codes
 
 
 def test_missing_is_not_zero(convert_text):
@@ -235,15 +242,15 @@ def test_missing_is_not_zero(convert_text):
     assert same_places(result.stars()[1:], convert(Stars([10, 10, np.nan], 60)))
     np.testing.assert_equal(result["parallax_icrs"], [-3, 0, np.nan, np.nan])
     assert "4 rows read, 3 converted (2 without motion), 1 without position" in result.err
-    assert "missing for 1 row" in result.err
+    assert result.says("half-motion-in-rows", "1 row")
 
 
 def test_parallax_and_velocity(convert_text):
     text = f"{PLACE},pmra,pmdec,{{}},RV,R-V\n10,60,150,-200,0.5,30,1\n"
     result = convert_text(text.format("Plx (arcsec)"))
     assert same_places(result.stars(), convert(Stars([10], [60], "fk4", None, 150, -200, 500, 30)))
-    assert "km/s is assumed" in result.err
-    assert "--parallax-unit" in convert_text(text.format("Plx")).err
+    assert result.says("unit-assumed", "km/s")
+    assert convert_text(text.format("Plx")).says("unit-not-known", "--parallax-unit")
 
 
 @pytest.mark.parametrize(
@@ -277,7 +284,9 @@ def test_dates(name, cell, flags, convert_text):
 
 @pytest.mark.parametrize("cell", ["01/02/1979", "79.9", "0", "44202", "1979-13-01"])
 def test_doubtful_dates_stop(cell, convert_text):
-    assert convert_text(f"{PLACE},epoch\n10,60,{cell}\n").fails_with("line 2", "not a date")
+    assert convert_text(f"{PLACE},epoch\n10,60,{cell}\n").fails_with(
+        "bad-rows", "line 2", "not a date"
+    )
 
 
 def test_dates_of_other_things_and_rival_dates(convert_text):
@@ -285,7 +294,7 @@ def test_dates_of_other_things_and_rival_dates(convert_text):
         {"RA1950": [1], "DE1950": [2], "Epoch": Column([2440000.0], description="Epoch of maximum")}
     )
     assert newcomb.convert_table(table)["epoch_icrs"][0] == pytest.approx(1950, abs=0.001)
-    assert convert_text(f"{PLACE},JD,MJD\n1,2,2440000,40000\n").fails_with("several dates")
+    assert convert_text(f"{PLACE},JD,MJD\n1,2,2440000,40000\n").fails_with("several-epochs")
 
 
 def test_a_target_epoch_for_each_row(convert_text):
@@ -330,9 +339,8 @@ def test_our_names_in_someone_elses_table(convert_text):
 
 def test_a_taken_name(convert_text):
     result = convert_text(f"{PLACE},Dec_ICRS\n1,2,x\n")
-    assert (
-        result.table.columns[3:] == ["ra_icrs_2", "dec_icrs_2", "epoch_icrs_2"]
-        and "_icrs_2" in result.err
+    assert result.table.columns[3:] == ["ra_icrs_2", "dec_icrs_2", "epoch_icrs_2"] and result.says(
+        "names-in-use", "_icrs_2"
     )
 
 
@@ -369,18 +377,19 @@ def test_errors_in_seconds_of_time_at_mean_epochs(convert_text):
     result = convert_text(text, flags, "--ra-mean-epoch EpRA --dec-mean-epoch EpDE-1900")
     assert result["ra_error_fk4"] == pytest.approx([np.hypot(30, 3 * 80)], rel=1e-5)
     assert result["dec_error_fk4"] == pytest.approx([np.hypot(50, 2 * 90)], rel=1e-5)
-    assert "--ra-mean-epoch" in convert_text(text, flags).err
+    assert convert_text(text, flags).says("mean-epochs-not-used", "--ra-mean-epoch")
 
 
 def test_errors_of_position_alone(convert_text):
     text = f"{PLACE},e_RA,e_DE\n10,60,0.5,0.5\n"
     without = convert_text(text)
-    assert "ra_error_icrs" not in without.table and "--position-error-unit" in without.err
+    assert "ra_error_icrs" not in without.table
+    assert without.says("unit-not-known", "--position-error-unit")
     result = convert_text(text, "--position-error-unit arcsec")
     assert result.table.columns[-3:] == ["ra_error_icrs", "dec_error_icrs", "ra_dec_corr_icrs"]
     assert result["ra_error_icrs"] == pytest.approx([500], rel=1e-5)
     assert convert_text(text.replace(",0.5\n", ",-1\n"), "--position-error-unit mas").fails_with(
-        "negative"
+        "bad-rows", "e_DE", "negative"
     )
 
 
@@ -396,9 +405,13 @@ def test_inspect_shows_each_choice_with_its_evidence(run):
 
 def test_inspect_needs_no_frame(run):
     result = run("inspect", write("in.csv", "ra,dec\n1,2\n"))
-    assert result.status == 0 and "not stated" in result.out and "--from" in result.err
+    assert (
+        result.status == 0
+        and "not stated" in result.out
+        and result.says("frame-not-stated", "--from")
+    )
 
 
 def test_two_small_right_ascensions_do_not_stop_a_strict_run(convert_text):
     result = convert_text(f"{PLACE}\n1.5,20\n13.5,30\n", "--strict --epoch 1950")
-    assert result.status == 0 and "under 24" in result.err
+    assert result.status == 0 and "ra-under-24" in result.codes

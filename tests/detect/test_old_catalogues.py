@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import described, same_places, write
+from support import described, raises, same_places, write
 
 import newcomb
 from newcomb import Stars, convert
@@ -26,7 +26,7 @@ def at(dec, *more, **keywords):
 )  # fmt: skip
 def test_other_ways_to_count_a_declination(name, cell, flags, convert_text):
     result = convert_text(f"RA1950,{name}\n100,{cell}\n", flags)
-    assert same_places(result.stars(), at(-30.5)) and not result.notices
+    assert same_places(result.stars(), at(-30.5)) and not result.codes
 
 
 def test_a_motion_in_polar_distance_is_southward(run):
@@ -42,8 +42,8 @@ def test_a_motion_in_polar_distance_is_southward(run):
 
 def test_a_southern_zone_that_only_the_title_mentions(run):
     name = described([RA, ("DEdeg", "deg", "Dec")], [["100", "30.5"]], above="Zones -30 to -35")
-    assert "--dec-as south" in run("convert", name).notices
-    assert not run("convert", name, "--dec-as dec").notices
+    assert run("convert", name).says("may-be-south", "--dec-as south")
+    assert not run("convert", name, "--dec-as dec").codes
 
 
 @pytest.mark.parametrize(
@@ -62,24 +62,25 @@ def test_parts_by_their_neighbours(header, cells, convert_text):
 def test_a_diameter_is_not_minutes(run, convert_text):
     columns = [RA, ("DEd", "deg", "Dec"), ("Diam", "arcmin", "Diameter in minutes")]
     result = run("convert", described(columns, [["100", "-30", "12"]]))
-    assert same_places(result.stars(), at(-30)) and not result.notices
+    assert same_places(result.stars(), at(-30)) and not result.codes
     undescribed = convert_text(f"{PLACE},x [arcmin]\n100,-30,12\n")
-    assert (
-        same_places(undescribed.stars(), at(-30)) and '"x [arcmin]" may hold' in undescribed.notices
-    )
+    assert same_places(undescribed.stars(), at(-30))
+    assert undescribed.says("part-not-used", '"x [arcmin]"')
 
 
 def test_a_sign_that_first_appears_beyond_the_sample(convert_text):
     rows = ["100.5,,30.5\n"] * 9000
     rows[5001] = "100.5,-,30.5\n"
-    assert "line 5003, column q" in convert_text("RA1950,q,DE1950\n" + "".join(rows)).notices
+    assert convert_text("RA1950,q,DE1950\n" + "".join(rows)).says(
+        "sign-not-used", "line 5003, column q"
+    )
 
 
 def test_the_remedy_for_a_stray_sign_gives_the_right_place(convert_text):
     text = f"h,{PLACE}\n-,100,30.5\n"
-    assert "pass --dec h,DEB1950" in convert_text(text).notices
+    assert convert_text(text).says("sign-not-used", "--dec h,DEB1950")
     assert same_places(convert_text(text, "--dec h,DEB1950").stars(), at(-30.5))
-    assert not convert_text(text, "--ignore h").notices
+    assert not convert_text(text, "--ignore h").codes
 
 
 @pytest.mark.parametrize(
@@ -103,9 +104,11 @@ def test_a_date_in_three_columns(convert_text):
 
 
 def test_the_remedies_for_unclear_dates_show_both_readings(convert_text):
-    assert convert_text(f"{PLACE},date\n1,2,29184\n").fails_with("1938.8", "1979.9", "spreadsheet")
+    assert convert_text(f"{PLACE},date\n1,2,29184\n").fails_with(
+        "bad-rows", "1938.8", "1979.9", "spreadsheet"
+    )
     text = f"{PLACE},epoch\n1,2,01/07/1979\n"
-    assert convert_text(text).fails_with("--epoch-unit dmy")
+    assert convert_text(text).fails_with("bad-rows", "--epoch-unit dmy")
     for order, year in (("dmy", 1979.5), ("mdy", 1979.0)):
         assert convert_text(text, "--epoch-unit", order)["epoch_icrs"] == pytest.approx(
             [year], abs=0.03
@@ -115,7 +118,8 @@ def test_the_remedies_for_unclear_dates_show_both_readings(convert_text):
 def test_mean_epochs_are_a_doubt_until_the_option_settles_it(convert_text):
     text = f"{PLACE},pmra,pmdec,EpRA,EpDE\n100,0,0,1000,1930,1920\n"
     left = convert_text(text)
-    assert same_places(left.stars(), at(0, None, 0, 1000)) and "--epoch EpRA,EpDE" in left.notices
+    assert same_places(left.stars(), at(0, None, 0, 1000))
+    assert left.says("date-not-used", "--epoch EpRA,EpDE")
     assert "B1950 (assumed) -> J2000 with motion" in left.err
     assert same_places(convert_text(text, "--epoch EpRA,EpDE").stars(), at(0, 1920, 0, 1000), 0.1)
 
@@ -125,53 +129,60 @@ def test_an_epoch_in_words_that_gives_no_one_date(words, run):
     name = described(
         [("RAdeg", "deg", words), ("DEdeg", "deg", "Dec"), *MOTION], [["100", "-1", "5", "5"]]
     )
-    assert "may state an epoch" in run("convert", name).notices
+    assert "epoch-in-description" in run("convert", name).codes
 
 
 def test_a_comment_may_state_the_frame_and_the_epoch(convert_text):
     result = convert_text("# Positions are for equinox 1900, epoch 1912.5\nra,dec\n100,5\n")
     assert same_places(result.stars(), convert(Stars([100], [5], "B1900", 1912.5)))
-    assert convert_text("# Precessed from B1900\nra,dec\n100,5\n").fails_with("--from", "Precessed")
+    assert convert_text("# Precessed from B1900\nra,dec\n100,5\n").fails_with(
+        "frame-not-stated", "--from", "Precessed"
+    )
     later = convert_text("ra,dec\n100,5\n# J2000 from here\n100,6\n", "--from fk4")
-    assert "J2000 from here" in later.notices
+    assert later.says("remark-states-frame", "J2000 from here")
 
 
 def test_from_over_epochs_that_may_be_equinoxes_is_not_silent(convert_text):
     text = "ra,dec,Epoch\n100,5,1950\n100,6,2000\n"
-    assert convert_text(text).fails_with('"Epoch" is probably the equinox')
-    assert "--frame-column Epoch" in convert_text(text, "--from fk4").notices
+    assert convert_text(text).fails_with("frame-not-stated", "--frame-column Epoch", "probably")
+    assert convert_text(text, "--from fk4").says("frame-column-not-used", "--frame-column Epoch")
 
 
 def test_one_error_for_both_coordinates(convert_text):
     result = convert_text(f"{PLACE},e_pos [arcsec]\n100,60,0.5\n100,60,-1\n")
     for name in ("ra_error_icrs", "dec_error_icrs"):
         np.testing.assert_allclose(result[name], [500, np.nan], rtol=1e-5)
-    assert "line 3" in result.notices
+    assert result.says("value-not-used", "line 3")
 
 
 def test_a_second_position_is_named_unless_the_user_chose(convert_text):
     text = f"{PLACE},RA_opt,Dec_opt\n100,5,103.1,5\n"
-    assert '"RA_opt", "Dec_opt"' in convert_text(text).notices
-    assert not convert_text(text, "--ra RAB1950").notices
+    assert convert_text(text).says("other-position", '"RA_opt", "Dec_opt"')
+    assert not convert_text(text, "--ra RAB1950").codes
 
 
 def test_minutes_and_seconds_that_pass_for_decimals(convert_text):
     rows = "".join(f"{k}.{2 * k + 10}30,{k}.{k + 20}15\n" for k in range(20))
-    assert "hh.mmss" in convert_text(f"{PLACE}\n{rows}", "--ra-unit hours").notices
+    result = convert_text(f"{PLACE}\n{rows}", "--ra-unit hours")
+    assert result.says("decimals-may-be-minutes", "hh.mmss")
 
 
 def test_strict_stops_at_every_assumption_and_doubt(run):
     clean, stray = write("a.csv", f"{PLACE}\n100,5\n"), write("b.csv", f"h,{PLACE}\n-,100,5\n")
     moving = write("c.csv", f"{PLACE},pmra,pmdec\n100,5,1,1\n")
     for command in ("convert", "correction --date B1900"):
-        assert run(command, moving, "--strict -o out.csv").fails_with("B1950 is assumed")
-    assert run("convert", clean, "--strict -o out.csv").fails_with("No epoch is given")
-    assert run("convert", stray, "--strict --epoch 1950 -o out.csv").fails_with('"h" holds signs')
+        assert run(command, moving, "--strict -o out.csv").fails_with(
+            "strict", "[epoch-assumed]", "B1950"
+        )
+    assert run("convert", clean, "--strict -o out.csv").fails_with("strict", "[epoch-assumed]")
+    assert run("convert", stray, "--strict --epoch 1950 -o out.csv").fails_with(
+        "strict", "[sign-not-used]", '"h"'
+    )
     assert (
         run("convert", stray, "--strict --epoch 1950 --ignore h --from B1900 -o out.csv").status
         == 0
     )
-    with pytest.raises(newcomb.InputError, match="strict="):
+    with raises("strict", newcomb.InputError, "strict="):
         newcomb.convert_file(clean, "new.fits", strict=True)
     newcomb.convert_file(clean, "new.fits", strict=True, epoch=1950)
 
@@ -199,7 +210,7 @@ def test_inspect_gives_a_verdict_for_every_column(run):
 def test_what_a_description_says_of_a_motion(pm_ra, cell, run):
     name = described([RA, ("DEdeg", "deg", "Dec"), pm_ra, MOTION[1]], [["100", "+60", cell, "7"]])
     result = run("convert", name)
-    assert same_places(result.stars(), at(60, None, 50, 7)) and not result.notices
+    assert same_places(result.stars(), at(60, None, 50, 7)) and not result.codes
 
 
 def test_motions_with_compass_points(convert_text):
@@ -218,15 +229,15 @@ def test_the_angle_of_the_motion_is_not_that_of_the_companion(run):
 
 
 @pytest.mark.parametrize(
-    ("header", "cells", "named"),
+    ("header", "cells", "code", "named"),
     [
-        ("100 μα (s),100 μδ (arcsec)", "1,2", "100 μα"),
-        ("EB RAB1950,EB DEB1950", "1,2", "EB RA"),
-        ("Epoch,Period", "2440000.5,3.2", '"Epoch" is taken'),
+        ("100 μα (s),100 μδ (arcsec)", "1,2", "motion-not-used", "100 μα"),
+        ("EB RAB1950,EB DEB1950", "1,2", "other-position", "EB RA"),
+        ("Epoch,Period", "2440000.5,3.2", "epoch-column-assumed", '"Epoch"'),
     ],
 )
-def test_columns_that_are_a_doubt(header, cells, named, convert_text):
-    assert named in convert_text(f"{PLACE},{header}\n100.5,+6.5,{cells}\n").notices
+def test_columns_that_are_a_doubt(header, cells, code, named, convert_text):
+    assert convert_text(f"{PLACE},{header}\n100.5,+6.5,{cells}\n").says(code, named)
 
 
 @pytest.mark.parametrize(
@@ -262,41 +273,62 @@ def test_a_point_after_the_hours(convert_text):
 
 def test_an_epoch_that_may_be_the_equinox(convert_text):
     text = "ra,dec,epoch\n100,5,1900.0\n101,5,1900.0\n"
-    assert convert_text(text).fails_with('"epoch" is 1900.0 in the first rows')
-    assert "may give the equinox" in convert_text(text, "--from fk4").notices
-    assert not convert_text(text, "--from B1900").notices
+    assert convert_text(text).fails_with("frame-not-stated", "1900.0", "--frame-column epoch")
+    assert "frame-column-not-used" in convert_text(text, "--from fk4").codes
+    assert not convert_text(text, "--from B1900").codes
 
 
 def test_what_may_move_the_stars_in_a_typed_list(convert_text):
     assert (
-        "proper motion" in convert_text("a 01 02 03 +04 05 06 0.0147 0.176\n", "--from fk4").notices
+        "motion-not-used" in convert_text("a 01 02 03 +04 05 06 0.0147 0.176\n", "--from fk4").codes
     )
     text = f"{PLACE},pmra,pmdec\n100,5,1,1\n# The stars are brought up to 1985.0\n"
-    assert "1985.0" in convert_text(text).notices
+    assert convert_text(text).says("remark-states-epoch", "1985.0")
 
 
 @pytest.mark.parametrize(
-    ("text", "flags", "words"),
+    ("text", "flags", "code", "fact"),
     [
-        (f"# XRPM: R.A. proper motion\n{PLACE},XRPM\n100.5,5.5,1\n", "", '"XRPM" is not used'),
-        (f"# The observations were made in Sep. 1973\n{PLACE}\n100,5\n", "", "1973"),
-        ("Zone,RA1875,Dec 1875 (arcmin)\n-22,100,30.5\n", "", "only a part"),
-        ("RA1890,Südl. Dekl.\n100,30.5\n", ["--dec", "Südl. Dekl."], "--dec-as"),
-        ("# RAs is in tenths\nRAh,RAm,RAs,Dec\n1,2,3,4.5\n", "--from fk4", "RAs is in tenths"),
+        (
+            f"# XRPM: R.A. proper motion\n{PLACE},XRPM\n100.5,5.5,1\n",
+            "",
+            "motion-not-used",
+            '"XRPM"',
+        ),
+        (
+            f"# The observations were made in Sep. 1973\n{PLACE}\n100,5\n",
+            "",
+            "remark-states-epoch",
+            "1973",
+        ),
+        (
+            "Zone,RA1875,Dec 1875 (arcmin)\n-22,100,30.5\n",
+            "",
+            "angle-may-be-part",
+            '"Dec 1875 (arcmin)"',
+        ),
+        ("RA1890,Südl. Dekl.\n100,30.5\n", ["--dec", "Südl. Dekl."], "may-be-south", "--dec-as"),
+        (
+            "# RAs is in tenths\nRAh,RAm,RAs,Dec\n1,2,3,4.5\n",
+            "--from fk4",
+            "remark-states-unit",
+            "RAs is in tenths",
+        ),
         (
             f"# Positions are for epoch 1900\n{PLACE},pmra,pmdec,Ep\n100,5,1,1,1912\n",
             "",
+            "remark-states-epoch",
             "epoch 1900",
         ),
     ],
 )
-def test_what_the_file_says_elsewhere(text, flags, words, convert_text):
-    assert words in convert_text(text, flags).notices
+def test_what_the_file_says_elsewhere(text, flags, code, fact, convert_text):
+    assert convert_text(text, flags).says(code, fact)
 
 
 def test_south_unless_marked(convert_text):
     text = f"# Declinations are south unless marked +\n{PLACE}\n100,30 30\n100,+8 30\n"
-    assert "--dec-as south" in convert_text(text).notices
+    assert convert_text(text).says("may-be-south", "--dec-as south")
     assert same_places(
         convert_text(text, "--dec-as south").stars(), convert(Stars(100, [-30.5, 8.5]))
     )
@@ -304,4 +336,5 @@ def test_south_unless_marked(convert_text):
 
 def test_the_sign_of_another_position_is_not_that_of_a_motion(convert_text):
     header = f"{PLACE},pmra,pmdec,RA2000,DE2000-,DE2000d"
-    assert "holds signs" not in convert_text(f"{header}\n100,-5,1,1,101,-,5\n").notices
+    result = convert_text(f"{header}\n100,-5,1,1,101,-,5\n")
+    assert not {"sign-not-used", "sign-assumed"} & result.codes

@@ -46,32 +46,42 @@ def test_each_name_ucd_and_phrase_gives_its_axes(axes):
 )  # fmt: skip
 def test_headers_need_no_option(header, frame, convert_text):
     result = convert_text(f"{header}\n{ROWS}")
-    assert same_places(result.stars(), expected(frame)) and not result.notices
+    assert same_places(result.stars(), expected(frame)) and not result.codes
 
 
 @pytest.mark.parametrize(
-    ("text", "flags", "frame", "notice"),
+    ("text", "flags", "frame", "said"),
     [
-        ("ELON,ELAT\n", "", "ecliptic", "J2000 is assumed"),
-        ("# On the Lund pole\nl,b\n", "", "galactic", "--from galactic-lund"),
-        ("# Supergalactic coordinates\nL,B\n", "", "galactic", "--from supergalactic"),
-        ("# Galactic H II regions\nl(II),b(II)\n", "", "galactic", ""),
-        ("L,B\n", "--from supergalactic", "supergalactic", "as asked"),
-        ("l,b\n", "--from galactic-lund", "galactic-lund", "as asked"),
-        ("ra,dec\n", "--from galactic", "galactic", "--to instead"),
-        ("", "--from galactic", "galactic", ""),
-        ("x,y\n", "--from galactic --ra x --dec y", "galactic", ""),
+        ("ELON,ELAT\n", "", "ecliptic", ["equinox-assumed", "J2000"]),
+        (
+            "# On the Lund pole\nl,b\n",
+            "",
+            "galactic",
+            ["remark-states-frame", "--from galactic-lund"],
+        ),
+        (
+            "# Supergalactic coordinates\nL,B\n",
+            "",
+            "galactic",
+            ["remark-states-frame", "--from supergalactic"],
+        ),
+        ("# Galactic H II regions\nl(II),b(II)\n", "", "galactic", []),
+        ("L,B\n", "--from supergalactic", "supergalactic", ["frame-overruled"]),
+        ("l,b\n", "--from galactic-lund", "galactic-lund", ["frame-overruled"]),
+        ("ra,dec\n", "--from galactic", "galactic", ["equatorial-names", "--to"]),
+        ("", "--from galactic", "galactic", []),
+        ("x,y\n", "--from galactic --ra x --dec y", "galactic", []),
     ],
 )
-def test_what_is_assumed_is_said(text, flags, frame, notice, convert_text):
+def test_what_is_assumed_is_said(text, flags, frame, said, convert_text):
     result = convert_text(text + ROWS, flags)
     assert same_places(result.stars(), expected(frame))
-    assert notice in result.notices and bool(notice) == bool(result.notices)
+    assert result.says(*said) if said else not result.codes
 
 
 def test_a_longitude_of_no_known_kind_stops(convert_text):
-    assert convert_text(f"lon,lat\n{ROWS}").fails_with("--from galactic")
-    assert convert_text(f"l,b\n{ROWS}", "--from fk4").fails_with("--from galactic")
+    assert convert_text(f"lon,lat\n{ROWS}").fails_with("frame-not-stated", "--from galactic")
+    assert convert_text(f"l,b\n{ROWS}", "--from fk4").fails_with("no-position", "--from galactic")
 
 
 def test_a_sexagesimal_longitude_is_in_degrees(convert_text, run):
@@ -90,12 +100,13 @@ def test_a_sexagesimal_longitude_is_in_degrees(convert_text, run):
 
 @pytest.mark.parametrize(
     ("description", "said"),
-    [("Sun-centred ecliptic longitude", "no columns"), ("Ecliptic longitude of date", "--from"),
-     ("Ecliptic longitude (1950)", "zodiac")],
+    [("Sun-centred ecliptic longitude", ["no-position"]),
+     ("Ecliptic longitude of date", ["frame-not-stated", "--from"]),
+     ("Ecliptic longitude (1950)", ["zodiac-sign"])],
 )  # fmt: skip
 def test_a_longitude_that_is_counted_otherwise(description, said, run):
     columns = [("z", "", "Sign"), ("x", "deg", description), ("y", "deg", "Ecliptic latitude")]
-    assert said in run("convert", described(columns, [("3", "12.5", "4.0")])).notices
+    assert run("convert", described(columns, [("3", "12.5", "4.0")])).says(*said)
 
 
 def test_a_galactic_skycoord_in_a_file(run):
@@ -108,7 +119,7 @@ def test_ra_and_dec_go_first_and_their_motion_stays_theirs(convert_text):
     assert convert_text(text, "--from icrs")["ra_icrs"] == pytest.approx(10)
     result = convert_text(text, "--from galactic")
     assert same_places(result.stars(), expected("galactic")[:1])
-    assert '"pmra" is not used' in result.notices and "pm_dec_icrs" not in result.out
+    assert result.says("motion-not-used", '"pmra"') and "pm_dec_icrs" not in result.out
 
 
 def test_motions_and_errors_along_galactic_axes(convert_text):
@@ -130,9 +141,9 @@ def test_the_new_columns_convert_back(frame, suffix, run):
     assert run("convert", EXAMPLE, f"--to {frame} --sexagesimal -o out.{suffix}").status == 0
     back = run(f"convert out.{suffix} --from {frame.partition(':')[0]} --to fk5")
     assert same_places(back.stars("fk5"), run("convert", EXAMPLE, "--to fk5").stars("fk5"), 0.01)
-    assert not back.notices
+    assert not back.codes
     again = run(f"convert out.{suffix} --to fk5")  # RA and Dec go first
-    assert "RA_B1950" in again.err and not again.notices
+    assert "RA_B1950" in again.err and not again.codes
 
 
 def test_names_and_metadata_of_the_new_columns():
@@ -156,7 +167,9 @@ def test_position_angles(convert_text, run):
     result = convert_text(text, "--position-angle PA --to fk5")
     # n sin α sec δ over fifty years.
     assert result["position_angle_fk5"][0] == pytest.approx(10 + 0.2784 / 0.17365, abs=0.002)
-    assert np.isnan(result["position_angle_fk5"][1:]).all() and "999" in result.notices
+    assert np.isnan(result["position_angle_fk5"][1:]).all() and result.says(
+        "value-not-used", '"999"'
+    )
     assert "pm_dec_fk5" not in result.out  # it is not also the direction of the motion
     back = run("convert", write("new.csv", result.out), "--from fk5 --to fk4")
     assert back["position_angle_fk4"][0] == pytest.approx(10, abs=1e-9)
@@ -166,9 +179,13 @@ def test_position_angles(convert_text, run):
 
 def test_what_needs_ra_and_dec_says_so(run, convert_text):
     write("zones.csv", "dec_deg,ddec_mas\n-90,1\n90,1\n")
-    assert convert_text(f"l,b\n{ROWS}", "--zone-corrections zones.csv").fails_with("RA and Dec")
+    assert convert_text(f"l,b\n{ROWS}", "--zone-corrections zones.csv").fails_with(
+        "zone-table-frame", "galactic"
+    )
     header = EXAMPLE.with_name("map.hdr")
-    assert run("header", header, "-o out.hdr --to galactic").fails_with("equatorial")
+    assert run("header", header, "-o out.hdr --to galactic").fails_with(
+        "wcs-not-convertible", "galactic"
+    )
 
 
 @needs_data
@@ -198,7 +215,7 @@ def test_the_names_of_pulsar_lists_and_hyperleda_go_before_l_and_b(names, cells,
 
 def test_an_ra_and_dec_that_are_not_recognised_are_named(convert_text):
     result = convert_text("RAx0,DEx0y,GLON,GLAT\n" + ROWS.replace("347", "1,2,347").split()[0])
-    assert '"RAx0", "DEx0y"' in result.notices
+    assert result.says("other-position", '"RAx0", "DEx0y"')
 
 
 def test_a_motion_described_in_l_and_b(run):
