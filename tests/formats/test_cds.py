@@ -64,10 +64,10 @@ def test_the_readme_is_found_beside_the_file(name, run):
 
 def test_a_readme_elsewhere_and_a_file_of_another_name(run):
     write("about", README), write("x.txt", ROWS.replace("\n", "\r\n"))
-    assert run("convert x.txt --readme about").fails_with('1 "main.dat"', "--table")
+    assert run("convert x.txt --readme about").fails_with("which-table", '1 "main.dat"', "--table")
     check(run("convert x.txt --readme about --table main.dat"))
-    assert run("convert x.txt --readme x.txt").fails_with("no byte-by-byte")
-    assert run("convert", write("ReadMe", README)).fails_with("holds none", "main.dat")
+    assert run("convert x.txt --readme x.txt").fails_with("readme-unusable", "byte-by-byte")
+    assert run("convert", write("ReadMe", README)).fails_with("no-table", "main.dat")
 
 
 @pytest.mark.parametrize("notes", ["", f"Note (1): about\n   it\n{RULE}\n"])
@@ -96,9 +96,11 @@ def test_a_minus_zero_in_the_degrees_survives_every_format(run):
 
 def test_damage_is_noticed(run):
     write("ReadMe", README)
-    assert run("convert", write("main.dat", ROWS[:60])).fails_with("cut short")
+    assert run("convert", write("main.dat", ROWS[:60])).fails_with("damaged", "row 2")
     assert run("convert", write("main.dat", "")).fails_with("empty")
-    assert "ReadMe says 3" in run("convert", write("main.dat", ROWS[:39])).err
-    assert run("convert", write("main.dat", " " + ROWS)).fails_with("line 1", "overruns")
+    assert run("convert", write("main.dat", ROWS[:39])).says("row-count-differs", "1 row", "3")
+    assert run("convert", write("main.dat", " " + ROWS)).fails_with(
+        "bad-rows", "line 1", "bytes 5-6"
+    )
     write("ReadMe", README.replace("I2    min", "Z2    min"))
-    assert run("convert main.dat").fails_with("ReadMe, line 14", "does not describe")
+    assert run("convert main.dat").fails_with("bad-readme", "ReadMe, line 14", "Z2")

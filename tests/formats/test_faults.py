@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import EXAMPLE, write
+from support import EXAMPLE, Run, raises, write
 from test_formats import CELLS, SOURCE, SUFFIXES, document
 
 import newcomb
@@ -33,7 +33,7 @@ def test_bad_rows_are_named_and_counted(run):
     write("stars.csv", "RAB1950,DEB1950\n1,2\n" + "1,+91 10 00\n" * 8 + "x,y\n")
     stopped = run("convert stars.csv -o out.csv")
     assert stopped.fails_with(
-        'stars.csv, line 3, column DEB1950: "+91 10 00" is beyond the pole.', "line 7", "9 rows"
+        "bad-rows", 'stars.csv, line 3, column DEB1950: "+91 10 00"', "pole", "line 7", "9 rows"
     )
     assert "line 8" not in stopped.err and os.listdir() == ["stars.csv"]
     kept = run("convert stars.csv --on-error blank")
@@ -44,15 +44,15 @@ def test_bad_rows_are_named_and_counted(run):
 def test_nothing_is_replaced_unasked_and_the_input_never(run):
     write("in.csv", SOURCE), write("out.csv", "precious")
     os.chmod("out.csv", 0o600), os.symlink("in.csv", "link.csv"), os.link("in.csv", "hard.csv")
-    assert run("convert in.csv -o out.csv").fails_with("--overwrite")
+    assert run("convert in.csv -o out.csv").fails_with("output-exists", "--overwrite")
     assert run("convert", write("bad.csv", SOURCE + "x"), "-o out.csv --overwrite").status == 2
     assert Path("out.csv").read_text() == "precious"
     for name in ("in.csv", "./link.csv", "hard.csv"):
-        assert run("convert in.csv --overwrite -o", name).fails_with("is an input")
+        assert run("convert in.csv --overwrite -o", name).fails_with("output-is-input")
     assert run("convert in.csv -o out.csv --overwrite").status == 0
     assert Path("in.csv").read_text() == SOURCE and os.stat("out.csv").st_mode & 0o777 == 0o600
-    assert run("convert in.csv -o nowhere/out.csv").fails_with("cannot be written")
-    assert run("convert missing.csv").fails_with("missing.csv cannot be read")
+    assert run("convert in.csv -o nowhere/out.csv").fails_with("cannot-write")
+    assert run("convert missing.csv").fails_with("cannot-read", "missing.csv")
 
 
 @pytest.mark.parametrize("suffix", [*SUFFIXES[2:], "csv.gz"])
@@ -60,7 +60,10 @@ def test_damaged_input_is_an_error_or_harmless(suffix, run):
     run("convert", write("in.csv", SOURCE), "-o", f"whole.{suffix}")
     whole, rng = Path(f"whole.{suffix}").read_bytes(), np.random.default_rng(1)
     for size in (len(whole.rstrip(b"\0")) - 30, len(whole) // 2 + 7, 20):
-        assert run("convert", write("cut", whole[:size]), "-o out.csv").fails_with("cut")
+        result = run("convert", write("cut", whole[:size]), "-o out.csv")
+        # A text table that is cut within its rows ends in a bad one.
+        in_a_row = suffix == "ecsv" and "bad-rows" in result.codes
+        assert result.fails_with("bad-rows" if in_a_row else "damaged", "cut")
     assert not Path("out.csv").exists()
     for _ in range(40):
         damaged = np.frombuffer(whole, np.uint8).copy()
@@ -80,7 +83,7 @@ def test_a_full_disk(suffix):
     assert (
         done.returncode == 2
         and done.stderr.count("\n") == 2
-        and os.strerror(errno.EFBIG) in done.stderr
+        and Run(2, "", done.stderr).fails_with("cannot-write", os.strerror(errno.EFBIG))
     )
     assert Path(f"out.{suffix}").read_text() == "precious" and len(os.listdir()) == 2
 
@@ -151,26 +154,26 @@ LAUGHS = '<!DOCTYPE x [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;">]>'
 
 
 @pytest.mark.parametrize(
-    ("make", "words"),
+    ("make", "code", "facts"),
     [
-        (lambda: "ra,dec\n" + "1" * (2 << 20) + "\n1,2\n", "line 2 is longer than the limit"),
-        (lambda: gzip.compress(b"1" * (40 << 20)), "line 1 is longer than the limit"),
-        (lambda: 'ra,dec\n"' + "1,2\n" * 3_000_000, "line 2 is longer than the limit"),
-        (lambda: "ra,dec" + ",x" * 10_000 + "\n", "10,002 columns"),
-        (lambda: document(CELLS, LAUGHS), "entities"),
-        (lambda: "<VOTABLE>" + "<RESOURCE>" * 100_000, "deeper than the limit"),
-        (lambda: b"SIMPLE  =" + b" " * (9 << 20), "no END"),
+        (lambda: "ra,dec\n" + "1" * (2 << 20) + "\n1,2\n", "over-limit", ["line 2", "1 MiB"]),
+        (lambda: gzip.compress(b"1" * (40 << 20)), "over-limit", ["line 1", "1 MiB"]),
+        (lambda: 'ra,dec\n"' + "1,2\n" * 3_000_000, "over-limit", ["line 2", "1 MiB"]),
+        (lambda: "ra,dec" + ",x" * 10_000 + "\n", "over-limit", ["10,002 columns"]),
+        (lambda: document(CELLS, LAUGHS), "xml-entities", []),
+        (lambda: "<VOTABLE>" + "<RESOURCE>" * 100_000, "over-limit", ["XML", "100"]),
+        (lambda: b"SIMPLE  =" + b" " * (9 << 20), "damaged", ["END"]),
     ],
 )
-def test_limits(make, words, convert_text):
-    assert convert_text(make(), "--from fk4").fails_with(words)
+def test_limits(make, code, facts, convert_text):
+    assert convert_text(make(), "--from fk4").fails_with(code, *facts)
 
 
 def test_the_limit_on_what_is_read_whole_holds_after_gunzip(convert_text, monkeypatch):
     monkeypatch.setattr(source_file, "MAX_WHOLE_BYTES", 1 << 20)
     padded = (document(CELLS) + " " * (2 << 20)).encode()
     for content in (padded, gzip.compress(padded), gzip.compress(b"PAR1" + bytes(2 << 20))):
-        assert convert_text(content).fails_with("read whole", "1 MiB")
+        assert convert_text(content).fails_with("over-limit", "whole", "1 MiB")
 
 
 def test_no_link_is_followed(convert_text):
@@ -187,10 +190,10 @@ def test_no_link_is_followed(convert_text):
         write("elsewhere/rows", "")
         for kind, href in (("FITS", url), ("BINARY", url), ("BINARY2", "elsewhere/rows")):
             assert convert_text(document(f'<{kind}><STREAM href="{href}"/></{kind}>')).fails_with(
-                "no link is followed"
+                "link-not-followed", href
             )
         assert convert_text(document(CELLS, f'<!DOCTYPE VOTABLE SYSTEM "{url}">')).status == 0
-        with pytest.raises(newcomb.InputError, match="cannot be read"):
+        with raises("cannot-read", newcomb.InputError):
             newcomb.convert_file(url, "out.csv")
         server.shutdown()
     assert requests == []

@@ -20,7 +20,7 @@ from astropy.coordinates import SkyCoord
 from astropy.io import fits, votable
 from astropy.table import MaskedColumn, QTable, Table
 from astropy.time import Time
-from support import DEC, RA, ROOT, THREE, same_places, write
+from support import DEC, RA, ROOT, THREE, raises, same_places, write
 
 import newcomb
 from newcomb.formats.fits import reader as fits_reader
@@ -200,7 +200,7 @@ def test_scaled_columns_of_a_fits_ascii_table(run, monkeypatch):
     hdu.writeto("in.fits")
     assert run("convert in.fits").table["flux"].to_list() == ["55.5", "493827.0", "1.5"]
     write("in.fits", Path("in.fits").read_bytes().replace(b"987654", b"******"))
-    assert run("convert in.fits").fails_with("in.fits, row 2", "flux", "******", "TNULL")
+    assert run("convert in.fits").fails_with("damaged", "in.fits, row 2", "flux", "******", "TNULL")
     fits.setval("in.fits", "TNULL3", value="******", ext=1)
     assert run("convert in.fits").table["flux"].to_list() == ["55.5", None, "1.5"]
 
@@ -220,7 +220,7 @@ def test_fits_oddities(run, monkeypatch):
     fits.HDUList(
         [fits.PrimaryHDU(np.zeros((2, 2))), fits.BinTableHDU(Table({"x": [1]}), name="LOG"), stars]
     ).writeto("in.fits")
-    assert run("convert in.fits").fails_with('1 "LOG", 2 "STARS"')
+    assert run("convert in.fits").fails_with("which-table", '1 "LOG", 2 "STARS"')
     result = run("convert in.fits --table stars")
     assert same_places(result.stars(), THREE)
     assert result.table.select("var", "u", "scaled").rows()[1:] == [
@@ -267,17 +267,22 @@ def test_votable_serialisations(convert_text):
         '<PARQUET><STREAM href="rows.parquet"/></PARQUET>',
     ):
         result = convert_text(document(data))
-        assert same_places(result.stars(), THREE) and "assumed" not in result.err
+        assert same_places(result.stars(), THREE) and not result.codes
+        assert "(assumed)" not in result.err and not result.says("epoch-assumed")
     assert same_places(convert_text(document(CELLS, ref="")).stars(), THREE)
-    assert convert_text(document(stream("BINARY", BINARY[:-3]))).fails_with("within a row")
-    assert convert_text(document(CELLS.replace("<TD>7.5</TD>", ""))).fails_with("line 5", "2 cells")
+    assert convert_text(document(stream("BINARY", BINARY[:-3]))).fails_with(
+        "damaged", "within a row"
+    )
+    assert convert_text(document(CELLS.replace("<TD>7.5</TD>", ""))).fails_with(
+        "bad-rows", "line 5", "2 cells"
+    )
 
 
 def test_a_votable_with_several_tables(convert_text):
     text = document(CELLS).replace(
         "<TABLE name", '<TABLE name="log"><FIELD name="x" datatype="int"/></TABLE><TABLE name'
     )
-    assert convert_text(text).fails_with('1 "log", 2 "t"')
+    assert convert_text(text).fails_with("which-table", '1 "log", 2 "t"')
     assert same_places(convert_text(text, "--table 2").stars(), THREE)
 
 
@@ -306,7 +311,7 @@ def test_text_stays_text(suffix, run):
     assert column.name == name and [cell.rstrip() for cell in column] == [
         text.rstrip() for text in expected
     ]
-    assert ("escapes" in first.err) == (suffix in ("fits", "vot"))
+    assert ("text-escaped" in first.codes) == (suffix in ("fits", "vot"))
     assert "\x1b" not in run("inspect", ["in[red]\x1b.parquet"]).out
 
 
@@ -372,7 +377,7 @@ def test_no_rows_in_any_format(suffix, run):
 
 def test_the_format_by_option(run):
     write("in.csv", SOURCE)
-    assert run("convert in.csv -o out.xlsx").fails_with("--format")
+    assert run("convert in.csv -o out.xlsx").fails_with("unknown-output-format", "--format")
     run("convert in.csv -o out.dat --format fits")
     assert len(Table.read("out.dat", format="fits")) == 3
     assert run("convert in.csv --format votable").out.startswith("<?xml")
@@ -436,11 +441,12 @@ def test_convert_table_takes_times_and_names_bad_rows_and_options():
     np.testing.assert_allclose(new["epoch_icrs"].value, [1960, 1970, 1980], atol=0.002)
     by_array = newcomb.convert_table(table, source="fk4", epoch=table["obstime"])
     np.testing.assert_allclose(by_array["ra_icrs"].value, new["ra_icrs"].value, rtol=1e-14)
-    with pytest.raises(newcomb.InputError, match="row 2, column dec"):
+    with raises("bad-rows", newcomb.InputError, "row 2") as caught:
         newcomb.convert_table(pl.DataFrame({"ra": [1, 2], "dec": [3, 95]}), source="fk4")
-    with pytest.raises(newcomb.InputError, match="Did you mean epoch"):
+    assert (caught.value.lines, caught.value.columns) == ((2,), ("dec",))
+    with raises("unknown-option", newcomb.InputError, '"epch"', "epoch"):
         newcomb.convert_table(table, epch=1950)
-    with pytest.raises(newcomb.InputError, match="cannot take a dict"):
+    with raises("wrong-type", newcomb.InputError, "dict"):
         newcomb.convert_table({})
 
 

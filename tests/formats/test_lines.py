@@ -45,7 +45,7 @@ def test_the_lines_add_up(seed, run):
     kinds = np.bincount([kind for kind, _ in lines], minlength=4).tolist()
     assert counts(run, "in.txt") == kinds
     result = run("convert in.txt --from fk4")
-    assert same_places(result.stars(), THREE[[0, 1, 2] * 3]) and not result.notices
+    assert same_places(result.stars(), THREE[[0, 1, 2] * 3]) and not result.codes
 
 
 @pytest.mark.parametrize(
@@ -62,9 +62,9 @@ def test_a_comment_with_the_form_of_a_row_is_named(delimiter, convert_text):
     rows = [delimiter.join([name, *place]) for name, place in zip("abc", PLACES, strict=True)]
     header = delimiter.join(["name", "ra", "dec"])
     skipped = convert_text("\n".join([header, "#" + rows[0], *rows]), "--from fk4")
-    assert same_places(skipped.stars(), THREE) and "line 2" in skipped.notices
+    assert same_places(skipped.stars(), THREE) and skipped.says("comment-like-a-row", "line 2")
     kept = convert_text("\n".join([header, rows[0], "!" + rows[1], rows[2]]), "--from fk4")
-    assert same_places(kept.stars(), THREE) and "line 3" in kept.notices
+    assert same_places(kept.stars(), THREE) and kept.says("row-like-a-comment", "line 3")
 
 
 def test_an_ambiguous_list_shows_both_readings_and_their_options(convert_text):
@@ -73,7 +73,10 @@ def test_an_ambiguous_list_shows_both_readings_and_their_options(convert_text):
     )
     stopped = convert_text(text, "--from fk4")
     assert stopped.fails_with(
-        'RA "11 10 20", Dec "15 30 40"', 'RA "10 20 15"', "--ra 2,3,4 --dec 5,6,7"
+        "ambiguous-layout",
+        'RA "11 10 20", Dec "15 30 40"',
+        'RA "10 20 15"',
+        "--ra 2,3,4 --dec 5,6,7",
     )
     chosen = convert_text(text, "--from fk4 --ra 2,3,4 --dec 5,6,7").stars()[:1]
     assert same_places(chosen, convert(Stars([167.5 + 1 / 12], [15.5 + 40 / 3600])))
@@ -81,35 +84,39 @@ def test_an_ambiguous_list_shows_both_readings_and_their_options(convert_text):
 
 def test_a_second_table_is_not_read_by_the_first_ones_header(convert_text):
     text = "RA1950,DE1950\n100,2\nDE2000,RA2000\n2,10\n"
-    assert convert_text(text, "--on-error blank").fails_with("line 3", "another table")
+    assert convert_text(text, "--on-error blank").fails_with("another-header", "line 3")
 
 
 @pytest.mark.parametrize(
     "text", ["RA1950,DE1950,V\n100,2,3\n101,2", "name,RA1950,DE1950\na,1,2\nb"]
 )
 def test_a_last_row_that_is_cut_short(text, convert_text):
-    assert convert_text(text).fails_with("line 3", "cut short")
+    assert convert_text(text).fails_with("bad-rows", "line 3", "cut short")
 
 
 def test_a_fixed_width_row_that_is_cut_short(run):
     columns = [("RAdeg", "deg", "RA B1950"), ("DEdeg", "deg", "Dec")]
     name = described(columns, [["100.5", "+12.5"], ["101.5", "+23.5"], ["102.5", "+34.5"]])
     write(name, Path(name).read_text().replace("+23.5", "+2"))
-    assert run("convert", name).fails_with("line 2", "cut short")
+    assert run("convert", name).fails_with("bad-rows", "line 2", "cut short")
 
 
 def test_an_extra_cell_is_a_row_name_only_on_evidence(convert_text):
     printed = "   RA1950  DE1950\n0   186.6     2.3\n1    23.7    32.9\n"
     assert same_places(convert_text(printed).stars(), convert(Stars([186.6, 23.7], [2.3, 32.9])))
-    assert convert_text("id,RA1950,DE1950\n1,186.6,2.3,5\n2,23.7,32.9,6\n").fails_with("4 cells")
+    assert convert_text("id,RA1950,DE1950\n1,186.6,2.3,5\n2,23.7,32.9,6\n").fails_with(
+        "bad-rows", "4 cells"
+    )
 
 
 def test_a_readme_that_is_of_no_use_is_named(run):
     write("ReadMe", README), write("other.dat", LISTS["sexagesimal"])
-    assert 'describes "main.dat"' in run("convert other.dat --from fk4").notices
-    assert not run("convert", write("own.csv", "RA1950,DE1950\n100,2\n")).notices
+    assert run("convert other.dat --from fk4").says("readme-not-used", '"main.dat"')
+    assert not run("convert", write("own.csv", "RA1950,DE1950\n100,2\n")).codes
     write("ReadMe", "Some stars.\n")
-    assert run("convert", write("main.dat", ROWS)).fails_with("holds no byte-by-byte")
+    assert run("convert", write("main.dat", ROWS)).fails_with(
+        "frame-not-stated", "ReadMe", "byte-by-byte"
+    )
 
 
 def test_another_files_description_is_not_applied(run):
@@ -119,9 +126,13 @@ def test_another_files_description_is_not_applied(run):
             "Byte-by-byte Description of file: notes"
         )[0],
     )
-    assert run("convert", write("more2.dat", ROWS), "--readme about").fails_with('not "more2.dat"')
+    assert run("convert", write("more2.dat", ROWS), "--readme about").fails_with(
+        "readme-unusable", '"more2.dat"'
+    )
     renamed = run("convert", write("copy.dat", ROWS), "--readme about")
-    assert same_places(renamed.stars(), THREE) and "is applied to copy.dat" in renamed.notices
+    assert same_places(renamed.stars(), THREE) and renamed.says(
+        "readme-of-another-file", "copy.dat"
+    )
 
 
 def test_a_fault_in_another_files_description_does_no_harm(run):
@@ -142,9 +153,11 @@ def test_the_limits_are_those_stated(convert_text):
     assert convert_text("# c\n" * 40_000 + table.format(1)).status == 0
     comment = "#" * 1023 + "\n"
     assert convert_text(comment * 8192 + table.format(1)).status == 0
-    assert convert_text(comment * 8200 + table.format(1)).fails_with("8 MiB")
+    assert convert_text(comment * 8200 + table.format(1)).fails_with("over-limit", "8 MiB")
     assert convert_text(table.format('"' + "abc\n" * 200_000 + '"')).status == 0
-    assert convert_text(table.format('"' + "abc\n" * 300_000 + '"')).fails_with("1 MiB")
+    assert convert_text(table.format('"' + "abc\n" * 300_000 + '"')).fails_with(
+        "over-limit", "1 MiB"
+    )
 
 
 def damaged(whole, rng):
@@ -178,7 +191,7 @@ def test_damage_gives_a_result_or_an_error(kind, run):
     for _ in range(60):
         write(kind, damaged(whole, rng))
         result = run(*command, rng.choice(["", "--on-error blank"]))
-        assert result.status == 0 or result.fails_with()
+        assert result.status == 0 or any(result.fails_with(code) for code in result.codes)
 
 
 ALIGNED = """\
@@ -201,7 +214,7 @@ Name  RA1950      DE1950       V
 )
 def test_a_row_out_of_step_is_named(old, new, header, convert_text):
     text = ALIGNED.replace(old, new).split("\n", 1 - header)[-1]
-    assert f"line {3 + header}" in convert_text(text, "--from fk4").notices
+    assert convert_text(text, "--from fk4").says("out-of-step", f"line {3 + header}")
 
 
 def test_a_position_in_a_remark_is_not_the_stars(convert_text):
@@ -213,7 +226,8 @@ def test_a_position_in_a_remark_is_not_the_stars(convert_text):
 
 def test_a_last_cell_that_ends_early_is_named(convert_text):
     text = "RA1950,DE1950\n" + "".join(f"{ra},{dec}\n" for ra, dec in PLACES)
-    assert "line 4" in convert_text(text[:-6]).notices and not convert_text(text[:-1]).notices
+    assert convert_text(text[:-6]).says("may-be-cut-short", "line 4")
+    assert not convert_text(text[:-1]).codes
 
 
 def test_tabs_keep_the_columns_of_a_list(convert_text):
@@ -231,7 +245,7 @@ def test_an_equinox_between_the_names(convert_text):
     text += "a     7 45  6.5  -43 51  7.0\nb    12 26 33.0   -0 30  0.0   6.9\n"
     expected = Stars([116.25 + 6.5 / 240, 186.6375], [-43.85 - 7 / 3600, -0.5])
     result = convert_text(text)
-    assert same_places(result.stars(), convert(expected)) and "line 2" in result.notices
+    assert same_places(result.stars(), convert(expected)) and result.says("short-row", "line 2")
 
 
 def test_tabs_decide_where_a_flag_follows_the_position(convert_text):

@@ -46,7 +46,7 @@ def test_angles_as_journals_set_them(convert_text, as_plain, ra, dec):
         % c & 01 00 00 & +01 00 00 \\
         b & 16 40 50 & $+$25 10 20 \end{{tabular}}"""
     result = convert_text(text)
-    assert as_plain(result) and not result.notices and result.table["Name"][0] == "a"
+    assert as_plain(result) and not result.codes and result.table["Name"][0] == "a"
 
 
 @pytest.mark.parametrize(
@@ -80,8 +80,10 @@ def test_a_footnote_is_no_digit_and_a_bad_row_is_named_by_its_line(convert_text,
         b & 16 40 50 & +25 10 20 \\
         \end{tabular} \end{table}"""
     result = convert_text(text)
-    assert as_plain(result) and "line 4 has a footnote" in result.notices
-    assert convert_text(text.replace("+25", r"\odd 25")).fails_with("line 5", "not an angle")
+    assert as_plain(result) and result.says("footnote", "line 4")
+    assert convert_text(text.replace("+25", r"\odd 25")).fails_with(
+        "bad-rows", "line 5", "not an angle"
+    )
     assert plain(r"10$^{3}$ \& 5\,\% \nodata") == "10^3 & 5 %"
 
 
@@ -121,19 +123,21 @@ def test_times_are_the_angles_that_were_typed(run, as_plain):
     workbook(notes=[["none"]], targets=rows)
     assert as_plain(run("convert in.xlsx"))
     workbook(others=rows[:3], targets=rows)
-    assert run("convert in.xlsx").fails_with("several tables", '"targets"')
+    assert run("convert in.xlsx").fails_with("which-table", '"targets"')
     assert as_plain(run("convert in.xlsx --table targets"))
     workbook(only=[*rows, ["c", "25:00:00", "0"]])
-    assert run("convert in.xlsx").fails_with("row 5")
+    assert run("convert in.xlsx").fails_with("bad-rows", "row 5")
 
 
 def test_what_is_no_workbook(run, monkeypatch):
     with zipfile.ZipFile("in.zip", "w") as archive:
         archive.writestr("in.csv", PLAIN)
-    assert run("convert in.zip").fails_with("zip archive")
-    assert run("convert", write("in.xls", b"\xd0\xcf\x11\xe0" + bytes(600))).fails_with("CSV")
+    assert run("convert in.zip").fails_with("foreign-format", "zip archive")
+    assert run("convert", write("in.xls", b"\xd0\xcf\x11\xe0" + bytes(600))).fails_with(
+        "foreign-format", "CSV"
+    )
     monkeypatch.setitem(sys.modules, "fastexcel", None)
-    assert run("convert", workbook(a=[["x"]])).fails_with('"excel"')
+    assert run("convert", workbook(a=[["x"]])).fails_with("missing-extra", '"excel"')
 
 
 def tabular(columns, *rows):
@@ -180,16 +184,16 @@ def test_what_a_heading_or_a_note_adds(convert_text):
     values = [result[f"{stem}_fk4"][0] for stem in ("ra", "dec", "pm_ra_cosdec")]
     np.testing.assert_allclose(values, [82.5, -5.5, 152])
     noted = tabular("lcc", HEADER, SECOND, r"c$^a$ & 01 00 00 & +01 00 00")
-    assert "footnote" in convert_text(rf"\begin{{table}}{noted}$^a$ J2000\end{{table}}").notices
+    assert "footnote" in convert_text(rf"\begin{{table}}{noted}$^a$ J2000\end{{table}}").codes
     ditto = tabular("lcc", HEADER, SECOND, "c & 12 47.1 & 25 10.2")
-    assert "degrees are left out" in convert_text(ditto).notices
+    assert "degrees-may-be-left-out" in convert_text(ditto).codes
 
 
 def test_what_a_workbook_shows_but_does_not_hold(run):
     book = openpyxl.load_workbook(workbook(a=[["RA1950", "Dec1950"], ["=4*15", 5], [70, 5]]))
     book["a"]["B3"].number_format = r"\-0.0"
     book.save("in.xlsx")
-    assert all(words in run("convert in.xlsx").notices for words in ("formulas", "minus"))
+    assert {"formulas-not-worked-out", "minus-in-format"} <= run("convert in.xlsx").codes
     pd.read_csv(write("in.csv", PLAIN)).to_excel("plain.ods", index=False)
     with zipfile.ZipFile("plain.ods") as plain_book, zipfile.ZipFile("in.ods", "w") as timed:
         for name in plain_book.namelist():
@@ -209,7 +213,7 @@ def test_a_note_on_a_cell_is_not_dropped_in_silence(run, as_plain):
     book.active["B2"].comment = openpyxl.comments.Comment("J2000", "")
     book.save("in.xlsx")
     result = run("convert in.xlsx")
-    assert as_plain(result) and "has notes on cells" in result.notices
+    assert as_plain(result) and "notes-on-cells" in result.codes
 
 
 @pytest.mark.parametrize(

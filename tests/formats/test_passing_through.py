@@ -18,7 +18,7 @@ from astropy.coordinates import FK4, SkyCoord
 from astropy.io import fits, votable
 from astropy.table import Column, MaskedColumn, QTable, Table
 from astropy.time import Time
-from support import ROOT, same_places, write
+from support import ROOT, noticed, raises, same_places, write
 
 from newcomb import InputError, Stars, convert, convert_file, read_zone_corrections
 
@@ -108,15 +108,16 @@ def about(name):
 @pytest.mark.parametrize("source", TYPED)
 def test_what_is_not_converted_survives(source, target):
     expected, name = rich_table(source), f"out.{target}"
-    notices = " ".join(convert_file(write_rich(source), name).notices)
+    notices = convert_file(write_rich(source), name).notices
     if source == "vot":  # astropy writes the axes in one order, and reads them in the other
         expected["cube"] = read("in.vot")["cube"].data
     if target == "parquet" and "cube" in expected.colnames:
-        assert read(name)["cube"].shape == (3, 6) and '"cube" are stored flat' in notices
+        assert read(name)["cube"].shape == (3, 6) and noticed(notices, "arrays-flattened", '"cube"')
         convert_file(name, name := "again.ecsv", source="icrs")
     found = read(name)
     for column in expected.itercols():
-        after, changed = found[column.name], f'"{column.name}" from' in notices
+        after = found[column.name]
+        changed = bool(noticed(notices, "types-change", f'"{column.name}"'))
         cells = [json.loads(str(cell)) for cell in after] if changed else plain(after.tolist())
         assert cells == plain(column.tolist()), column.name
         assert changed == (target == "vot" and column.name in ("u2", "u4", "u8", "words"))
@@ -136,7 +137,7 @@ def test_what_is_not_converted_survives(source, target):
 @pytest.mark.parametrize("source", TYPED)
 def test_csv_says_what_it_cannot_hold(source, run):
     result = run("convert", write_rich(source))
-    assert "CSV holds no types" in result.notices and result.table["pair"][0] == "[0.0,1.0]"
+    assert result.says("metadata-dropped", "CSV") and result.table["pair"][0] == "[0.0,1.0]"
 
 
 @pytest.mark.skipif(
@@ -221,7 +222,7 @@ def fits_table(own, primary=(), columns=(("RA", "deg"), ("DEC", "deg"))):
 
 
 @pytest.mark.parametrize(
-    ("own", "primary", "frame", "epoch", "words"),
+    ("own", "primary", "frame", "epoch", "keyword"),
     [
         ({"RADESYS": "FK4"}, {"EQUINOX": 1900.0}, "B1900", None, ""),
         ({"EQUINOX": 2000.0}, {"RADESYS": "FK4", "EQUINOX": 1950.0}, "fk5", None, ""),
@@ -230,11 +231,11 @@ def fits_table(own, primary=(), columns=(("RA", "deg"), ("DEC", "deg"))):
         ({"RADESYS": "FK4", "EPOCH": 1983.5}, {}, "fk4", 1983.5, "EPOCH"),
     ],
 )
-def test_the_keywords_of_a_fits_table(own, primary, frame, epoch, words, run):
+def test_the_keykeyword_of_a_fits_table(own, primary, frame, epoch, keyword, run):
     result = run("convert", fits_table(own, primary), "-o out.ecsv")
     found, expected = read("out.ecsv"), convert(Stars([10], [10], frame, epoch))
     assert same_places(Stars(found["ra_icrs"], found["dec_icrs"]), expected)
-    assert words in result.notices if words else not result.notices
+    assert result.says("epoch-from-keyword", keyword) if keyword else not result.codes
     assert not {"EQUINOX", "RADESYS", "EPOCH"} & set(found.meta)
 
 
@@ -242,8 +243,10 @@ def test_a_column_s_own_cards(run):
     own = {"EQUINOX": 1950.0, "TCUNI1": "rad", "TDISP2": "F9.3", "RA_OBJ": 10.0}
     own |= {"TCTYP3": "RA---TAN", "TCRVL3": 10.0, "TCDLT3": 0.1}
     name = fits_table(own, columns=[("RA", None), ("DEC", "deg"), ("X", None)])
-    assert run("convert", name).fails_with("outside 0 to 24")
-    assert '"RA_OBJ" are copied' in run("convert", name, "--ra-unit deg -o out.fits").notices
+    assert run("convert", name).fails_with("bad-rows", "0 to 24")
+    assert run("convert", name, "--ra-unit deg -o out.fits").says(
+        "keywords-not-converted", '"RA_OBJ"'
+    )
     header = fits.getheader("out.fits", 1)
     assert [header[k] for k in ("TDISP2", "TCRVL3", "RADE3", "RADESYS")] == [
         "F9.3",
@@ -292,9 +295,8 @@ def test_odd_xml_among_plain_rows(monkeypatch, run):
     xml += "</TABLEDATA></DATA></TABLE></RESOURCE></VOTABLE>"
     write("in.vot", ('<?xml version="1.0" encoding="ISO-8859-1"?>' + xml).encode("latin-1"))
     result = run("convert in.vot --on-error blank")
-    assert (
-        result.table["n"].to_list() == ["</TR>" * 90, *"é" * 28, None]
-        and "line 51" in result.notices
+    assert result.table["n"].to_list() == ["</TR>" * 90, *"é" * 28, None] and result.says(
+        "unconverted", "line 51"
     )
 
 
@@ -316,11 +318,11 @@ def test_hive_s_keys_are_columns_and_need_no_dask(monkeypatch, run):
     assert "epoch" not in pq.read_schema("out/epoch=1900/a.parquet").names
     assert pq.read_table("out")["ra_icrs"].to_pylist() == list(result["ra_icrs"])
     write("in/partition_info.csv", "Norder,Npix\n0,1\n")
-    assert run("convert in -o new").fails_with("HATS")
+    assert run("convert in -o new").fails_with("foreign-format", "HATS")
 
 
 def test_a_zone_table_is_read_as_any_table_is():
-    with pytest.raises(InputError, match=r'line 2.*"1,200"'):
+    with raises("bad-zone-table", InputError, "line 2", '"1,200"'):
         read_zone_corrections(CASES / "zones-thousands.csv")
     stars = Stars(10, 0)
     for text in (

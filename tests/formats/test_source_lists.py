@@ -5,7 +5,7 @@ import numpy as np
 import polars as pl
 import pytest
 from astropy.table import Table
-from support import same_places, write
+from support import raises, same_places, write
 
 from newcomb import InputError, Stars, convert_file, convert_table
 
@@ -69,60 +69,86 @@ COLONS = "04:10:20.00 15:30:40.0"
 )
 def test_each_row_is_read_in_its_own_frame(convert_text, text, letters):
     result = convert_text(text, "--to fk5")
-    assert gives(result, letters) and not result.notices
+    assert gives(result, letters) and not result.codes
 
 
 @pytest.mark.parametrize(
-    ("text", "letters", "words"),
+    ("text", "letters", "said"),
     [
-        (f"# B1950 sources\n{rows('')}# J2000 sources\n{rows('')}", "BJ", "rows below it"),
-        (csv("x", "1950", "2000"), "BJ", "frame of each row"),
-        (rows("b 1", "j 2"), "BJ", "letters are frames"),
-        (rows("1950 0.0343 -0.19"), "B", "may be a proper motion"),
-        (csv("frame,epoch", "FK5,J1990"), "J", "--frame-column frame,epoch"),
-        (csv("note", "", "B1950 position!").replace("RA,Dec", "RA2000,DE2000"), "JJ", "says"),
-        (csv("equinox", "1950", "1950", '""""'), None, "is not a frame"),
-        (csv("equinox", "1950", ""), "BB", "states no frame"),
-        (f"a {RA} {DEC} 2000\nb {RA} {DEC} 2000\nc 4.172222222h 1 2 3 APP\n", None, "APP|layout"),
-        (rows("1950", "1950", "195O"), None, "is not a frame"),
-        (rows("1950", "2000", ""), None, "states no frame.*--from"),
-        (f"coordmode=GAPPT\nhead=name ra dec\na {COLONS}\n", None, "which frame"),
-        ("a 62.5 15.5 0.1 9.1 2000\n", None, "no columns of RA"),
-        (csv("Epoch", "1950", "2000"), None, "--frame-column Epoch"),
-        (csv("exposure", "2000", "2000"), None, "which frame"),
-        (rows("LS 5", "LS 5", "LS 5") + f"b EQ 2000.0 {COLONS} LS 5\n", None, "states no frame"),
-        (f"* list\n{rows('RB')}*{rows('RB')}", "BB", "starts as a comment does"),
-        (csv("t_int", "2000", "1900"), None, "which frame"),
-        (rows("2000 R", "1800 B", "2000 V"), None, "which frame"),
-        ("# equinox = 1950\n" + csv("velocity", "2000", "1950"), "BB", "--frame-column velocity"),
-        (f"# equinox 2000\n{rows('')}# these are in 1950 coords\n{rows('')}", "JJ", "remarks"),
-        (csv("type", "GA", "EC"), None, "which frame"),
+        (f"# B1950 sources\n{rows('')}# J2000 sources\n{rows('')}", "BJ", ["heading-gives-frame"]),
+        (csv("x", "1950", "2000"), "BJ", ["frame-column-assumed"]),
+        (rows("b 1", "j 2"), "BJ", ["layout-assumed", "--ignore frame"]),
+        (rows("1950 0.0343 -0.19"), "B", ["motion-not-used"]),
+        (
+            csv("frame,epoch", "FK5,J1990"),
+            "J",
+            ["epoch-may-be-equinox", "--frame-column frame,epoch"],
+        ),
+        (
+            csv("note", "", "B1950 position!").replace("RA,Dec", "RA2000,DE2000"),
+            "JJ",
+            ["frame-in-cell"],
+        ),
+        (csv("equinox", "1950", "1950", '""""'), None, ["bad-rows", "line 4", "not a frame"]),
+        (csv("equinox", "1950", ""), "BB", ["row-frame-assumed"]),
+        (
+            f"a {RA} {DEC} 2000\nb {RA} {DEC} 2000\nc 4.172222222h 1 2 3 APP\n",
+            None,
+            ["bad-rows", "line 3", "layout"],
+        ),
+        (rows("1950", "1950", "195O"), None, ["bad-rows", '"195O"', "not a frame"]),
+        (rows("1950", "2000", ""), None, ["bad-rows", "line 3", "--from"]),
+        (f"coordmode=GAPPT\nhead=name ra dec\na {COLONS}\n", None, ["frame-not-stated"]),
+        ("a 62.5 15.5 0.1 9.1 2000\n", None, ["no-position"]),
+        (csv("Epoch", "1950", "2000"), None, ["frame-not-stated", "--frame-column Epoch"]),
+        (csv("exposure", "2000", "2000"), None, ["frame-not-stated"]),
+        (
+            rows("LS 5", "LS 5", "LS 5") + f"b EQ 2000.0 {COLONS} LS 5\n",
+            None,
+            ["bad-rows", "line 1", "--from"],
+        ),
+        (f"* list\n{rows('RB')}*{rows('RB')}", "BB", ["row-like-a-comment"]),
+        (csv("t_int", "2000", "1900"), None, ["frame-not-stated"]),
+        (rows("2000 R", "1800 B", "2000 V"), None, ["frame-not-stated"]),
+        (
+            "# equinox = 1950\n" + csv("velocity", "2000", "1950"),
+            "BB",
+            ["frame-column-not-used", "--frame-column velocity"],
+        ),
+        (
+            f"# equinox 2000\n{rows('')}# these are in 1950 coords\n{rows('')}",
+            "JJ",
+            ["remark-states-frame"],
+        ),
+        (csv("type", "GA", "EC"), None, ["frame-not-stated"]),
     ],
 )
-def test_what_is_less_than_certain_is_said(convert_text, text, letters, words):
+def test_what_is_less_than_certain_is_said(convert_text, text, letters, said):
     result = convert_text(text, "--to fk5")
-    assert pl.Series([result.notices]).str.contains(f"(?s){words}")[0], result.err
+    assert result.says(*said), result.err
     assert gives(result, letters) if letters else result.status == 2
 
 
 def test_a_blank_frame_may_be_a_ditto(convert_text):
     result = convert_text(csv("Equinox", "1950", "", "2000", ""), "--from B1950 --to fk5")
-    assert gives(result, "BBJB") and "Line 5 states no frame" in result.notices
+    assert gives(result, "BBJB") and result.says("blank-may-be-ditto", "Line 5")
 
 
 def test_from_outranks_a_line_below_the_header_with_a_notice(convert_text):
     text = f"# name ra dec\n# equinox 2000\na {COLONS}\n# not B1950\n"
     result = convert_text(text, "--from B1950 --to fk5")
-    assert gives(result, "B") and "is used, as asked" in result.notices
+    assert gives(result, "B") and "frame-overruled" in result.codes
 
 
 def test_from_is_for_the_rows_that_state_nothing(convert_text):
     assert gives(convert_text(rows("2000", "", "2000"), "--to fk5 --from B1950"), "JBJ")
     assert gives(convert_text(rows("2000", "1950"), "--to fk5 --from B1900"), "JB")
     result = convert_text(rows("2000", "2000"), "--to fk5 --from B1950")
-    assert gives(result, "BB") and "The file says fk5" in result.notices
+    assert gives(result, "BB") and result.says("frame-overruled", "fk5")
     assert gives(convert_text(csv("Epoch", "1950", "2000"), "--to fk5 --frame-column Epoch"), "BJ")
-    assert convert_text(f"coordmode=GAPPT\n{rows('')}", "--from J2000").fails_with("mean place")
+    assert convert_text(f"coordmode=GAPPT\n{rows('')}", "--from J2000").fails_with(
+        "bad-rows", "mean place"
+    )
 
 
 @pytest.mark.parametrize("source", [None, "B1950", "B1900"])
@@ -158,7 +184,7 @@ def test_a_mixed_table_in_memory_with_dates_and_motions():
 
 def test_a_step_for_one_frame_refuses_the_others(run):
     write("in.txt", rows("1950", "2000"))
-    assert run("correction in.txt --date 1980").fails_with("line 2", "one frame")
+    assert run("correction in.txt --date 1980").fails_with("bad-rows", "line 2", "one frame")
     assert "fk5" in run("inspect in.txt").out
 
 
@@ -189,13 +215,13 @@ def test_fields_become_columns(convert_text):
     expected = 0.1139 * 15_000 * np.cos(np.radians(result["dec_fk4"][1]))
     assert result["pm_ra_cosdec_fk4"][1] == pytest.approx(expected)
     np.testing.assert_allclose(result["pm_dec_fk4"], [-7, 3107, np.nan, 250], rtol=1e-6)
-    assert not result.notices
+    assert not result.codes
 
 
 def test_a_starlist_goes_to_fk5_and_back_to_its_last_digit(run):
     write("old.txt", STARLIST)
-    assert not run("convert old.txt --to fk5 --format starlist -o new.txt").notices
-    assert not run("convert new.txt --to fk4 --format starlist -o back.txt").notices
+    assert not run("convert old.txt --to fk5 --format starlist -o new.txt").codes
+    assert not run("convert new.txt --to fk4 --format starlist -o back.txt").codes
     old, back = (run("convert", name, "--to fk4").table for name in ("old.txt", "back.txt"))
     for name in ("name", "vmag", "b-v", "lgs", "comment"):
         assert back[name].equals(old[name])
@@ -213,11 +239,12 @@ def test_a_starlist_goes_to_fk5_and_back_to_its_last_digit(run):
 def test_lick_s_motions_are_in_other_units(run):
     write("in.txt", rows("1950 pmra=150 pmdec=-800 pmepoch=1970", "1950"))
     result = run("convert in.txt --to fk4")
-    assert result["pm_dec_fk4"][0] == pytest.approx(-800, abs=0.01) and "Lick" in result.notices
+    assert result["pm_dec_fk4"][0] == pytest.approx(-800, abs=0.01)
+    assert result.says("starlist-units", "Lick", "--pm-ra-unit")
     line = run("convert in.txt --to fk5 --format starlist").out.splitlines()[0]
     assert "pmdec=-80" in line and line.endswith("pmepoch=2000.0")
     write("in.txt", rows("1950 pmra=0.01 pmdec=0.2 pri=1"))
-    assert "--pm-unit mas/yr" in run("convert in.txt").notices
+    assert run("convert in.txt").says("starlist-units", "--pm-unit mas/yr")
 
 
 def test_a_motion_far_down_a_starlist(convert_text):
@@ -232,9 +259,12 @@ def test_a_starlist_from_any_table(run):
         "a very long name indeed 00 40 00.00000 -00 30 00.0000 1950.0 vmag=9.1 # dra=3",
         "# row2            20 8",
     ]
-    assert all(words in result.notices for words in ("15 characters", "no name", "no new position"))
-    assert run("convert in.csv --to galactic --format starlist").fails_with("cannot say")
-    with pytest.raises(InputError, match="to_epoch="):
+    assert {"starlist-unnamed", "starlist-left"} <= result.codes
+    assert result.says("starlist-long", "15 characters")
+    assert run("convert in.csv --to galactic --format starlist").fails_with(
+        "format-cannot-hold", "galactic"
+    )
+    with raises("format-cannot-hold", InputError, "to_epoch="):
         convert_file(write("in.txt", STARLIST), "out.starlist", "fk5", to_epoch=2026)
 
 
@@ -249,15 +279,15 @@ def test_a_starlist_from_any_table(run):
     ],
 )
 def test_other_files_of_positions_are_named_and_refused(convert_text, text, kind):
-    assert convert_text(text).fails_with(kind)
-    assert convert_text(text, "--from B1950").fails_with(kind)
+    assert convert_text(text).fails_with("foreign-format", kind)
+    assert convert_text(text, "--from B1950").fails_with("foreign-format", kind)
 
 
 def test_xephem_s_fixed_objects_still_pass_with_a_frame(convert_text):
     text = "a,f|S|A0,4:10:20,15:30:40,9.1,1950\nb,f,4:10:20,15:30:40,9.1,1950\n"
-    assert convert_text(text).fails_with("XEphem")
+    assert convert_text(text).fails_with("foreign-format", "XEphem")
     result = convert_text(text, "--from B1950 --to fk5")
-    assert gives(result, "BB") and "XEphem" in result.notices
+    assert gives(result, "BB") and "xephem-as-table" in result.codes
 
 
 @pytest.mark.parametrize("field", ["{} = {}", "{}= {}", "{} ={}", "{}={},"])
@@ -289,7 +319,9 @@ def test_fields_are_read_however_they_are_spaced(run, field):
 )
 def test_another_equinox_in_a_remark_or_a_note_is_doubted(convert_text, layout, remark, doubted):
     result = convert_text(layout.format(remark, RA, DEC), "--to fk5 --epoch 1950")
-    assert gives(result, "B") and (remark in result.notices) == doubted
+    code = "remark-states-frame" if layout.startswith("#") else "frame-in-cell"
+    assert gives(result, "B")
+    assert result.says(code, remark) if doubted else code not in result.codes
 
 
 @pytest.mark.parametrize("gap", [" ", ","])
@@ -307,7 +339,7 @@ def test_another_equinox_in_a_remark_or_a_note_is_doubted(convert_text, layout, 
 def test_unnamed_motions_are_doubted_wherever_they_stand(convert_text, gap, tail, doubted):
     text = rows(f"1950.0 {tail}", f"1950.0 {tail}", line=f"a {COLONS} {{}}\n").replace(" ", gap)
     result = convert_text(text, "--from fk4 --to fk5")
-    assert gives(result, "BB") and ("may be a proper motion" in result.notices) == doubted
+    assert gives(result, "BB") and ("motion-not-used" in result.codes) == doubted
 
 
 @pytest.mark.parametrize(("suffix", "name"), [("", "left"), ("_2", "right")])
@@ -327,7 +359,7 @@ def test_motions_in_few_rows_need_not_stand_under_their_names(convert_text):
 def test_a_gildas_list_gets_no_advice_that_does_not_apply(convert_text):
     text = f"a EQ 1950 {COLONS} LSR 0.0 FLUX 3.73 -0.9\nb EQ 1950 4.172222222 15.511111111\n"
     result = convert_text(text, "--to fk5")
-    assert gives(result, "BB") and "motion" not in result.notices and "hours" not in result.notices
+    assert gives(result, "BB") and result.codes <= {"decimal-among-sexagesimal"}
 
 
 def test_fields_under_a_line_of_defaults(convert_text):
@@ -335,12 +367,14 @@ def test_fields_under_a_line_of_defaults(convert_text):
         "PM=38.4, -77.4", "CSys=FK5", "CSys=FK5; Date=2000; RotAng=65", line=f"a {COLONS} {{}}\n"
     )
     result = convert_text(text, "--from fk4 --to fk5")
-    assert gives(result, "BJJ") and '"PM" is not used, but may hold a proper' in result.notices
+    assert gives(result, "BJJ") and result.says("motion-not-used", '"PM"')
 
 
 def test_the_error_quotes_each_frame_that_the_remarks_name(convert_text):
     text = f"# B1950 positions from Condon\na {COLONS}\n# J2000 positions from NED\nb {COLONS}\n"
-    assert convert_text(text).fails_with("from Condon", "from NED", "# equinox = 1950 above each")
+    assert convert_text(text).fails_with(
+        "frame-not-stated", "from Condon", "from NED", "# equinox = 1950"
+    )
 
 
 @pytest.mark.parametrize(
@@ -369,4 +403,4 @@ def test_a_line_of_settings_is_no_header(convert_text):
 def test_a_line_of_several_settings_gives_the_frame_of_the_rows_below(convert_text):
     text = f"CSys=FK5; Date=2000; RotAng=0\na {COLONS}\nCSys=FK4; Date=1950\nb {COLONS}\n"
     result = convert_text(text, "--to fk5")
-    assert gives(result, "JB") and not result.notices
+    assert gives(result, "JB") and not result.codes

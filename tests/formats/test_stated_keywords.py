@@ -99,7 +99,7 @@ def test_an_epoch_in_any_keyword(make, run):
 
 def test_a_column_called_time_counts_from_the_reference_date(run):
     name = in_fits({"MJDREFI": 40000, "MJDREFF": 0.0}, TIME=[(MJD - 40000) * 86400] * 2)
-    assert "--epoch TIME" in run("convert", name, "--from fk4").notices
+    assert run("convert", name, "--from fk4").says("date-not-used", "--epoch TIME")
     assert same_places(run("convert", name, "--from fk4 --epoch TIME").stars(), expected(), 0.01)
 
 
@@ -127,14 +127,14 @@ def test_what_a_format_cannot_hold_is_named_and_repeats_are_kept(run):
     name = in_fits([("EQUINOX", 1950.0), ("TLMAX3", 99.5)])
     with fits.open(name, "update") as file:
         file[1].header.extend([("QUERY", "first"), ("QUERY", "second")])
-    assert 'TLMAX of "pmra"' in run("convert", name, "-o out.ecsv").notices
+    assert run("convert", name, "-o out.ecsv").says("metadata-dropped", "TLMAX", '"pmra"')
     meta = Table.read("out.ecsv").meta
     assert meta["QUERY"] == "second" and "QUERY = first" in meta["comments"]
 
 
 def test_an_object_that_astropy_could_not_rebuild_becomes_plain(run):
     QTable(VALUES | {"ha": u.Quantity([1, 2], "hourangle")}).write("in.ecsv")
-    assert '"ha" as plain' in run("convert in.ecsv --from fk4 -o out.fits").notices
+    assert run("convert in.ecsv --from fk4 -o out.fits").says("objects-become-columns", '"ha"')
     assert Table.read("out.fits")["ha"].tolist() == [1, 2]
 
 
@@ -145,26 +145,24 @@ def described_param(words):
 
 
 @pytest.mark.parametrize(
-    ("make", "words"),
+    ("make", "year"),
     [
         (lambda: in_votable(described_param("Epoch of the orbital elements")), ""),
         (lambda: in_votable(described_param("transit epoch")), ""),
-        (lambda: in_votable(param("t0", MJD, 'ucd="time.epoch"')), "not as that of the positions"),
+        (lambda: in_votable(param("t0", MJD, 'ucd="time.epoch"')), "1975.0"),
         (lambda: in_fits({"EPOCH": (2445123.4, "Epoch of minimum light")}), ""),
-        (
-            lambda: in_fits({}, {"DATE-OBS": "1996-01-01"}),
-            "1996.0, but not as that of the positions",
-        ),
+        (lambda: in_fits({}, {"DATE-OBS": "1996-01-01"}), "1996.0"),
     ],
 )
-def test_a_date_of_something_else_moves_no_star(make, words, run):
+def test_a_date_of_something_else_moves_no_star(make, year, run):
     result = run("convert", make(), "--from fk4")
-    assert same_places(result.stars(), expected(epoch=None)) and words in result.notices
+    assert same_places(result.stars(), expected(epoch=None))
+    assert not year or result.says("date-not-used", year)
 
 
 def test_a_parameter_that_is_described_unclearly_gets_a_notice(run):
     result = run("convert", in_votable(described_param("T zero")), "--from fk4")
-    assert "is taken as the date of the positions" in result.notices
+    assert "epoch-from-keyword" in result.codes
 
 
 def test_a_modified_julian_date_is_no_date_of_modification(run):
@@ -174,4 +172,5 @@ def test_a_modified_julian_date_is_no_date_of_modification(run):
 
 def test_a_table_s_old_epoch_goes_before_the_primary_header_s_equinox(run):
     result = run("convert", in_fits({"EPOCH": 1950.0}, {"EQUINOX": 2000.0}))
-    assert same_places(result.stars(), expected(epoch=None)) and "gives another" in result.notices
+    assert same_places(result.stars(), expected(epoch=None))
+    assert result.says("epoch-keyword-as-equinox", "primary")

@@ -106,7 +106,7 @@ LISTS = {
 @pytest.mark.parametrize("form", LISTS)
 def test_lists_without_a_header(form, convert_text):
     assert same_places(convert_text(LISTS[form], "--from fk4").stars(), THREE)
-    assert convert_text(LISTS[form]).fails_with("--from")
+    assert convert_text(LISTS[form]).fails_with("frame-not-stated", "--from")
 
 
 def test_a_list_may_name_its_frame_as_skycoor_does(convert_text):
@@ -115,7 +115,7 @@ def test_a_list_may_name_its_frame_as_skycoor_does(convert_text):
 
 def test_three_bare_numbers_are_ambiguous(convert_text):
     text = "1 186.638525 2.328444444444 9.5\n2 7.5 -0.5 9.5\n3 359.0 -34.495 9.5\n"
-    assert convert_text(text, "--from fk4").fails_with("col1", "--ra")
+    assert convert_text(text, "--from fk4").fails_with("no-position", "col1", "--ra")
     assert same_places(convert_text(text, "--from fk4 --ra 2 --dec col3").stars(), THREE)
 
 
@@ -123,29 +123,29 @@ def test_three_bare_numbers_are_ambiguous(convert_text):
 def test_names_that_say_nothing(delimiter, convert_text):
     text = ("x y\n" + LISTS["decimal"]).replace(" ", delimiter)
     assert same_places(convert_text(text, "--from fk4 --ra x --dec y").stars(), THREE)
-    assert convert_text(text, "--from fk4").fails_with('"x", "y"', "--ra and --dec")
+    assert convert_text(text, "--from fk4").fails_with("no-position", '"x", "y"', "--ra", "--dec")
 
 
 @pytest.mark.parametrize(
-    ("line", "words"),
+    ("line", "fact"),
     [
-        ("b,7.5", "2 cells where the table has 4"),
+        ("b,7.5", "2 cells"),
         ("b,c,7.5,-0.5,1", "5 cells"),
         ('"b,7.5,-0.5,1', "quote"),
     ],
 )
-def test_a_row_that_does_not_add_up(line, words, convert_text):
+def test_a_row_that_does_not_add_up(line, fact, convert_text):
     text = f"name,ra,dec,v\na,1,2,3\n\n{line}\nc,4,5,6\n"
-    assert convert_text(text, "--from fk4").fails_with("line 4", words)
+    assert convert_text(text, "--from fk4").fails_with("bad-rows", "line 4", fact)
     kept = convert_text(text, "--from fk4 --on-error blank")
     assert kept.table["ra_icrs"].is_null().to_list() == [False, True, False]
-    assert "7.5" in kept.out and "line 4" in kept.err
+    assert "7.5" in kept.out and kept.says("unconverted", "line 4")
 
 
 def test_a_row_out_of_line_is_not_misread(convert_text):
     text = aligned(str.ljust, "  ") + "".join(aligned(str.ljust, "  ").splitlines(True)[1:] * 999)
     assert convert_text(text + "A long name 12 26 33.246 +02 19 42.4\n").fails_with(
-        "line 3002", "layout"
+        "bad-rows", "line 3002", "layout"
     )
 
 
@@ -184,13 +184,15 @@ def test_batches_may_end_anywhere(size, encoding, convert_text, monkeypatch):
     monkeypatch.setattr(text_module, "BATCH_BYTES", size)
     assert convert_text(text.encode(encoding), "--from fk4").out == whole
     assert convert_text(gzip.compress(text.encode(encoding)), "--from fk4").out == whole
-    assert convert_text((text + "x,1,95").encode(encoding), "--from fk4").fails_with("line 82")
+    assert convert_text((text + "x,1,95").encode(encoding), "--from fk4").fails_with(
+        "bad-rows", "line 82"
+    )
 
 
 def test_notices_name_what_was_guessed_or_skipped(convert_text):
-    assert "Windows-1252" in convert_text(FORMS["cp1252"]).err
-    assert "Skipped above the table: 2 lines" in convert_text(FORMS["title"]).err
-    assert "starting with #" in convert_text(CSV.replace("007", "#7")).err
+    assert convert_text(FORMS["cp1252"]).says("encoding-assumed", "Windows-1252")
+    assert convert_text(FORMS["title"]).says("titles-skipped", "2 lines")
+    assert "comment-like-a-row" in convert_text(CSV.replace("007", "#7")).codes
     assert (
         "Звезда"
         in convert_text(CSV.replace("Böötes", "Звезда").encode("cp1251"), "--encoding cp1251").out
@@ -199,10 +201,12 @@ def test_notices_name_what_was_guessed_or_skipped(convert_text):
 
 def test_a_comma_that_may_mark_thousands(convert_text):
     text = "ra;dec;plx (mas)\n{};2;1,234\n"
-    assert convert_text(text.format("1.5"), "--from fk4").fails_with("1,234", "thousands")
+    assert convert_text(text.format("1.5"), "--from fk4").fails_with(
+        "bad-rows", "1,234", "thousands"
+    )
     assert convert_text(text.format("1,5"), "--from fk4")["parallax_icrs"] == [1.234]
     assert convert_text(text.format("1,5").replace("1,2", "1.2"), "--from fk4").fails_with(
-        "thousands"
+        "bad-rows", "1.234", "thousands"
     )
 
 
@@ -218,7 +222,7 @@ def test_no_rows(convert_text):
 
 def test_names_that_repeat_or_are_missing(convert_text):
     result = convert_text(",x,x,RAB1950,DEB1950\n0,1,2,3,4\n")
-    assert result.table.columns[:3] == ["col1", "x", "x_2"] and "x_2" in result.err
+    assert result.table.columns[:3] == ["col1", "x", "x_2"] and result.says("repeated-name", "x_2")
 
 
 VIZIER = """#
@@ -249,9 +253,9 @@ faint\t1
 
 
 def test_a_vizier_export_with_several_tables(convert_text):
-    assert convert_text(VIZIER).fails_with('1 "I/1/main", 2 "I/1/notes"', "--table")
+    assert convert_text(VIZIER).fails_with("which-table", '1 "I/1/main", 2 "I/1/notes"', "--table")
     assert same_places(convert_text(VIZIER, "--table I/1/main").stars(), THREE)
-    assert convert_text(VIZIER, "--table 2").fails_with('"Text", "N"')
+    assert convert_text(VIZIER, "--table 2").fails_with("no-position", '"Text", "N"')
 
 
 IPAC = r"""\EQUINOX = 'B1950'
@@ -270,23 +274,25 @@ def test_ipac(convert_text):
     result = convert_text(IPAC)
     assert same_places(result.stars(), THREE)
     assert result.table["id"].to_list() == ["1", None, "3"]
-    assert convert_text(IPAC.replace("   1    186", "   1 186")).fails_with("line 7", "under a bar")
+    assert convert_text(IPAC.replace("   1    186", "   1 186")).fails_with(
+        "bad-rows", "line 7", "under a bar"
+    )
 
 
 @pytest.mark.parametrize(
-    ("head", "words"),
+    ("head", "code", "fact"),
     [
-        (b"PK\x03\x04", "workbook"),
-        (b"\xd0\xcf\x11\xe0", "Excel"),
-        (b"\x89HDF\r\n", "HDF5"),
-        (b'[\n {"ra": 1}]', "JSON"),
-        (b"<html><body/></html>", "HTML"),
-        (b"\x01\x02\x00\x03" * 9, "not text"),
-        (b"BZh91AY", "bzip2"),
+        (b"PK\x03\x04", "damaged", "workbook"),
+        (b"\xd0\xcf\x11\xe0", "foreign-format", "Excel"),
+        (b"\x89HDF\r\n", "foreign-format", "HDF5"),
+        (b'[\n {"ra": 1}]', "foreign-format", "JSON"),
+        (b"<html><body/></html>", "foreign-format", "HTML"),
+        (b"\x01\x02\x00\x03" * 9, "damaged", "zero byte"),
+        (b"BZh91AY", "foreign-format", "bzip2"),
     ],
 )
-def test_formats_that_are_not_read_are_named(head, words, run):
-    assert run("convert", write("stars.csv", head)).fails_with(words)
+def test_formats_that_are_not_read_are_named(head, code, fact, run):
+    assert run("convert", write("stars.csv", head)).fails_with(code, fact)
 
 
 def test_a_spreadsheets_error_in_the_first_cell_is_no_comment(convert_text):
