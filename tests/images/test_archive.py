@@ -36,7 +36,8 @@ def test_a_folder_keeps_its_layout_and_a_failure_costs_only_that_file(run):
     before = contents("old")
     result = run("header old -o new")
     assert result.status == 2 and "6 files: 5 converted, 1 failed" in result.err
-    assert "001.fits" in result.err.split("1 file failed:")[1] and "notes.txt" in result.err
+    assert result.says("files-failed", "001.fits", "[damaged]")
+    assert result.says("not-copied", "notes.txt")
     assert contents("old") == before
     assert set(contents("new")) == set(before) - {"a/001.fits", "notes.txt"}
     run("header", paths[3], "-o one.fits")
@@ -57,13 +58,16 @@ def test_a_dry_run_says_the_same_and_writes_nothing(run):
 def test_nothing_is_replaced_unasked_and_no_input_ever(run):
     paths = archive(2)
     run("header old -o new")
-    assert "2 failed" in run("header old -o new").err
+    again = run("header old -o new")
+    assert "2 failed" in again.err and again.codes == {"files-failed", "output-exists"}
     assert "2 converted" in run("header old -o new --overwrite").err
-    assert run("header old -o old/new").fails_with("within the input")
-    assert run("header", paths, "-o old/a --overwrite").fails_with("is an input")
-    assert run("header old -o new --overwrite --skip-existing").fails_with("contradict")
+    assert run("header old -o old/new").fails_with("output-is-input", "old/new")
+    assert run("header", paths, "-o old/a --overwrite").fails_with("output-is-input", "000.fits")
+    assert run("header old -o new --overwrite --skip-existing").fails_with(
+        "options-conflict", "--overwrite", "--skip-existing"
+    )
     write("old/b/000.fits", paths[0].read_bytes())
-    assert run("header old/a old/b -o flat").fails_with("would both become")
+    assert run("header old/a old/b -o flat").fails_with("outputs-collide")
 
 
 @pytest.mark.skipif(not hasattr(os, "O_TMPFILE"), reason="elsewhere a .part file is left")

@@ -10,7 +10,7 @@ from astropy.coordinates import position_angle
 from astropy.io import fits
 from astropy.wcs import WCS
 from sky import apart_mas, radians
-from support import DATA, needs_data, write
+from support import DATA, needs_data, noticed, raises, warns, write
 
 import newcomb
 from newcomb import Stars, convert, convert_header
@@ -182,7 +182,7 @@ def test_on_wide_fields_the_reported_error_is_the_true_one(old):
 
 def test_an_error_over_a_tenth_of_a_pixel_is_a_warning():
     old = header(NAXIS1=200_000, NAXIS2=200_000, CRPIX1=1e5, CRPIX2=1e5, CDELT1=-2e-4, CDELT2=1e-5)
-    with pytest.warns(newcomb.NewcombWarning, match="left wrong by up to"):
+    with warns("field-too-wide"):
         convert_header(old)
 
 
@@ -212,8 +212,9 @@ def test_the_beam_and_the_pointing_turn_with_the_frame():
         DEC_OBJ=80.0,
     )
     old.add_history("AIPS   CLEAN BMAJ=  1.0E-03 BMIN=  1.0E-03 BPA=  30.00")
-    with pytest.warns(newcomb.NewcombWarning, match="RA_OBJ and DEC_OBJ are not a position near"):
+    with warns("pointing-left") as caught:
         new = convert_header(old)
+    assert noticed(caught, "pointing-left", "RA_OBJ", "DEC_OBJ", "near")
     step = 1e-4
     ra, dec = radians(
         convert(
@@ -270,41 +271,45 @@ def test_the_frame_and_date_of_a_header(cards, frame, epoch):
 
 
 @pytest.mark.parametrize(
-    ("old", "words"),
+    ("old", "code", "fact"),
     [
-        (header(without=["EQUINOX"], EPOCH=1955.31), "plate's date"),
-        (header(without=["EQUINOX"], EPOCH=1950.0, DATE__OBS="01/01/50"), "plate's date"),
-        (header(RADESYS="GAPPT"), "source="),
-        (header(DATE__OBS="spring"), "epoch="),
-        (header(MJD__OBS="4.400050000E+04"), "MJD-OBS.*not a date"),
-        (header(DATE__OBS="1979-05-061"), "DATE-OBS.*not a date"),
-        (header(AMDX1=67.0), "plate solution"),
-        (header("TNX"), "TNX"),
-        (header("TAB"), "TAB"),
-        (header(CTYPE2="VRAD"), "only one of RA and Dec"),
-        (header(**CUBE, PC1_3=0.1), "third axis"),
-        (header(CO1_1=1.0), "polynomial"),
-        (header(CTYPE1="GLON-CAR", CTYPE2="GLAT-CAR"), "galactic map"),
-        (header(CTYPE1="ELON-CAR", CTYPE2="ELAT-CAR"), "ecliptic map"),
-        (header(CTYPE1="X", CTYPE2="Y"), "no image axes"),
-        (header(CRVAL2="x"), "not a number"),
-        (header(CDELT1=0.0), "not valid"),
+        (header(without=["EQUINOX"], EPOCH=1955.31), "epoch-or-equinox", "1955.31"),
+        (
+            header(without=["EQUINOX"], EPOCH=1950.0, DATE__OBS="01/01/50"),
+            "epoch-or-equinox",
+            "EPOCH = 1950",
+        ),
+        (header(RADESYS="GAPPT"), "bad-frame", "source="),
+        (header(DATE__OBS="spring"), "bad-date", "epoch="),
+        (header(MJD__OBS="4.400050000E+04"), "bad-date", "MJD-OBS"),
+        (header(DATE__OBS="1979-05-061"), "bad-date", "DATE-OBS"),
+        (header(AMDX1=67.0), "plate-solution", "AMDX1"),
+        (header("TNX"), "wcs-not-convertible", "TNX"),
+        (header("TAB"), "wcs-not-convertible", "TAB"),
+        (header(CTYPE2="VRAD"), "wcs-not-convertible", "only one"),
+        (header(**CUBE, PC1_3=0.1), "wcs-not-convertible", "PC1_3"),
+        (header(CO1_1=1.0), "wcs-not-convertible", "CO1_1"),
+        (header(CTYPE1="GLON-CAR", CTYPE2="GLAT-CAR"), "galactic-map", ""),
+        (header(CTYPE1="ELON-CAR", CTYPE2="ELAT-CAR"), "ecliptic-map", ""),
+        (header(CTYPE1="X", CTYPE2="Y"), "no-wcs", ""),
+        (header(CRVAL2="x"), "bad-wcs", "CRVAL2"),
+        (header(CDELT1=0.0), "bad-wcs", "no area"),
     ],
 )
-def test_what_is_refused(old, words):
-    with pytest.raises(newcomb.InputError, match=words):
+def test_what_is_refused(old, code, fact):
+    with raises(code, newcomb.InputError, fact):
         convert_header(old)
 
 
 def test_a_broken_card_is_named():
     text = header("TAN-SIP", A_ORDER=2, B_ORDER=7).tostring().replace("      7 ", "     7x ")
-    with pytest.raises(newcomb.InputError, match="B_ORDER"):
+    with raises("damaged", newcomb.InputError, "B_ORDER"):
         convert_header(fits.Header.fromstring(text))
 
 
 def test_a_header_is_not_converted_twice():
     once = convert_header(header())
-    with pytest.warns(newcomb.NewcombWarning, match="already"):
+    with warns("already-converted"):
         assert convert_header(once) == convert_header(once, source="fk4") == once
 
 
@@ -346,7 +351,7 @@ def test_a_file_of_several_kinds_of_hdu(run):
         ]
     ).writeto("in.fits", checksum=True)
     result = run("header in.fits -o out.fits")
-    assert result.err.count("worst error") == 3 and "that of the primary header" in result.err
+    assert result.err.count("worst error") == 3 and result.says("frame-of-another-wcs", "primary")
     assert check_file("in.fits", "out.fits", [0, 2, 4]) < 0.15
     with fits.open("out.fits") as file:
         assert file[0].verify_checksum() == 1 and (file[2].data == data).all()
@@ -362,10 +367,10 @@ def test_a_file_of_several_kinds_of_hdu(run):
         == Path("unzipped.fits").read_bytes()
         == Path("out.fits").read_bytes()
     )
-    assert run("header in.fits -o in.fits --overwrite").fails_with("is an input")
+    assert run("header in.fits -o in.fits --overwrite").fails_with("output-is-input")
     assert run(
         "header", write("cut.fits", Path("in.fits").read_bytes()[:9000]), "-o x.fits"
-    ).fails_with("cut short")
+    ).fails_with("damaged", "cut.fits")
 
 
 @pytest.mark.parametrize("separator", ["\n", "\r\n", ""])
@@ -392,8 +397,10 @@ def test_real_images(name, hdu, source, limit, run):
 @needs_data
 def test_a_real_survey_plate(run):
     path = DATA / "fits/m101_plate.fits"
-    assert run("header", path, "-o out.fits").fails_with("EPOCH = 1955.31", "--from")
-    assert run("header", path, "-o out.fits --from fk5").fails_with("plate solution")
+    assert run("header", path, "-o out.fits").fails_with(
+        "epoch-or-equinox", "EPOCH = 1955.31", "--from"
+    )
+    assert run("header", path, "-o out.fits --from fk5").fails_with("plate-solution")
     assert run("header", path, "-o out.fits --from fk5 --drop-plate-solution").status == 0
     with warnings.catch_warnings(action="ignore"):
         new = fits.getheader("out.fits")

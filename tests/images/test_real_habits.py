@@ -15,7 +15,7 @@ from astropy.io import fits
 from astropy.wcs import WCS
 from sky import apart_mas
 from starlink import Ast
-from support import ROOT, write
+from support import ROOT, noticed, raises, warns, write
 
 import newcomb
 from newcomb import Stars, convert, convert_header
@@ -58,7 +58,7 @@ def converted(run):
         output = "new.hdr" if ".hdr" in name else "new.fits"
         result = run("header", CASES / name, "--to fk5 -o", output, more)
         assert result.status == 0, result.err
-        return read(output, hdu), result.err
+        return read(output, hdu), result
 
     return convert_case
 
@@ -136,7 +136,9 @@ def test_the_data_stay_and_the_file_is_no_less_valid(name, run):
 def test_the_frame_of_casa_is_b1950_at_its_own_epoch(converted):
     new, said = converted("casa-vla.hdr")
     ra, dec = np.degrees(erfa.fk45z(*np.radians([80, 55]), 1979.9))
-    assert new["CRVAL1"] == pytest.approx(81.03299, abs=5e-6) and "B1950_VLA" in said
+    assert new["CRVAL1"] == pytest.approx(81.03299, abs=5e-6) and said.says(
+        "vla-frame", "B1950_VLA"
+    )
     assert apart_mas(Stars(ra, dec), Stars(new["CRVAL1"], new["CRVAL2"])) < 0.03
     literal = convert_header(case("casa-vla.hdr"), "fk5", "B1979.9")
     assert literal["CRVAL1"] == pytest.approx(80.415, abs=1e-3)
@@ -145,15 +147,18 @@ def test_the_frame_of_casa_is_b1950_at_its_own_epoch(converted):
 def test_of_a_repeated_card_the_last_counts_and_one_is_left():
     old = case("repeated-cards.hdr")
     old["CRVAL1", 0] = 10.0
-    with pytest.warns(newcomb.NewcombWarning, match="repeats CRVAL1"):
+    with warns("repeated-cards") as caught:
         new = convert_header(old, "fk5")
+    assert noticed(caught, "repeated-cards", "CRVAL1")
     assert [new.count(key) for key in ("CRVAL1", "CRVAL2", "EQUINOX")] == [1, 1, 1]
     assert new["CRVAL1"] == pytest.approx(81.033, abs=1e-3)
 
 
 def test_a_table_of_spectra_is_never_relabelled_and_the_advice_works(run):
     path = CASES / "single-dish.fits"
-    assert run("header", path, "-o new.fits").fails_with("--ra CRVAL2 --dec CRVAL3")
+    assert run("header", path, "-o new.fits").fails_with(
+        "table-of-positions", "--ra CRVAL2 --dec CRVAL3"
+    )
     assert run("convert", path, "--ra CRVAL2 --dec CRVAL3 --to fk5 -o new.fits").status == 0
     rows = fits.getdata("new.fits")
     ra, _ = erfa.fk45z(*np.radians([rows["CRVAL2"], rows["CRVAL3"]]), 1990.0)
@@ -163,19 +168,24 @@ def test_a_table_of_spectra_is_never_relabelled_and_the_advice_works(run):
 def test_a_pointing_changes_only_if_its_unit_and_frame_are_certain(converted):
     assert converted("ra-in-hours.hdr")[0]["RA"] == pytest.approx(0.244, abs=5e-4)
     new, said = converted("ra-with-own-epoch.hdr", more="--overwrite")
-    assert (new["RA"], new["EPOCH"]) == ("05:24:08", 2000) and "RA and DEC may be for" in said
+    assert (new["RA"], new["EPOCH"]) == ("05:24:08", 2000) and said.says(
+        "pointing-left", "EPOCH = 2000"
+    )
     unsure = case("ra-in-hours.hdr", RA=(0.2, ""))
-    with pytest.warns(newcomb.NewcombWarning, match="hours or in degrees"):
+    with warns("pointing-left") as caught:
         assert convert_header(unsure)["RA"] == 0.2
+    assert noticed(caught, "pointing-left", "hours", "degrees")
     unlabelled = case("gls.hdr", RA="05:24:08", DEC="+55:02:45")
-    with pytest.warns(newcomb.NewcombWarning, match="only if they are in fk5"):
+    with warns("pointing-left") as caught:
         assert convert_header(unlabelled)["RA"] == "05:24:08"
+    assert noticed(caught, "pointing-left", "fk5")
 
 
 def test_a_pointing_of_date_is_left_with_its_epoch():
     old = case("gls.hdr", RA="05:23:03", DEC="+55:02:04", EPOCH=1987.2)
-    with pytest.warns(newcomb.NewcombWarning, match="may be for EPOCH = 1987.2"):
+    with warns("pointing-left") as caught:
         new = convert_header(old, "fk5")
+    assert noticed(caught, "pointing-left", "EPOCH = 1987.2")
     assert (new["RA"], new["EPOCH"]) == ("05:23:03", 1987.2)
     centred = case("gls.hdr", RA="05:20:00", DEC="+55:00:00", EPOCH=1987.2)
     assert convert_header(centred, "fk5")["RA"].startswith("05:24:07.9")
@@ -191,19 +201,20 @@ def test_a_pointing_keeps_its_comment_and_takes_its_equinox_along():
 
 
 @pytest.mark.parametrize(
-    ("cards", "words"),
+    ("cards", "code", "fact"),
     [
-        ({"BASEC1": 80.01, "BASEC2": 55.0}, "BASEC1, BASEC2"),
-        ({"CSYS": "EQ1950"}, "CSYS"),
-        ({"CROTA1": 0.7}, "CROTA1 = 0.7 is not used"),
-        ({"BEGAST_A": "FrameSet"}, "AST's own form"),
-        ({"MJD__OBS": 33281.92}, "DATE-OBS says 1983.4"),
-        ({"DATE__OBS": "02/07/03", "DATE": "2003-08-01"}, "written in 2003"),
+        ({"BASEC1": 80.01, "BASEC2": 55.0}, "stale-cards", "BASEC1, BASEC2"),
+        ({"CSYS": "EQ1950"}, "stale-cards", "CSYS"),
+        ({"CROTA1": 0.7}, "rotation-not-used", "CROTA1 = 0.7"),
+        ({"BEGAST_A": "FrameSet"}, "ast-wcs-left", "BEGAST_A"),
+        ({"MJD__OBS": 33281.92}, "dates-differ", "1983.4"),
+        ({"DATE__OBS": "02/07/03", "DATE": "2003-08-01"}, "century-assumed", "2003"),
     ],
 )
-def test_doubts_about_a_header(cards, words):
-    with pytest.warns(newcomb.NewcombWarning, match=words):
+def test_doubts_about_a_header(cards, code, fact):
+    with warns(code) as caught:
         convert_header(case("mislabelled.hdr", **cards))
+    assert noticed(caught, code, fact)
 
 
 def test_an_unlabelled_copy_of_a_wcs_shares_its_frame_and_date(run):
@@ -212,7 +223,8 @@ def test_an_unlabelled_copy_of_a_wcs_shares_its_frame_and_date(run):
     science.update({f"{k}O": v for k, v in science.items() if re.match("C[RTD][VYPE]", k)})
     images = [fits.ImageHDU(np.zeros((200, 200), "u1"), h) for h in (science, errors)]
     fits.HDUList([fits.PrimaryHDU(), *images]).writeto("in.fits")
-    assert run("header in.fits -o out.fits").err.count("a WCS like it") == 2
+    result = run("header in.fits -o out.fits")
+    assert all(result.says("frame-of-another-wcs", hdu, "like it") for hdu in ("HDU 1", "HDU 2"))
     science, errors = (fits.getheader("out.fits", n) for n in (1, 2))
     assert science["CRVAL1"] == science["CRVAL1O"] == errors["CRVAL1"] > 81
 
@@ -246,7 +258,7 @@ def test_beams_names_and_comments_are_not_left_stale(converted):
     turned = pytest.approx(30 + north_turn_deg(80, 55), abs=1e-3)
     assert new["BMPA"] == turned and new["CLEANBPA"] == turned and new["WCSNAME"] == "J2000"
     assert not [card for card in new.cards if "1950" in card.image and card.keyword != "HISTORY"]
-    assert "notice" not in said
+    assert not said.codes and not said.says("epoch-assumed")
 
 
 @pytest.mark.parametrize("name", ["mislabelled.hdr", "plate-epoch.hdr"])
@@ -281,17 +293,19 @@ def test_the_date_in_its_other_keywords_and_spellings(cards):
 
 def test_what_depends_on_the_frame_and_stays_is_named(converted):
     _, said = converted("attached-tables.fits.gz")
-    assert all(word in said for word in ("AIPS CC", "DELTAX", "AIPS CG", "BPA", "SOURCES"))
+    for facts in (["AIPS CC", "DELTAX"], ["AIPS CG", "BPA"], ["SOURCES"]):
+        assert said.says("columns-left", *facts)
     assert fits.getheader("new.fits", 3)["EQUINOX"] == 1950
     old = case("gls.hdr", CENTRA=80.0, CENTDEC=55.0, SLITPA=12.0, SLIT_PA=5.0, NOTE="B1950 grid")
-    with pytest.warns(newcomb.NewcombWarning, match="CENTRA, CENTDEC, SLITPA, SLIT_PA, NOTE"):
+    with warns("stale-cards") as caught:
         convert_header(old)
+    assert noticed(caught, "stale-cards", "CENTRA, CENTDEC, SLITPA, SLIT_PA, NOTE")
 
 
 def test_the_turn_under_linear_polarization_is_given(converted):
     new, said = converted("stokes-q-u.fits.gz")
     old = read(CASES / "stokes-q-u.fits.gz")
-    angle = float(re.search(r"position angle (\S+)°", said)[1])
+    angle = float(re.search(r"(\S+)°.*\[polarization\]", said.err)[1])
     assert angle == pytest.approx(north_turn_deg(old["CRVAL1"], old["CRVAL2"]), abs=2e-4)
     assert new["CRVAL3"] == old["CRVAL3"]
 
@@ -340,7 +354,9 @@ def test_a_spectrum_that_is_offset_from_its_source():
 def test_what_cannot_be_turned_is_named_for_what_it_is(run):
     assert run("header", CASES / "random-groups.fits", "-o x.fits").fails_with("visibilities")
     for target in ("galactic", "ecliptic"):
-        assert run("header", CASES / "gls.hdr", "-o x.hdr --to", target).fails_with("resample")
+        assert run("header", CASES / "gls.hdr", "-o x.hdr --to", target).fails_with(
+            "wcs-not-convertible", target, "resample"
+        )
 
 
 @pytest.mark.parametrize("frame", [FK5(equinox="J1975"), ICRS, FK4(equinox="B1900")], ids=str)
@@ -355,9 +371,9 @@ def test_a_wcs_or_an_hdu_into_a_frame_of_astropy(frame):
     assert isinstance(new_hdu, fits.ImageHDU) and (new_hdu.data == 1).all()
     for found in (new_wcs.all_pix2world(*pixels, 1), by_astropy(new_hdu.header, pixels)):
         assert apart_mas(Stars(*found), Stars(*by_astropy(expected, pixels))).max() < 0.001
-    with pytest.raises(newcomb.InputError, match="equatorial frames only"):
+    with raises("wcs-not-convertible", newcomb.InputError, "galactic"):
         convert_header(wcs, Galactic())
-    with pytest.raises(newcomb.InputError, match="Pass one HDU"):
+    with raises("wrong-type", newcomb.InputError, "HDUList", "hdus[0]"):
         convert_header(fits.HDUList([fits.PrimaryHDU()]))
 
 
@@ -373,7 +389,7 @@ def test_astropy_differs_by_what_the_date_costs():
 
 def test_a_text_header_keeps_its_name_in_errors(run):
     write("plate.hdr", (CASES / "plate-epoch.hdr").read_bytes())
-    assert run("header plate.hdr -o x.hdr").fails_with("plate.hdr", "--from")
+    assert run("header plate.hdr -o x.hdr").fails_with("epoch-or-equinox", "plate.hdr", "--from")
 
 
 def test_odd_cards_that_have_nothing_to_do_with_the_sky_pass_as_they_are(run):
@@ -417,14 +433,14 @@ def test_the_equinox_of_another_position_is_its_own(equinox):
 
 
 def test_the_date_of_an_iraf_wcs_is_no_date_of_observation():
-    with pytest.warns(newcomb.NewcombWarning, match="no date of observation"):
+    with warns("epoch-assumed"):
         convert_header(case("placeholder-date.hdr", MJD__WCS=33281.92345905))
 
 
 def said_of(header):
     with warnings.catch_warnings(record=True, action="always") as caught:
         convert_header(header, "fk5")
-    return " ".join(str(warning.message) for warning in caught)
+    return caught
 
 
 @pytest.mark.parametrize(
@@ -448,7 +464,9 @@ def said_of(header):
     ],
 )
 def test_a_stale_card_is_known_by_its_value_or_its_comment(cards):
-    assert f"left as they were: {', '.join(cards)}." in said_of(case("gls.hdr", **cards))
+    header = case("gls.hdr", **cards)
+    words = re.findall(r"[\w-]+", noticed(said_of(header), "stale-cards"))
+    assert [word for word in words if word in list(header)] == list(cards)
 
 
 def test_cards_that_hold_no_place_are_not_named():
@@ -459,7 +477,7 @@ def test_cards_that_hold_no_place_are_not_named():
 
 def test_a_map_of_the_pole_may_be_half_a_turn_off():
     polar = {"CTYPE1": "RA---NCP", "CTYPE2": "DEC--NCP", "CRVAL2": 90.0}
-    assert "add LONPOLE = 180" in said_of(case("gls.hdr", **polar))
+    assert noticed(said_of(case("gls.hdr", **polar)), "no-lonpole", "LONPOLE = 180")
     assert not said_of(case("gls.hdr", **polar, LONPOLE=180.0))
     new = convert_header(case("gls.hdr", **polar, LONPOLE=180.0), "fk5")
     # Straight below the pole lies the meridian of CRVAL1.
@@ -469,18 +487,18 @@ def test_a_map_of_the_pole_may_be_half_a_turn_off():
 
 def test_a_year_that_is_not_taken_for_the_equinox_of_a_pointing_is_named():
     header = case("gls.hdr", RA="05:20:00", DEC="+55:00:00", EPOCH=1983.4)
-    assert "EPOCH = 1983.4 stays, and is not its equinox" in said_of(header)
+    assert noticed(said_of(header), "pointing-frame-assumed", "EPOCH = 1983.4")
 
 
 @pytest.mark.parametrize(
-    ("cards", "words"),
+    ("cards", "said"),
     [
-        ({"MJD__WCS": 33281.92345905}, "MJD-WCS says that the WCS is for 1950.0"),
-        ({"DATE__OBS": "02/03/01"}, "1901.2, and not a century later"),
+        ({"MJD__WCS": 33281.92345905}, ["dates-differ", "MJD-WCS", "1950.0"]),
+        ({"DATE__OBS": "02/03/01"}, ["century-assumed", "1901.2"]),
     ],
 )
-def test_a_date_that_may_be_the_wrong_one_is_doubted(cards, words):
-    assert words in said_of(case("gls.hdr", **cards))
+def test_a_date_that_may_be_the_wrong_one_is_doubted(cards, said):
+    assert noticed(said_of(case("gls.hdr", **cards)), *said)
 
 
 def test_a_datasum_in_letters_is_no_sign_of_damage(run):
@@ -495,7 +513,7 @@ def test_a_header_with_no_frame_is_searched_for_a_hint():
     header = case("gls.hdr", COMMENT="Positions are for 1950.0")
     for keyword in ("EQUINOX", "EPOCH", "RADESYS"):
         header.remove(keyword, ignore_missing=True)
-    assert 'may well be FK4: "COMMENT Positions are for 1950.0"' in said_of(header)
+    assert noticed(said_of(header), "frame-assumed", "FK4", '"COMMENT Positions are for 1950.0"')
 
 
 def test_a_column_is_named_by_the_same_signs_as_a_card(run):
@@ -504,14 +522,16 @@ def test_a_column_is_named_by_the_same_signs_as_a_card(run):
     table.header.comments["TTYPE4"] = "position angle of the slit"
     image = fits.PrimaryHDU(np.ones((200, 200), "u1"), case("gls.hdr"))
     fits.HDUList([image, table]).writeto("in.fits")
-    assert "old frame: ROAN_CAS, SC_ROLL, THETA." in run("header in.fits -o out.fits").notices
+    result = run("header in.fits -o out.fits")
+    assert result.says("columns-left", "ROAN_CAS, SC_ROLL, THETA")
+    assert not result.says("columns-left", "TIME")
 
 
 def test_axes_that_say_1950_are_not_passed_as_icrs():
     header = case("gls.hdr", CTYPE1="RA  1950", CTYPE2="DEC 1950")
     for keyword in ("EQUINOX", "EPOCH", "RADESYS"):
         header.remove(keyword, ignore_missing=True)
-    with pytest.raises(newcomb.InputError, match="only in the axis"):
+    with raises("frame-not-stated", newcomb.InputError, '"RA  1950"'):
         convert_header(header, "icrs")
 
 

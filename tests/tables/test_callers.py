@@ -12,9 +12,9 @@ import pyarrow as pa
 import pytest
 from astropy.coordinates import SkyCoord
 from astropy.table import QTable
-from support import EXAMPLE, described, same_places, write
+from support import EXAMPLE, Run, described, noticed, raises, same_places, warns, write
 
-from newcomb import NewcombError, NewcombWarning, Stars, convert, convert_file, convert_table
+from newcomb import NewcombError, Stars, convert, convert_file, convert_table
 
 PLACES = {"RA1950": [100.0, 200.0], "DE1950": [5.0, -5.0]}
 TEXT = "RA1950,DE1950\n100,5\n200,-5\n"
@@ -30,8 +30,9 @@ def test_an_epoch_in_the_index():
     for index in (pd.Index([0, 1], name="epoch"), pd.interval_range(0, 2, name="bin")):
         assert epochs(pd.DataFrame(PLACES, index)) == [1950, 1950]
     dated = pd.DataFrame(PLACES, pd.to_datetime(["1900-01-01", "1910-01-01"]))
-    with pytest.warns(NewcombWarning, match='"index" may be the epoch'):
+    with warns("date-not-used") as caught:
         convert_table(dated)
+    assert noticed(caught, "date-not-used").columns == ("index",)
     assert epochs(dated, epoch="index") == pytest.approx([1900, 1910], abs=0.01)
 
 
@@ -40,15 +41,15 @@ def test_a_series_is_aligned_by_its_index():
     assert epochs(table, epoch=backward) == [1900, 1910]
     stars = Stars(table["RA1950"], table["DE1950"][::-1], epoch=backward)
     assert stars.dec_deg.tolist() == [5, -5] and stars.epoch.tolist() == [1900, 1910]
-    with pytest.warns(NewcombWarning, match="taken in order"):
+    with warns("index-differs"):
         assert epochs(table, epoch=pd.Series([1900, 1910])) == [1900, 1910]
 
 
 def test_a_length_is_not_an_angle():
-    with pytest.raises(NewcombError, match="not a unit of right ascension"):
+    with raises("bad-unit", NewcombError, '"RA1950"', '"m"'):
         convert_table(QTable({"RA1950": [1, 2] * u.m, "DE1950": [1, 2] * u.deg}))
     motion = {"pmRA": [1, 2] * u.m / u.yr, "pmDE": [1, 2] * u.mas / u.yr}
-    with pytest.raises(NewcombError, match="pmRA"):
+    with raises("bad-unit", NewcombError, "pmRA"):
         convert_table(QTable(PLACES | motion))
 
 
@@ -68,9 +69,9 @@ def test_a_pyarrow_table():
 def test_a_skycoord_column():
     coord = SkyCoord([1, 2], [3, 4], unit="deg")
     assert convert_table(QTable(PLACES | {"other": coord}))["other"][1].dec.deg == 4
-    with pytest.raises(NewcombError, match="convert_skycoord"):
+    with raises("wrong-type", NewcombError, "convert_skycoord"):
         convert_table(QTable({"coord": coord}), source="fk4")
-    with pytest.raises(NewcombError, match="convert_skycoord"):
+    with raises("no-position", NewcombError, "convert_skycoord"):
         convert_table(QTable({"star": coord}))
 
 
@@ -78,9 +79,9 @@ def test_an_open_file():
     for stream in (io.StringIO(TEXT), io.BytesIO(TEXT.encode())):
         assert convert_file(stream, "out.csv", overwrite=True).converted == 2
     with open(write("in.csv", TEXT)) as file:
-        with pytest.raises(NewcombError, match="is an input"):
+        with raises("output-is-input"):
             convert_file(file, "in.csv", overwrite=True)
-        with pytest.raises(NewcombError, match="name of a file"):
+        with raises("bad-option", NewcombError, "output"):
             convert_file("in.csv", file)
     for wrong in (file, None, pd.DataFrame(PLACES)):
         with pytest.raises(NewcombError):
@@ -89,31 +90,31 @@ def test_an_open_file():
 
 def shell(command):
     command = command.replace("newcomb", f"{sys.executable} -m newcomb")
-    return subprocess.run(["bash", "-c", command], capture_output=True, text=True)
+    done = subprocess.run(["bash", "-c", command], capture_output=True, text=True)
+    return Run(done.returncode, done.stdout, done.stderr)
 
 
 @posix
 def test_closed_standard_streams():
-    for command in ("newcomb convert - <&-", f"newcomb convert {EXAMPLE} >&-"):
-        done = shell(command)
-        assert done.returncode == 2 and "is closed" in done.stderr
-    assert shell(f"newcomb convert {EXAMPLE} -o a.csv >&- <&-").returncode == 0
-    assert shell(f"newcomb convert {EXAMPLE} 2>&-").stdout == Path("a.csv").read_text()
+    assert shell("newcomb convert - <&-").fails_with("cannot-read", "closed")
+    assert shell(f"newcomb convert {EXAMPLE} >&-").fails_with("cannot-write", "closed")
+    assert shell(f"newcomb convert {EXAMPLE} -o a.csv >&- <&-").status == 0
+    assert shell(f"newcomb convert {EXAMPLE} 2>&-").out == Path("a.csv").read_text()
 
 
 @posix
 def test_no_input_is_written_to(run):
     name = described([("RAdeg", "deg", "RA B1950"), ("DEdeg", "deg", "Dec")], [["100", "5"]])
     before = [Path(file).read_text() for file in (name, "ReadMe")]
-    assert run("convert", name, "-o ReadMe --overwrite").fails_with("is an input")
+    assert run("convert", name, "-o ReadMe --overwrite").fails_with("output-is-input")
     for command in (f"convert {name} >> {name}", f"convert {name} >> ReadMe"):
-        assert "is an input" in shell(f"newcomb {command}").stderr
+        assert shell(f"newcomb {command}").fails_with("output-is-input")
     assert [Path(file).read_text() for file in (name, "ReadMe")] == before
 
 
 def test_two_outputs_with_one_name(run):
-    assert run("correction --date B1850 --map a.png --sizes ./a.png").fails_with("two outputs")
-    assert run("compare a b --plot c.png --save-corrections c.png").fails_with("two outputs")
+    assert run("correction --date B1850 --map a.png --sizes ./a.png").fails_with("outputs-collide")
+    assert run("compare a b --plot c.png --save-corrections c.png").fails_with("outputs-collide")
 
 
 @posix

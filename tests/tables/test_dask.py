@@ -9,7 +9,7 @@ import pandas as pd
 import polars as pl
 import pytest
 from sky import sky
-from support import write
+from support import raises, write
 
 import newcomb
 
@@ -108,7 +108,7 @@ def test_a_bad_row_names_its_partition():
     table = dd.from_pandas(
         pd.DataFrame({"RA1950": [1.0, 2.0], "DE1950": [3.0, 95.0]}), npartitions=2
     )
-    with pytest.raises(newcomb.InputError, match="Partition 1, row 1"):
+    with raises("bad-rows", newcomb.InputError, "Partition 1, row 1"):
         newcomb.convert_table(table).compute(scheduler="sync")
 
 
@@ -117,16 +117,15 @@ def test_a_folder_on_this_machine(run):
     assert "3,000 rows read, 3,000 converted (500 without motion)" in run("convert in -o out").err
     assert read("out").equals(expected)
     assert pl.read_csv(run("convert in").out.encode()).equals(expected)
-    assert run("convert in -o out").fails_with("--overwrite") and run(
-        "convert in -o in/out"
-    ).fails_with("within")
+    assert run("convert in -o out").fails_with("output-exists", "--overwrite")
+    assert run("convert in -o in/out").fails_with("output-is-input", "in/out")
     write("home/thesis.tex", "precious")
-    assert run("convert in -o home --overwrite").fails_with("not replaced")
+    assert run("convert in -o home --overwrite").fails_with("output-exists", "home", "Parquet")
     parts()[1].assign(DE1950=95.0).to_parquet("in/part.99.parquet", index=False)
     for output in ("", "-o new"):
-        assert run("convert in", output).fails_with("in/part.99.parquet, row 1")
+        assert run("convert in", output).fails_with("bad-rows", "in/part.99.parquet, row 1")
     pl.DataFrame({"RA2000": [1.0], "DE2000": [2.0]}).write_parquet("in/part.99.parquet")
-    assert run("convert in -o out --overwrite").fails_with("part.99", "does not have the columns")
+    assert run("convert in -o out --overwrite").fails_with("files-differ", "part.99", "columns")
     assert read("out").equals(expected) and sorted(os.listdir()) == ["home", "in", "out"]
 
 

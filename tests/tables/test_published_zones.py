@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from sky import apart_mas, sky
-from support import same_places, write
+from support import raises, same_places, write
 from test_zones import check_round_trip, shifts_mas
 
 import newcomb
@@ -67,11 +67,11 @@ def test_another_equinox_gets_the_corrections_of_its_place_at_b1950():
 
 
 def test_only_fk4_takes_them(run):
-    with pytest.raises(newcomb.InputError, match="for positions in FK4"):
+    with raises("zone-table-frame", newcomb.InputError, "FK4"):
         ZONES.apply(Stars(1, 1, "fk5"))
     name = write("in.csv", "RA2000,DE2000\n1,1\n")
     for words in (f"convert {name}", "point 1 1 --from icrs", f"correction {name} --date 1900"):
-        assert run(words, FLAG).fails_with("for positions in FK4")
+        assert run(words, FLAG).fails_with("zone-table-frame", "FK4")
 
 
 def test_a_file_of_that_name_wins():
@@ -112,11 +112,11 @@ def test_they_are_a_part_of_the_correction(run):
 def test_the_map(run):
     pytest.importorskip("matplotlib")
     words = "correction --date B1950 --part zonal --map map.svg"
-    assert run(words).fails_with("--zone-corrections")
+    assert run(words).fails_with("bad-option", "--zone-corrections")
     assert run(words, FLAG).status == 0 and "zone corrections" in Path("map.svg").read_text()
 
 
 def test_slips_with_the_options(run):
     name = write("in.csv", "RA1950,DE1950,z\n100,-60,1.5\n")
-    assert 'number of a column, "z"' in run("convert", name, FLAG, "--magnitude 3").notices
-    assert run("convert", name, FLAG, FLAG).fails_with("twice")
+    assert run("convert", name, FLAG, "--magnitude 3").says("column-by-number", '"z"')
+    assert run("convert", name, FLAG, FLAG).fails_with("options-conflict", "fk5-fk4")

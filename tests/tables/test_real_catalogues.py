@@ -48,7 +48,7 @@ def test_bright_stars(run):
     assert (
         "9,110 rows read, 9,096 converted (9,096 without motion), 14 without position" in result.err
     )
-    assert '"pmRA", "pmDE" is not used' in result.err
+    assert result.says("motion-not-used", '"pmRA", "pmDE"')
     sign = np.where(result.table["DE-"] == "-", -1, 1)
     modern = Stars(
         15 * (result["RAh"] + result["RAm"] / 60 + result["RAs"] / 3600),

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from sky import apart_mas, sky
-from support import ROOT, same_places, write
+from support import ROOT, noticed, raises, same_places, warns, write
 
 import newcomb
 from newcomb import Stars, convert, read_zone_corrections
@@ -40,8 +40,9 @@ def test_the_tables_add_and_are_interpolated():
         0,
         0,
     )
-    with pytest.warns(newcomb.NewcombWarning, match="adds nothing to 2 rows"):
+    with warns("beyond-zones") as caught:
         new = read_zone_corrections(tables()).apply(old, [3, 1, 5, 5.1, np.nan])
+    assert noticed(caught, "beyond-zones", "2 rows")
     east = [45 + 60, 60 + 75 + 100, 30 + 30 / 36 + 20, 50, 50]
     north = [5 + 20, -20 + 100 + 10, 30 - 50 / 36 + 15, -20 + 70 / 9 + 30, -20 + 70 / 9 + 10]
     np.testing.assert_allclose(shifts_mas(old, new), [east, north], atol=1e-4)
@@ -71,24 +72,24 @@ def test_the_command_applies_them_first_and_undoes_them_last(convert_text):
     out = convert_text("RA1950,DE1950,Vmag,pmra,pmdec\n10,20,2,5,6\n200,-60,3,,\n", flags)
     assert same_places(out.stars(), convert(read_zone_corrections(tables()).apply(old, [2, 3])))
     back = convert_text(out.out, "--from icrs --to fk4", flags)
-    assert same_places(back.stars("fk4"), old) and "subtracted" in back.err
-    assert "--magnitude" in convert_text("RA1950,DE1950\n1,2\n", flags).err
+    assert same_places(back.stars("fk4"), old) and back.says("zones-applied", "subtracted")
+    assert convert_text("RA1950,DE1950\n1,2\n", flags).says("no-magnitude", "--magnitude")
 
 
 @pytest.mark.parametrize(
-    ("text", "words"),
+    ("text", "code", "fact"),
     [
-        ("x,y\n1,2\n", "no table of zone"),
-        (BY_DEC.replace("0,4,10", "0,,10"), "line 3"),
-        (BY_PLACE.replace("\n85,12,30", ""), "whole grid"),
-        (BY_PLACE.replace("\n85,24,10", "\n85,24,11"), "0h and 24h"),
-        (BY_PLACE.replace("_mas", "_s"), "unit"),
-        (BY_MAGNITUDE.replace("-90,0", "-90,5"), "overlaps"),
-        ("# newcomb zone corrections, format 2\n" + BY_DEC, "later newcomb"),
+        ("x,y\n1,2\n", "bad-zone-table", "no table"),
+        (BY_DEC.replace("0,4,10", "0,,10"), "bad-zone-table", "line 3"),
+        (BY_PLACE.replace("\n85,12,30", ""), "bad-zone-table", "grid"),
+        (BY_PLACE.replace("\n85,24,10", "\n85,24,11"), "bad-zone-table", "Dec 85, RA 0"),
+        (BY_PLACE.replace("_mas", "_s"), "bad-zone-table", '"ddec_s"'),
+        (BY_MAGNITUDE.replace("-90,0", "-90,5"), "bad-zone-table", "overlaps"),
+        ("# newcomb zone corrections, format 2\n" + BY_DEC, "newer-version", "zones.csv"),
     ],
 )
-def test_bad_tables(text, words):
-    with pytest.raises(newcomb.InputError, match=words):
+def test_bad_tables(text, code, fact):
+    with raises(code, newcomb.InputError, fact):
         read_zone_corrections(write("zones.csv", text))
 
 
