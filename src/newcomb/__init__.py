@@ -28,8 +28,10 @@ if TYPE_CHECKING:
     )
     from newcomb.images.header import convert_header
     from newcomb.paper.mean_places import Correction, correction
+    from newcomb.plan.model import Plan
     from newcomb.skycoord import convert_skycoord
     from newcomb.tables.files import convert_file
+    from newcomb.tables.inspection import inspect
     from newcomb.tables.memory import convert_table
     from newcomb.tables.report import Report
     from newcomb.tables.zone_tables import read_zone_corrections
@@ -41,10 +43,10 @@ if TYPE_CHECKING:
 __all__ = [
     "Check", "Comparison", "Correction", "Epoch", "Frame", "InputError", "Method",
     "MissingExtraError", "NewcombError", "NewcombWarning", "Notice", "Orbit", "OutputError",
-    "Precession",
+    "Plan", "Precession",
     "Report", "Series", "Stars", "ZoneCorrections", "__version__", "compare", "compare_files",
     "configure", "convert", "convert_file", "convert_header", "convert_orbit", "convert_skycoord",
-    "convert_table", "correction", "read_zone_corrections", "rotation", "series",
+    "convert_table", "correction", "inspect", "read_zone_corrections", "rotation", "series",
 ]  # fmt: skip
 
 # Each name is imported on first use: astropy and Polars take longer to load than most work takes.
@@ -67,6 +69,8 @@ _MODULES = {
         "OutputError",
     ),
     "images.header": ("convert_header",),
+    "plan.model": ("Plan",),
+    "tables.inspection": ("inspect",),
     "skycoord": ("convert_skycoord",),
     "tables.files": ("convert_file",),
     "tables.memory": ("convert_table",),

@@ -111,7 +111,7 @@ def test_each_cause_is_named_with_an_option_that_mends_it(witness, run):
         if result.status == 0:  # the same numbers twice: either label may be the wrong one
             assert "J2000" in option and result.says("witness-differs", option, "B1950")
             continue
-        assert result.fails_with("witness-disagrees")
+        assert result.fails_with("witness-stops")
         remedy = re.search("--[^;]+", result.err)[0]
         assert f"{remedy} ".startswith(f"{option} ")
         mended = run("convert in.csv", shlex.split(remedy))
@@ -208,16 +208,16 @@ def test_inspect_says_what_it_could_check(run):
     t.table(RA1900__DE1900=SKY, GLON__GLAT=t.galactic(SKY)).write_csv("in.csv")
     result = run("inspect in.csv")
     assert "checked: differs from GLON, GLAT" in result.out
-    assert result.says("witness-disagrees", "--from B1950")
+    assert result.says("witness-stops", "--from B1950")
     assert "checked" not in run("inspect in.csv --no-check").out
 
 
 def test_a_dask_frame_is_checked_when_it_is_computed():
     data = t.table(RA1900__DE1900=SKY, GLON__GLAT=t.galactic(SKY)).to_pandas()
     lazy = convert_table(dask.dataframe.from_pandas(data, 2))
-    with warns("witness-disagrees") as caught:
+    with warns("witness-stops") as caught:
         lazy.compute(scheduler="sync")
-    assert {"from": "B1950"} in noticed(caught, "witness-disagrees").fixes
+    assert {"from": "B1950"} in noticed(caught, "witness-stops").fixes
 
 
 CATALOGUES = {
@@ -265,7 +265,7 @@ def test_real_catalogues_are_confirmed_and_caught_when_spoiled(name):
                 said = [w.message.notice for w in caught if w.category is NewcombWarning]
             except InputError as error:
                 said = [error]
-        disputes = ("witness-disagrees", "witness-differs", "several-positions")
+        disputes = ("witness-stops", "witness-differs", "several-positions")
         offers = "\n".join(message.for_command() for message in said if message.code in disputes)
         assert re.search(rf"{option}\b", offers), option
 
@@ -285,7 +285,7 @@ def test_a_slip_in_many_rows_is_named_though_each_is_near_its_name():
 @pytest.mark.parametrize("label", ["IRAS", "B1950 name"])
 def test_a_heading_gives_its_prefix_to_the_names(label):
     data = t.table(**{label: t.names(SKY, "", (2, 1, 2, 0))}, RA1950__DE1950=t.j2000(SKY))
-    with raises("witness-disagrees", InputError, 'source="J2000"'):
+    with raises("witness-stops", InputError, 'source="J2000"'):
         convert_frame(data)
 
 
@@ -298,7 +298,7 @@ def test_a_coarse_witness_settles_no_equinox_that_it_cannot_tell():
 
 
 def test_two_positions_with_each_other_s_labels():
-    with raises("witness-disagrees", InputError) as caught:
+    with raises("witness-stops", InputError) as caught:
         convert_frame(t.table(RA1950__DE1950=t.j2000(SKY), RA2000__DE2000=SKY))
     assert caught.value.fixes[0] == {"from": "fk5", "ra": "RA1950", "dec": "DE1950"}
 

@@ -71,9 +71,8 @@ def test_a_diameter_is_not_minutes(run, convert_text):
 def test_a_sign_that_first_appears_beyond_the_sample(convert_text):
     rows = ["100.5,,30.5\n"] * 9000
     rows[5001] = "100.5,-,30.5\n"
-    assert convert_text("RA1950,q,DE1950\n" + "".join(rows)).says(
-        "sign-not-used", "line 5003, column q"
-    )
+    result = convert_text("RA1950,q,DE1950\n" + "".join(rows))
+    assert result.says("sign-not-used", "--dec q,DE1950")
 
 
 def test_the_remedy_for_a_stray_sign_gives_the_right_place(convert_text):
@@ -199,18 +198,23 @@ def test_inspect_gives_a_verdict_for_every_column(run):
 
 
 @pytest.mark.parametrize(
-    ("pm_ra", "cell"),
+    ("pm_ra", "cell", "said"),
     [
-        (("pmRA", "mas/yr", "Motion in RA, positive westward"), "-50"),
-        (("pmRA", "mas/yr", "Motion in RA; cos(DE) has not been applied"), "100"),
-        (("pmRA", "", "Motion in RA, in units of 0.01 arcsec/yr"), "5"),
-        (("mux", "arcsec", "Centennial motion eastwards"), "5"),
+        (("pmRA", "mas/yr", "Motion in RA, positive westward"), "-50", {"sign-from-prose"}),
+        (
+            ("pmRA", "mas/yr", "Motion in RA; cos(DE) has not been applied"),
+            "100",
+            {"cosdec-from-prose"},
+        ),
+        (("pmRA", "mas/yr", "Motion in RA*cos(DE), blank if not measured"), "50", set()),
+        (("pmRA", "", "Motion in RA, in units of 0.01 arcsec/yr"), "5", set()),
+        (("mux", "arcsec", "Centennial motion eastwards"), "5", set()),
     ],
 )
-def test_what_a_description_says_of_a_motion(pm_ra, cell, run):
+def test_what_a_description_says_of_a_motion(pm_ra, cell, said, run):
     name = described([RA, ("DEdeg", "deg", "Dec"), pm_ra, MOTION[1]], [["100", "+60", cell, "7"]])
     result = run("convert", name)
-    assert same_places(result.stars(), at(60, None, 50, 7)) and not result.codes
+    assert same_places(result.stars(), at(60, None, 50, 7)) and result.codes == said
 
 
 def test_motions_with_compass_points(convert_text):

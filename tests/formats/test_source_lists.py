@@ -77,7 +77,7 @@ def test_each_row_is_read_in_its_own_frame(convert_text, text, letters):
     [
         (f"# B1950 sources\n{rows('')}# J2000 sources\n{rows('')}", "BJ", ["heading-gives-frame"]),
         (csv("x", "1950", "2000"), "BJ", ["frame-column-assumed"]),
-        (rows("b 1", "j 2"), "BJ", ["layout-assumed", "--ignore frame"]),
+        (rows("b 1", "j 2"), "BJ", ["frame-column-assumed", "--ignore frame"]),
         (rows("1950 0.0343 -0.19"), "B", ["motion-not-used"]),
         (
             csv("frame,epoch", "FK5,J1990"),

@@ -120,7 +120,9 @@ def test_a_folder_on_this_machine(run):
     assert run("convert in -o out").fails_with("output-exists", "--overwrite")
     assert run("convert in -o in/out").fails_with("output-is-input", "in/out")
     write("home/thesis.tex", "precious")
-    assert run("convert in -o home --overwrite").fails_with("output-exists", "home", "Parquet")
+    assert run("convert in -o home --overwrite").fails_with(
+        "output-not-replaced", "home", "Parquet"
+    )
     parts()[1].assign(DE1950=95.0).to_parquet("in/part.99.parquet", index=False)
     for output in ("", "-o new"):
         assert run("convert in", output).fails_with("bad-rows", "in/part.99.parquet, row 1")

@@ -7,6 +7,7 @@ import sys
 from support import ROOT, write
 
 from newcomb import cli
+from newcomb.advice import PLAN_ONLY
 from newcomb.tables.keywords import (
     ColumnKeywords,
     CompareKeywords,
@@ -23,7 +24,7 @@ def names(typed):
 def test_every_option_is_a_typed_keyword_and_a_flag():
     assert names(ConvertFileKeywords) | {"source"} == set(KEYWORDS)
     flags = {option.name for option in cli.group.get_command(None, "convert").params}
-    assert set(KEYWORDS) <= flags
+    assert set(KEYWORDS) - flags == PLAN_ONLY
     assert {f"new_{n}" for n in names(ColumnKeywords) | names(FileKeywords)} < names(
         CompareKeywords
     )

@@ -157,9 +157,10 @@ def test_bad_angles(axis, text, run, convert_text):
         parse_angle(text, axis, AngleUnit())
 
 
-def test_packed_angles_that_lost_their_zeros_are_not_read_as_degrees():
-    parsed = angle_column(pl.Series(["122633.2", "232633.2", "229.06"]), "ra", AngleUnit())
-    assert list(parsed.faults != 0) == [False, False, True]
+def test_packed_angles_that_lost_their_zeros_are_not_read_as_degrees(convert_text):
+    rows = "".join(f"{ra},+101010\n" for ra in ("122633.2", "232633.2", "12.06"))
+    for flags in ("", "--ra-unit hours"):
+        assert convert_text(f"RA1950,DE1950\n{rows}", flags).fails_with("bad-rows", "line 4")
 
 
 @pytest.mark.parametrize(

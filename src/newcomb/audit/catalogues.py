@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, NamedTuple, Unpack
 
@@ -16,30 +16,28 @@ from newcomb.audit.hipparcos import hipparcos, is_hipparcos
 from newcomb.core.frames import Frame
 from newcomb.core.stars import arrays_of, assemble
 from newcomb.core.zones import ZoneCorrections, beyond_notices, corrected, usage_notices
-from newcomb.detect.doubts.remarks import remark_notices
-from newcomb.detect.options import ColumnOptions
-from newcomb.detect.recognise import find_reading
-from newcomb.detect.roles.evidence import Candidates
-from newcomb.detect.roles.identifiers import find_identifier
-from newcomb.detect.sample import Sample
+from newcomb.detect.opening import OpenTable, opened
+from newcomb.detect.planning import Detection, Purpose, detect
 from newcomb.errors import InputError, Notice, Remark, printable, quoted, refuse_doubts, warn
 from newcomb.formats.model import Batch, TableInfo
+from newcomb.plan.model import Plan, flat_of, plan_of
 from newcomb.read.observations import Observations
+from newcomb.read.opening import column_named
 from newcomb.read.precision import rounding_mas
 from newcomb.read.reading import Reading
 from newcomb.read.to_stars import StarBatch
 from newcomb.safe_output import PathLike
 from newcomb.tables.keywords import CompareKeywords
-from newcomb.tables.options import Options
-from newcomb.tables.pipeline import Pipeline, opened
+from newcomb.tables.options import Options, RunOptions
+from newcomb.tables.pipeline import Pipeline
 from newcomb.tables.zone_tables import read_zone_corrections
 from newcomb.theory.constants import Array
 from newcomb.theory.methods import Method
 from newcomb.vocabulary import cells
 
 DEFAULT_RADIUS_ARCSEC = 5.0
-# What describes a file, and so holds for both of its sides.
-_SHARED = ("table", "readme", "encoding", "delimiter", "null", "ignore")
+# The keys of a column that say how its cells are written, and so hold for both sides of a file.
+_OF_CELLS = (".null", ".scale", ".offset", ".unit", ".decimal", ".thousands")
 _UNITS = ("pm_unit", "pm_ra_unit", "pm_dec_unit", "parallax_unit", "position_error_unit")
 
 
@@ -80,9 +78,7 @@ def _compared(
 ) -> Comparison:  # fmt: skip
     new_identifier = keywords.pop("new_identifier", None) or identifier
     options = Options.of({k: v for k, v in keywords.items() if not k.startswith("new_")})
-    inherited = {
-        name: keywords.get(name) for name in ("on_error", *(() if new else _SHARED + _UNITS))
-    }
+    inherited = {name: keywords.get(name) for name in (() if new else _UNITS)}
     own = {
         k.removeprefix("new_"): v
         for k, v in keywords.items()
@@ -97,7 +93,7 @@ def _compared(
             code="options-conflict",
         )
     if new is None:
-        first, second = _load(old, [options, new_options], identifier)
+        first, second = _load(old, [options, new_options], identifier, options.run)
         return compare_matched(first, second, matching.by_row(first.stars, second.stars), method)
     if is_hipparcos(new):
         if own or (against and Frame.parse(against) != "icrs"):
@@ -106,7 +102,7 @@ def _compared(
                 f"Leave out {option('against')} and the options for the new catalogue.",
                 code="options-conflict",
             )
-        second, [first] = hipparcos(), _load(old, [options], identifier)
+        second, [first] = hipparcos(), _load(old, [options], identifier, options.run)
         if identifier:
             first = first._replace(
                 names=first.names.str.replace(r"(?i)^(?:HI[PC])?[ _]?0*", ""),
@@ -116,8 +112,8 @@ def _compared(
                 ],
             )
     else:
-        [first] = _load(old, [options], identifier)
-        [second] = _load(new, [new_options], new_identifier, modern=True)
+        [first] = _load(old, [options], identifier, options.run)
+        [second] = _load(new, [new_options], new_identifier, options.run, modern=True)
     if identifier:
         return compare_matched(
             first, second, matching.by_identifier(first.names, second.names), method
@@ -138,27 +134,17 @@ def _compared(
     )
 
 
-def _names_column(columns: Candidates, identifier: str | None, reading: Reading) -> str | None:
-    if identifier:
-        return columns.named(identifier, option("identifier")).label
-    return find_identifier(columns, reading.columns)
-
-
-def _modern(
-    info: TableInfo, options: ColumnOptions, sample: Sample, taken: Reading | None
-) -> Reading:
-    """The new side. Its errors and notices speak of its own flags."""
-    if taken:
-        own = [name for name in taken.columns if name not in _line_of_sight(taken)]
-        options = replace(options, ignore=(*options.ignore, *own))
-    try:
-        reading = find_reading(info, options, sample, modern=True)
-    except InputError as error:
-        one_file = " Or give the new catalogue as a second file." if taken else ""
-        cause = f"For the new catalogue: {for_new_catalogue(error.cause_template)}"
-        raise error.reworded(cause, for_new_catalogue(error.remedy_template) + one_file) from None
-    reading.notices = [n.reworded(for_new_catalogue(n.template)) for n in reading.notices]
-    return reading
+def _new_side(table: OpenTable, plan: Plan, old: Detection) -> Detection:
+    """Of a file that holds both positions."""
+    theirs = flat_of(old.plan)
+    of_cells = {key: value for key, value in theirs.items() if key.endswith(_OF_CELLS)}
+    taken = [name for name in old.reading.columns if name not in _line_of_sight(old.reading)]
+    shared = {"null": theirs.get("null", []), "ignore": [*theirs.get("ignore", ()), *taken]}
+    own = {key: [*flat_of(plan).get(key, ()), *values] for key, values in shared.items()}
+    plan = plan_of(of_cells | flat_of(plan) | own, plan.assumed)
+    purpose = Purpose(check=False, one_frame=True, modern=True)
+    with _advice_for(is_new=True, more=" Or give the new catalogue as a second file."):
+        return detect(table.info, table.sample, table.layout, plan, purpose)
 
 
 def _line_of_sight(reading: Reading) -> list[str]:
@@ -167,34 +153,48 @@ def _line_of_sight(reading: Reading) -> list[str]:
 
 
 def _load(
-    path: PathLike, sides: list[Options], identifier: str | None, *, modern: bool = False
+    path: PathLike,
+    sides: list[Options],
+    identifier: str | None,
+    run: RunOptions,
+    *,
+    modern: bool = False,
 ) -> list[Catalogue]:
-    with opened(path, sides[0].file) as (info, batches, sample):
-        tables = sides[0].conversion.zone_corrections
+    with _advice_for(modern), opened(path, sides[0].plan) as table:
+        info, batches, tables = table.info, table.batches, sides[0].conversion.zone_corrections
         zones = read_zone_corrections(tables) if tables else None
-        readings = [
-            _modern(info, sides[0].columns, sample, None)
-            if modern
-            else find_reading(info, sides[0].columns, sample, wants_magnitude=bool(zones))
-        ]
+        purpose = Purpose(check=False, one_frame=True, modern=modern, wants_magnitude=bool(zones))
+        loaded = [_Loaded(detect(info, table.sample, table.layout, sides[0].plan, purpose), modern)]
+        first = loaded[0].detection
         if zones:
-            has_magnitude = "magnitude" in readings[0].numbers
-            readings[0].notices += usage_notices(zones, readings[0].frame, has_magnitude)
+            has_magnitude = "magnitude" in first.reading.numbers
+            loaded[0].notices += usage_notices(zones, first.reading.frame, has_magnitude)
         if len(sides) > 1:
-            readings.append(_modern(info, sides[1].columns, sample, readings[0]))
+            loaded.append(_Loaded(_new_side(table, sides[1].plan, first), is_new=True))
             # That the other side's motion is not used for this one goes without saying.
-            used = set(readings[1].columns) - set(readings[0].columns)
-            readings[0].notices = [
-                notice for notice in readings[0].notices if used.isdisjoint(notice.columns)
-            ]
-        column = _names_column(Candidates(info, sample), identifier, readings[0])
-        loaded = [_Loaded(reading) for reading in readings]
+            used = set(loaded[1].reading.columns) - set(first.reading.columns)
+            loaded[0].notices = [n for n in loaded[0].notices if used.isdisjoint(n.columns)]
+        column = first.reading.identifier
+        if identifier:
+            column = column_named(info, identifier, option("identifier"))
         # Both sides of one file are read in one pass: each hands the batches on to the next.
         for side in loaded:
             step = partial(_values, side.reading, column, zones if side is loaded[0] else None)
-            batches = side.gather(Pipeline(info, side.reading, step, sides[0].run).over(batches))
+            batches = side.gather(Pipeline(info, side.reading, step, run).over(batches))
         deque(batches, maxlen=0)
-    return [side.catalogue(info) for side in loaded]
+    return [side.catalogue(info, with_layout=side is loaded[0]) for side in loaded]
+
+
+@contextmanager
+def _advice_for(is_new: bool, more: str = "") -> Iterator[None]:
+    """The errors of the new catalogue speak of its own options."""
+    try:
+        yield
+    except InputError as error:
+        if not is_new:
+            raise
+        cause = f"For the new catalogue: {for_new_catalogue(error.cause_template)}"
+        raise error.reworded(cause, for_new_catalogue(error.remedy_template) + more) from None
 
 
 class _Part(NamedTuple):
@@ -215,8 +215,10 @@ def _values(
 class _Loaded:
     """One catalogue, as its batches arrive."""
 
-    def __init__(self, reading: Reading) -> None:
-        self.reading, self._parts, self._seen = reading, list[_Part](), Observations()
+    def __init__(self, detection: Detection, is_new: bool) -> None:
+        self.detection, self.reading, self._is_new = detection, detection.reading, is_new
+        self.notices = list(detection.notices)
+        self._parts, self._seen = list[_Part](), Observations()
 
     def gather(
         self, results: Iterable[tuple[Batch, list[tuple[StarBatch, _Part]]]]
@@ -226,8 +228,12 @@ class _Loaded:
             self._seen += rows.seen
             yield batch
 
-    def catalogue(self, info: TableInfo) -> Catalogue:
+    def catalogue(self, info: TableInfo, *, with_layout: bool) -> Catalogue:
         reading, parts = self.reading, self._parts
+        if self._seen.counts["own epoch"]:  # a batch in which no row has its own has none at all
+            usual = reading.frame.default_epoch.years(reading.frame.scale)
+            for part in parts:
+                part.values.setdefault("epoch", np.full(len(part.values["ra_deg"]), usual))
         values = {
             key: np.concatenate([part.values.pop(key) for part in parts])
             for key in list(parts[0].values)
@@ -239,12 +245,13 @@ class _Loaded:
         )
         notices = [
             read,
-            *info.notices,
-            *reading.notices,
-            *remark_notices(info, reading),
-            *self._seen.notices(reading),
+            *(info.notices if with_layout else ()),
+            *self.notices,
+            *self.detection.late_notices(info, self._seen),
             *beyond_notices(sum(part.beyond_zones for part in parts)),
         ]
+        if self._is_new:
+            notices = [notice.reworded(for_new_catalogue(notice.template)) for notice in notices]
         names = [part.names for part in parts if part.names is not None]
         labels: Any = pl.concat(names) if names else None
         return Catalogue(assemble(reading.frame, values), rounding, labels, notices)

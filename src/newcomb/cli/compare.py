@@ -70,7 +70,9 @@ def command(
         figures.check_figure(plot)
     options["method"] = flags.take_method(options)
     outputs = [None, *filter(None, (plot, save_corrections))]
-    with claimed(outputs, overwrite, filter(None, (old, new))):
+    with claimed(
+        outputs, overwrite, filter(None, (old, new, options["plan"], options["new_plan"]))
+    ):
         result = catalogues.run(old, new, **options)
     if plot:
         comparison_report.draw(result, plot, overwrite)

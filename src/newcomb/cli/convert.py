@@ -4,7 +4,6 @@ from newcomb.cli import flags
 from newcomb.cli.console import progress_bar, tell
 from newcomb.core.settings import configure
 from newcomb.safe_output import is_standard
-from newcomb.tables.options import Options
 
 
 @flags.command(
@@ -44,6 +43,7 @@ def command(path: str, output: str | None, to: str, **options: Any) -> None:
       newcomb convert stars.txt --ra alpha --dec delta --from B1900 --sexagesimal
     """
     from newcomb.tables.files import run
+    from newcomb.tables.options import Options
 
     configure(kernel=options.pop("kernel"), threads=options.pop("threads"))
     options["method"] = flags.take_method(options)

@@ -12,7 +12,6 @@ from newcomb.core.zones import beyond_notices, usage_notices
 from newcomb.errors import InputError
 from newcomb.paper.mean_places import Recipe, still_notices
 from newcomb.safe_output import claimed, is_standard
-from newcomb.tables.options import Options
 from newcomb.theory.epochs import Epoch
 from newcomb.theory.precession import span_notices
 
@@ -77,6 +76,10 @@ def command(
             "Leave it out.",
             code="options-conflict",
         )
+    if not path and (options["plan"] or options["mark"]):
+        raise InputError(
+            "--plan and --mark go with a catalogue.", "Leave them out.", code="options-conflict"
+        )
     figures = [figure for figure in (sky_map, sizes) if figure]
     if figures:
         from newcomb.figures import check_figure
@@ -87,12 +90,13 @@ def command(
     zones, magnitude = take_zones(options | {"magnitude": None} if path else options)
     recipe = Recipe(method, order, of_date, zones)
     outputs = [*figures, *[output] * bool(path or at)]
-    with claimed(outputs, overwrite, filter(None, [path])):
+    with claimed(outputs, overwrite, filter(None, [path, options["plan"]])):
         # The catalogue comes first: reading it shows whether a figure would replace an input.
         if at:
             _one_place(at, Epoch.parse(date, "B"), recipe, magnitude, json, options)
-        elif path:
+        elif path and date:
             from newcomb.paper.catalogues import correct_file
+            from newcomb.tables.options import Options
 
             with progress_bar(is_standard(output)) as progress:
                 settings = Options.of(options | {"method": method})

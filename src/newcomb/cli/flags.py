@@ -93,12 +93,12 @@ TO_EPOCH = text("--to-epoch", "DATE", "The date to move stars to.  [default: the
 JSON = switch("--json", "Print JSON.")
 OVERWRITE = switch("--overwrite", "Replace an existing output file.")
 ON_ERROR = text(
-    "--on-error", "stop|blank", "Stop at bad rows, or leave them unconverted.", default="stop"
+    "--on-error", "stop|blank", "Stop at bad rows, or leave them unconverted.  [default: stop]"
 )
 STRICT = switch("--strict", "Stop at any assumption or doubt, where there would be a notice.")
 CHECK = Flag(
     ["--check/--no-check"],
-    default=True,
+    default=None,
     help="Check the reading against a second position, l and b, or names made of coordinates.  "
     "[default: check]",
 )
@@ -138,6 +138,11 @@ UNITS = grouped(
 )
 READING = [
     *FRAME,
+    text(
+        "--plan",
+        "FILE",
+        "How to read the file, as inspect --save-plan writes it. Options win over it.",
+    ),
     *grouped(
         FILE,
         text(
@@ -213,6 +218,7 @@ WRITING = [
             "csv, tsv, ecsv, fits, votable, parquet or starlist.  [default: from -o]",
         ),
         switch("--for-spreadsheet", "In CSV and TSV, escape text that would run as a formula."),
+        switch("--mark", "Append a column with the codes of the notices that concern each row."),
     ),
 ]
 

@@ -1,54 +1,93 @@
-from typing import Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from newcomb.advice import for_command
 from newcomb.cli import flags
-from newcomb.cli.console import aligned, tell_notices
+from newcomb.cli.console import aligned, tell, tell_notices
 from newcomb.core.stars import Stars, named_arrays
-from newcomb.errors import InputError, printable
+from newcomb.errors import printable
 from newcomb.formats.model import TableInfo
-from newcomb.safe_output import claimed
-from newcomb.tables.options import Options
+from newcomb.safe_output import claimed, is_standard
+from newcomb.tables.report import frames_in_words
+
+if TYPE_CHECKING:
+    from newcomb.tables.inspection import Inspection
 
 _NO_WITNESS = "checked: nothing; the file has no witness, such as a second position or l and b"
 
 
-@flags.command("Show how a file would be read, and why.", flags.INPUT, *flags.READING, flags.CHECK)
-def command(path: str, **options: Any) -> None:
+@flags.command(
+    "Show how a file would be read, and save that as a plan.",
+    flags.INPUT,
+    flags.text("--save-plan", "FILE", "Write the plan as TOML, to edit and to give to --plan."),
+    flags.OVERWRITE,
+    *flags.READING,
+    flags.CHECK,
+)
+def command(path: str, save_plan: str | None, overwrite: bool, **options: Any) -> None:
     """Show what would be read from a file, as what, and why.
+
+    Where a conversion would stop, the saved plan is the likeliest draft, with its guesses marked.
 
     \b
     Examples:
       newcomb inspect catalog.dat
       newcomb inspect two_tables.vot --table 2 --from B1900
+      newcomb inspect stars.txt --save-plan stars.toml
     """
-    from newcomb.tables.inspection import inspect
-    from newcomb.tables.pipeline import opened
+    from newcomb.tables.inspection import inspected
+    from newcomb.tables.options import Options
 
+    outputs = [None] if save_plan is None or is_standard(save_plan) else [None, save_plan]
     settings = Options.of(options)
-    with claimed([None]), opened(path, settings.file) as table:
-        info = table.info
-        print(f"{info.name}: {printable(info.format)}")
-        try:
-            found = inspect(table, settings)
-        except InputError:  # the columns are what the remedy needs
-            _print_columns(info, {})
-            raise
+    with claimed(outputs, overwrite, [path]):
+        found = inspected(path, settings)
+    # Without a frame, the rest is worth seeing all the same.
+    stop = next((stop for stop in found.stops if stop.code != "frame-not-stated"), None)
+    if save_plan is None or not is_standard(save_plan):
+        _print(found, complete=stop is None, checked=settings.run.check)
+    if stop is None:
+        tell_notices(found.plan.notices)
+    if save_plan is not None and found.has_draft:
+        found.plan.save(save_plan, overwrite=overwrite)
+        saved = f"{'A draft of the' if found.stops else 'The'} plan is saved in {save_plan}."
+        if stop:
+            raise stop.reworded(remedy=f"{stop.remedy_template}\n{printable(saved)}")
+        if not is_standard(save_plan):
+            tell(saved)
+    if stop:
+        raise stop
+
+
+def _print(found: "Inspection", *, complete: bool, checked: bool) -> None:
+    info, detection = found.info, found.detection
+    if info is None:
+        return
+    print(f"{info.name}: {printable(info.format)}")
+    if not (complete and detection):  # the columns are what the remedy needs
+        _print_columns(info, {})
+        return
     if lines := info.lines:
         print(
             f"lines: {lines.rows:,} of rows, {lines.header:,} of header, {lines.comments:,} of "
             f"comment, {lines.blank:,} blank"
         )
-    _print_columns(info, found.reading.verdicts)
-    print(aligned([("role", "taken from", "read as", "evidence"), *found.reading.choices]) + "\n")
+    _print_columns(info, detection.verdicts)
+    frame, *others = detection.choices
+    if found.stops:
+        frame = frame._replace(what="not stated", evidence="")
+    elif len(found.rows_by_frame) > 1:
+        frame = frame._replace(what=frames_in_words(found.rows_by_frame))
+    rows = [choice._replace(evidence=for_command(choice.evidence)) for choice in (frame, *others)]
+    print(aligned([("role", "taken from", "read as", "evidence"), *rows]) + "\n")
     _print_rows(info, found.first_rows)
-    if settings.run.check:
-        lines_of_checks = [f"checked: {check}" for check in found.checks]
-        print("\n" + ("\n".join(lines_of_checks) or _NO_WITNESS))
-    tell_notices(found.notices)
+    if checked:
+        print("\n" + ("\n".join(f"checked: {check}" for check in detection.checks) or _NO_WITNESS))
 
 
-def _print_columns(info: TableInfo, verdicts: dict[str, str]) -> None:
+def _print_columns(info: TableInfo, verdicts: Mapping[str, str]) -> None:
     rows = [
         (c.name, verdicts.get(c.name, ""), c.unit, c.ucd, c.description[:60]) for c in info.columns
     ]

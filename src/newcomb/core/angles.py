@@ -29,6 +29,7 @@ class AngleUnit:
     point: int = 2  # if packed, the part that the point follows: 1 in hhmm.m, 0 in hh.mmss
     polar: bool = False  # a distance from a pole, so from 0 to 180 degrees
     longitude: bool = False  # never in hours unless so marked, and it may be negative
+    six_digits: bool = False  # a shorter number is packed too, as like as not, and has lost zeros
 
 
 def of_longitude(unit: AngleUnit) -> AngleUnit:
@@ -199,8 +200,8 @@ def from_number(values: Array, digits: NDArray[Any] | None, axis: Axis, unit: An
     if digits is not None and (unit.form != "decimal" or unit.degrees == 15):
         packed = packed | (digits == 6) & known
         doubtful = doubtful | (digits >= 4) & known
-        if np.count_nonzero(packed) * 2 > np.count_nonzero(known):
-            doubtful = known  # packed too, as like as not, with the leading zeros lost
+    if unit.six_digits:
+        doubtful = known
     parsed = _checked(
         values * unit.degrees,
         axis,

@@ -1,12 +1,14 @@
 """Some of a table's rows, as evidence of what its columns hold."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from newcomb.formats.model import Batch, Section
+from newcomb.formats.model import Batch, TableInfo
 from newcomb.vocabulary.cells import as_text
 
 HEAD_ROWS = 20_000
@@ -18,6 +20,20 @@ def sample_rows(height: int) -> NDArray[np.intp]:
     """The first rows, and others at even steps: a catalogue may be sorted from north to south."""
     later = np.linspace(_FIRST_ROWS, height - 1, _LATER_ROWS * (height > _FIRST_ROWS))
     return np.unique(np.concatenate([np.arange(min(height, _FIRST_ROWS)), later]).astype(np.intp))
+
+
+class Ending(NamedTuple):
+    """What is known once every row has been seen."""
+
+    last_row: int = 0  # its line
+    info: TableInfo | None = None  # with all its comments
+
+
+def last_row_of(batch: Batch) -> int:
+    """Its line, or 0. A footer is no row."""
+    footers = [fault.rows for fault in batch.faults if not fault.cause and len(fault.rows)]
+    numbers = np.delete(batch.numbers, np.concatenate(footers)) if footers else batch.numbers
+    return int(numbers[-1]) if len(numbers) else 0
 
 
 def head_of(batches: Sequence[Batch], names: Sequence[str]) -> Batch:
@@ -33,14 +49,50 @@ def head_of(batches: Sequence[Batch], names: Sequence[str]) -> Batch:
             pl.DataFrame([s.clone().scatter(rows, None) if len(rows) else s for s in cells])
         )
     numbers = np.concatenate([np.asarray(batch.numbers[:HEAD_ROWS], int) for batch in batches])
-    return Batch(pl.concat(parts, how="vertical_relaxed").head(HEAD_ROWS), numbers[:HEAD_ROWS])
+    return Batch(
+        pl.concat(parts, how="vertical_relaxed").head(HEAD_ROWS),
+        numbers[:HEAD_ROWS],
+        origin=batches[0].origin,
+    )
+
+
+# Given some names, it yields every batch with at least those columns, and the description so far.
+Whole: TypeAlias = Callable[[Sequence[str]], Iterator[tuple[Batch, TableInfo]]]
+
+
+def sample_of_batches(first: list[Batch], info: TableInfo, whole: Whole | None) -> "Sample":
+    """`first` are a file's first batches; and all, if there is no `whole` to read it again."""
+    data = (
+        pl.concat([batch.data.head(HEAD_ROWS) for batch in first], how="vertical_relaxed")
+        if len(first) > 1
+        else first[0].data
+    )
+    height = min(data.height, HEAD_ROWS)
+    some = data[sample_rows(height)]
+
+    def including(telling: list[Batch], ending: Ending) -> Sample:
+        def column(name: str) -> pl.Series:
+            parts = [some[name].to_frame(""), *(b.data[name].to_frame("") for b in telling)]
+            return pl.concat(parts, how="vertical_relaxed").to_series() if telling else some[name]
+
+        found = Sample(column, head=partial(head_of, first), whole=sample.whole)
+        found.telling, found.ending, found.including = telling, ending, including
+        return found
+
+    sample = Sample(some.get_column, head=partial(head_of, first), whole=whole)
+    sample.including = including
+    if whole is None:
+        sample.ending = Ending(max(map(last_row_of, first)), info)
+    if whole is None and some.height < height:
+        sample.whole = lambda _names: ((batch, info) for batch in first)
+    return sample
 
 
 class Sample:
     """`first_cell` is for a lazy table, which has no rows to show unless it must.
 
-    `head` gives the named columns of the first HEAD_ROWS rows. `whole` gives at least those
-    columns of every batch, each with the sections so far; it costs a second reading.
+    `head` gives the named columns of the first HEAD_ROWS rows. `whole` may cost a second reading,
+    and is None if the sample has every row.
     """
 
     def __init__(
@@ -48,12 +100,27 @@ class Sample:
         column: Callable[[str], pl.Series] | None = None,
         first_cell: Callable[[str], pl.Series] | None = None,
         head: Callable[[Sequence[str]], Batch] | None = None,
-        whole: Callable[[Sequence[str]], Iterator[tuple[Batch, list[Section]]]] | None = None,
+        whole: Whole | None = None,
     ) -> None:
         self.head, self.whole = head, whole
         self._column, self._first_cell = column, first_cell or column
         self._cells: dict[str, pl.Series] = {}
         self._tops: dict[str, tuple[bool, list[str]]] = {}
+        # What a survey needs, and what it has found.
+        self.including: Callable[[list[Batch], Ending], Sample] | None = None
+        self.last_lines: Callable[[], list[str] | None] | None = None
+        self.telling: list[Batch] = []
+        self.ending = Ending()
+
+    def last_comments(self) -> list[str]:
+        """Those below the last row, as far as they are known."""
+        last_row, info = self.ending
+        return (
+            [remark.text for remark in info.late_remarks if remark.line > last_row] if info else []
+        )
+
+    def is_text(self, name: str) -> bool:
+        return not self._top(name)[0]
 
     def cells(self, name: str) -> pl.Series:
         """Those that are not empty, as text."""

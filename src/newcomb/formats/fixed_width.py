@@ -1,12 +1,13 @@
 """Cut lines into fields at fixed places: CDS, IPAC and FITS ASCII tables all do."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
 import polars as pl
 
+from newcomb.advice import fix
 from newcomb.errors import Notice, quoted
 from newcomb.formats.model import Column, RowFault
 from newcomb.theory.constants import Mask
@@ -24,6 +25,10 @@ class Field:
     null: str | None = None
     decimals: int = 0  # implied, where a number has no point
     least_implied: int = 0  # and has this many characters
+
+    @property
+    def width(self) -> int:
+        return self.end - self.start
 
 
 class Lines:
@@ -55,55 +60,79 @@ class Lines:
         )
 
 
-class Points:
-    """Decimals are implied only in a column that has no points.
+def _bare_numbers(lines: Lines, field: Field) -> pl.Series:
+    """Its cells that are numbers without a point, other than the marker for none."""
+    cells = lines.text.filter(~lines.holds(field, b".")).str.slice(field.start, field.width)
+    cells = cells.str.strip_chars()
+    return cells.filter(cells.str.contains("^[+-]?[0-9]+$") & cells.ne_missing(field.null))
 
-    The exception is a number that fills its field, and so could not be written with them.
+
+def without_points(batches: Iterable[pl.Series], fields: Sequence[Field]) -> dict[str, int]:
+    """The columns that are declared with decimals, and have numbers, but a point in no row."""
+    left, numbered = [field for field in fields if field.decimals], set[str]()
+    for text in batches if left else ():
+        lines = Lines(text, left)
+        for field in left.copy():
+            pointed = text.filter(lines.holds(field, b".")).str.slice(field.start, field.width)
+            if pointed.str.strip_chars().ne_missing(field.null).any():
+                left.remove(field)
+            elif len(_bare_numbers(lines, field)):
+                numbered.add(field.column.name)
+        if not left:
+            break
+    return {f.column.name: f.decimals for f in left if f.column.name in numbered}
+
+
+class Points:
+    """Decimals are implied where the plan says so.
+
+    They also are in a number that fills its field, and so could not be written with them.
     """
 
-    def __init__(self, fields: Sequence[Field], notices: list[Notice]) -> None:
-        self._fields, self._notices = list(fields), notices
-        self._implied, self._said = set[int](), set[int]()
+    def __init__(
+        self, fields: Sequence[Field], planned: Mapping[str, int], notices: list[Notice]
+    ) -> None:
+        self._notices = notices
+        self._fields = [
+            replace(field, decimals=planned[field.column.name])
+            if field.column.name in planned
+            else replace(field, least_implied=max(field.width - 1, field.decimals + 1))
+            for field in fields
+        ]
 
     def fields(self, lines: Lines) -> list[Field]:
-        """For the next batch."""
-        found = self._fields.copy()
-        for k, field in ((k, f) for k, f in enumerate(self._fields) if f.decimals):
-            width = field.end - field.start
-            cells = lines.text.str.slice(field.start, width) if field.null else None
-            pointed = lines.holds(field, b".")
-            if field.least_implied and pointed.all():
-                found[k] = replace(field, decimals=0)
-                continue
-            bare = lines.text.filter(~pointed).str.slice(field.start, width).str.strip_chars()
-            bare = bare.filter(bare.str.contains("^[+-]?[0-9]+$") & bare.ne_missing(field.null))
-            if not field.least_implied and pointed.any():
-                marker = (
-                    cells is not None
-                    and (cells.filter(pointed).str.strip_chars() == field.null).all()
-                )
-                field = (
-                    field
-                    if marker
-                    else replace(field, least_implied=max(width - 1, field.decimals + 1))
-                )
-            used = bool((bare.str.len_bytes() >= field.least_implied).any())
-            self._implied |= {k} if used else set()
-            if field.least_implied and k in self._implied - self._said:
-                self._said.add(k)
-                self._notices.append(
-                    Notice(
-                        "decimals-implied",
-                        f"{quoted(field.column.name)} has decimal points, but some of its numbers "
-                        f"have none and are given {field.decimals} implied decimals. Check them.",
-                    )
-                )
-            self._fields[k], found[k] = field, field if used else replace(field, decimals=0)
-        return found
+        """For one batch, without the decimals that none of its cells needs."""
+        return [
+            f if f.decimals and self._is_used(f, lines) else replace(f, decimals=0)
+            for f in self._fields
+        ]
+
+    def _is_used(self, field: Field, lines: Lines) -> bool:
+        used = bool((_bare_numbers(lines, field).str.len_bytes() >= field.least_implied).any())
+        if used and field.least_implied:
+            name = field.column.name
+            implied, whole = (fix(columns={name: {"decimals": n}}) for n in (field.decimals, 0))
+            text = (
+                f"{quoted(name)} has decimal points, but some of its numbers fill the field, have "
+                f"none, and are given {field.decimals} implied decimals. If all without a point "
+                f"have those, pass {implied}; if none has, {whole}."
+            )
+            if (notice := Notice("decimals-implied", text, columns=[name])) not in self._notices:
+                self._notices.append(notice)
+        return used
 
 
 def cut(lines: pl.Series, fields: Sequence[Field]) -> pl.DataFrame:
     return lines.to_frame("line").select(_cell(field) for field in fields)
+
+
+def with_point(cell: pl.Expr, decimals: int, least_characters: int = 0) -> pl.Expr:
+    """A whole number with that many decimals implied. Any other cell stays as it is."""
+    digits = cell.str.strip_chars_start("+-").str.pad_start(decimals + 1, "0")
+    sign = pl.when(cell.str.starts_with("-")).then(pl.lit("-")).otherwise(pl.lit(""))
+    pointed = sign + digits.str.head(-decimals) + "." + digits.str.tail(decimals)
+    bare = cell.str.contains(r"^[+-]?[0-9]+$") & (cell.str.len_bytes() >= least_characters)
+    return pl.when(bare).then(pointed).otherwise(cell)
 
 
 def _cell(field: Field) -> pl.Expr:
@@ -118,11 +147,7 @@ def _cell(field: Field) -> pl.Expr:
     if numeric and marker is not None:
         missing |= (cell.cast(pl.Float64, strict=False) == marker).fill_null(False)
     if field.decimals:
-        digits = cell.str.strip_chars_start("+-").str.pad_start(field.decimals + 1, "0")
-        sign = pl.when(cell.str.starts_with("-")).then(pl.lit("-")).otherwise(pl.lit(""))
-        pointed = sign + digits.str.head(-field.decimals) + "." + digits.str.tail(field.decimals)
-        bare = cell.str.contains(r"^[+-]?[0-9]+$") & (cell.str.len_bytes() >= field.least_implied)
-        cell = pl.when(bare).then(pointed).otherwise(cell)
+        cell = with_point(cell, field.decimals, field.least_implied)
         if marker is not None:
             missing |= (cell.cast(pl.Float64, strict=False) == marker).fill_null(False)
     return pl.when(~missing).then(cell).alias(field.column.name)
@@ -145,8 +170,10 @@ def overruns(lines: Lines, fields: Sequence[Field]) -> list[RowFault]:
     return faults
 
 
-def cut_short(lines: pl.Series, fields: Sequence[Field], *, padded: bool = False) -> list[RowFault]:
-    """Lines that end inside a number, where the numbers of the other lines reach its last byte.
+def cut_short(
+    lines: pl.Series, fields: Sequence[Field], usual: pl.Series, *, padded: bool = False
+) -> list[RowFault]:
+    """Lines that end inside a number, where those of the `usual` lines reach its last byte.
 
     Unless the format pads its lines, one that ends in decimals may only have fewer of them.
     """
@@ -158,7 +185,8 @@ def cut_short(lines: pl.Series, fields: Sequence[Field], *, padded: bool = False
             continue
         cells = lines.str.slice(field.start, field.end - field.start)
         filled = flags(cells.str.contains("[0-9+-]"))
-        ends = cells.filter(filled & ~inside).str.strip_chars_end().str.len_chars()
+        whole = usual.filter(usual.str.len_chars() >= field.end).str.slice(field.start, field.width)
+        ends = whole.filter(whole.str.contains("[0-9+-]")).str.strip_chars_end().str.len_chars()
         if not len(ends) or ends.n_unique() > 1:
             continue
         rows = (

@@ -19,7 +19,7 @@ from newcomb.formats.values.arrays import with_nulls
 from newcomb.vocabulary.names import parse_name
 from newcomb.vocabulary.phrases import FRAME_KEYWORDS, frame_in_keywords, keywords_of_frame
 
-_NAME, _RECORD = "The table", "NEWCOMB"
+_NAME, RECORD_KEYWORD = "The table", "NEWCOMB"
 RowSelection: TypeAlias = slice | NDArray[np.intp]
 _ALL = slice(None)
 
@@ -55,6 +55,7 @@ class Adapter:
     def __init__(self, table: Any) -> None:
         self.table = table
         self.info = self.describe()
+        self.replaced: dict[str, pl.Series] = {}  # columns that are read in place of its own
 
     def describe(self) -> TableInfo:
         return TableInfo(_NAME, "Polars", [Column(name) for name in self.table.columns])
@@ -63,6 +64,8 @@ class Adapter:
         return pl.Series(self.table[name][rows])
 
     def series(self, name: str, rows: RowSelection = _ALL) -> pl.Series:
+        if name in self.replaced:
+            return self.replaced[name][rows]
         try:
             return self._series(name, rows)
         except InputError:
@@ -90,7 +93,9 @@ class Adapter:
         """Values that the caller gives for each row, in the order of the rows."""
         return values
 
-    def appended(self, data: pl.DataFrame, columns: Sequence[Column], record: str) -> Any:
+    def appended(
+        self, data: pl.DataFrame, columns: Sequence[Column], record: dict[str, str]
+    ) -> Any:
         """`columns` describes the whole result; `record` says how it was made."""
         return self.table.hstack(data)
 
@@ -105,7 +110,9 @@ class Arrow(Adapter):
         values = self.table.column(self._places[name])
         return pl.Series(name, values if rows is _ALL else values.take(rows))
 
-    def appended(self, data: pl.DataFrame, columns: Sequence[Column], record: str) -> Any:
+    def appended(
+        self, data: pl.DataFrame, columns: Sequence[Column], record: dict[str, str]
+    ) -> Any:
         result = self.table
         for series in data:
             result = result.append_column(
@@ -135,7 +142,7 @@ class Pandas(Adapter):
         self._places = {name: k for k, name in enumerate(names)}
         # After a conversion, a frame in `attrs` is that of some of the columns only.
         attributes = scalars(self.table.attrs)
-        frame = None if _RECORD in attributes else frame_in_keywords(attributes)
+        frame = None if RECORD_KEYWORD in attributes else frame_in_keywords(attributes)
         columns = [Column(name) for name in names]
         if index.names == [None] and type(index).__name__ in ("DatetimeIndex", "PeriodIndex"):
             # With no name it is only a doubt; epoch="index" uses it.
@@ -165,14 +172,16 @@ class Pandas(Adapter):
     def aligned(self, values: Any) -> Any:
         return in_order_of(values, self.table.index, self.info.notices)
 
-    def appended(self, data: pl.DataFrame, columns: Sequence[Column], record: str) -> Any:
+    def appended(
+        self, data: pl.DataFrame, columns: Sequence[Column], record: dict[str, str]
+    ) -> Any:
         result = self.table.copy()
         for series in data:
             values = series.to_pandas()
             result[series.name] = (
                 values.astype("string") if series.dtype == pl.String else values
             ).array
-        result.attrs = {**self.table.attrs, _RECORD: record}
+        result.attrs = {**self.table.attrs, **record}
         return result
 
 
@@ -202,7 +211,9 @@ class Astropy(Adapter):
             )
         return series_from_array(name, values)
 
-    def appended(self, data: pl.DataFrame, columns: Sequence[Column], record: str) -> Any:
+    def appended(
+        self, data: pl.DataFrame, columns: Sequence[Column], record: dict[str, str]
+    ) -> Any:
         from astropy import table
 
         result = self.table.copy()
@@ -229,7 +240,7 @@ class Astropy(Adapter):
             del result.meta[key]
         if frame := columns[-1].frame:
             result.meta.update(keywords_of_frame(frame))
-        result.meta[_RECORD] = record
+        result.meta.update(record)
         return result
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from newcomb.advice import option
+from newcomb.advice import fix
 from newcomb.core.frames import Frame
 from newcomb.errors import InputError, Notice, nearest, quoted
 from newcomb.formats.limits import MAX_COLUMNS
@@ -21,6 +21,8 @@ Item = TypeVar("Item")
 
 # Raised when a stored file changes so that an older release would misread it.
 FORMAT_VERSION = 1
+# In FITS and in memory, it holds the plan as TOML, with Python's backslash escapes.
+PLAN_KEYWORD = "NCPLAN"
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,22 @@ class Section(NamedTuple):
     explicit: bool  # a keyword or a header, and not a mere heading
 
 
+class LateRemark(NamedTuple):
+    """A comment or a line of words, below the header."""
+
+    line: int
+    text: str
+
+
+class EpochLine(NamedTuple):
+    """A comment among the rows that states the epoch of those below it."""
+
+    line: int
+    epoch: Epoch
+    text: str
+    explicit: bool  # a keyword, and not a sentence
+
+
 @dataclass
 class TableInfo:
     name: str  # for messages
@@ -102,12 +120,16 @@ class TableInfo:
     decimal_marks: str = "."  # those that the file is seen to use
     notices: list[Notice] = field(default_factory=list)  # readers add to these as they go
     remarks: list[str] = field(default_factory=list)  # titles, comments, a ReadMe's prose; likewise
+    titles: list[tuple[int, str]] = field(default_factory=list)  # skipped, though no comments
     advice: str = ""  # for the user, if no position is found
     lines: LineCount | None = None  # of a text file, complete once all the batches are taken
     epoch_source: str = ""  # the keyword that gives `epoch`, in words, if that leaves a doubt
     epoch_is_loose: bool = False  # too weakly tied to the positions to move stars from
     about: About = field(default_factory=About)
-    sections: list[Section] = field(default_factory=list)  # they grow ahead of the batches
+    # What a reader meets below the header. These lists grow ahead of the batches.
+    late_remarks: list[LateRemark] = field(default_factory=list)
+    sections: list[Section] = field(default_factory=list)
+    epoch_lines: list[EpochLine] = field(default_factory=list)
     comments: list[tuple[int, str]] = field(default_factory=list)  # of a source list; likewise
 
     def __post_init__(self) -> None:
@@ -123,7 +145,7 @@ class RowFault(NamedTuple):
     rows: NDArray[np.intp]  # within the batch
     cause: str
     columns: tuple[str, ...] = ()  # if any: a fault only when one of these is needed
-    for_position: bool = False  # needed for the position itself, that is
+    needed_for: str = "any"  # or only for the "position"; or as a Dec with no other "sign"
 
 
 @dataclass
@@ -143,6 +165,10 @@ class Source:
     batches: Callable[[], Iterator[Batch]]
     # Reads the whole table once more, with its own description, while these batches wait.
     again: "Callable[[], AbstractContextManager[Source]] | None" = None
+    # The lines with which a text file ends, without reading it all. None if that cannot be done.
+    last_lines: Callable[[], list[str] | None] | None = None
+    # The columns that are declared with decimals, and have numbers but never a point; and how many.
+    without_points: Callable[[], dict[str, int]] = dict
 
 
 def check_width(columns: int, name: str) -> None:
@@ -212,11 +238,8 @@ def choose_table(tables: Sequence[tuple[str, Item]], wanted: str | int | None, n
     if str(wanted).isdecimal() and 1 <= int(str(wanted)) <= len(tables):
         return tables[int(str(wanted)) - 1][1]
     listed = ", ".join(f"{n} {quoted(title)}" for n, (title, _) in enumerate(tables[:50], 1))
-    cause = (
-        "holds several tables" if wanted is None else f"has no single table named {quoted(wanted)}"
-    )
-    raise InputError(
-        f"{name} {cause}: {listed}.",
-        f"Choose one with {option('table')} NAME or {option('table')} N.",
-        code="which-table",
-    )
+    cause = "holds several tables"
+    if wanted is not None:
+        cause = f"has no single table named {quoted(wanted)}"
+    remedy = f"Choose one by its name or its number, as with {fix(table=1)}."
+    raise InputError(f"{name} {cause}: {listed}.", remedy, code="which-table")

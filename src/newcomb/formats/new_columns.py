@@ -60,6 +60,7 @@ def _describe(frame: Frame) -> dict[str, tuple[str, str, str]]:
     stems["dec_dms"] = "", "pos.eq.dec", "declination in degrees, minutes and seconds"
     stems["position_angle"] = "deg", "pos.posAng", "position angle, from north through east"
     stems["frame"] = "", "pos.frame", "frame of the new columns"
+    stems["notices"] = "", "meta.code", "codes of the notices that concern the row"
     return stems
 
 

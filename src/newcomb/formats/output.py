@@ -31,6 +31,7 @@ class Provenance(TypedDict):
     method: str
     epochs: str
     notices: list[str]
+    plan: str  # as TOML
 
 
 class Meanings(NamedTuple):

@@ -17,7 +17,6 @@ from newcomb.errors import Remark, quoted
 from newcomb.formats.metadata import astropy_header
 from newcomb.formats.metadata.keywords import apply_keywords
 from newcomb.formats.model import Batch, Column, Keyword, Source, TableInfo
-from newcomb.formats.options import ReadOptions
 from newcomb.formats.output import Output, renamed
 from newcomb.formats.parquet_rows import ParquetRows
 from newcomb.formats.source_file import SourceFile
@@ -26,13 +25,14 @@ from newcomb.formats.values.arrays import leaves, shape_of, shaped
 from newcomb.formats.votable import description
 from newcomb.formats.votable import writer as votable_writer
 from newcomb.formats.votable.scan import Document
+from newcomb.plan.layout import Layout
 
 _VOTABLE_KEY = "IVOA.VOTable-Parquet.content"
 _ASTROPY_KEY = "table_meta_yaml"
 _REWRITTEN = ("IVOA.VOTable-Parquet", _ASTROPY_KEY, "table::len::", "ARROW:schema")
 
 
-def read(file: SourceFile, _options: ReadOptions) -> Source:
+def read(file: SourceFile, _layout: Layout) -> Source:
     rows = ParquetRows(file)
     parquet = rows.parquet
     meta = {k.decode(errors="replace"): v for k, v in (parquet.metadata.metadata or {}).items()}

@@ -1,10 +1,7 @@
-"""Choose a reader by a file's content, and a writer by its name."""
+"""The reader for a plan's layout, and the writer for a file's name."""
 
 import importlib
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import PurePath
 from typing import IO, Any, NamedTuple
 
@@ -12,14 +9,16 @@ from newcomb.advice import option
 from newcomb.errors import InputError, printable, quoted
 from newcomb.formats import foreign, workbook
 from newcomb.formats.model import Source
-from newcomb.formats.options import ReadOptions
 from newcomb.formats.output import Output
-from newcomb.formats.source_file import SourceFile, open_source
+from newcomb.formats.source_file import SourceFile
 from newcomb.formats.text import cds, ipac
 from newcomb.formats.text.delimited import reader as delimited
+from newcomb.formats.text.grid import Grid
 from newcomb.formats.text.latex import reader as latex
-from newcomb.formats.text.latex.markup import is_latex
 from newcomb.formats.text.lines import TextFile, sniff_encoding
+from newcomb.plan.checks import bad_plan
+from newcomb.plan.keys import DESCRIBED_LAYOUTS
+from newcomb.plan.layout import Layout
 from newcomb.safe_output import PathLike
 
 _WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -31,7 +30,7 @@ class Format(NamedTuple):
     suffixes: tuple[str, ...]  # that choose it as the output
     writer: str  # the module with write(stream, output)
     keeps_metadata: bool = True
-    reader: str = ""  # the module with read(file, options)
+    reader: str = ""  # the module with read(file, layout)
     mark: str = ""  # a pattern for the start of the file. Any other file is read as plain text
 
 
@@ -57,38 +56,55 @@ def _module(name: str) -> Any:
     return importlib.import_module(f"{__package__}.{name}")
 
 
-@contextmanager
-def open_table(path: PathLike | IO[Any], options: ReadOptions) -> Iterator[Source]:
-    with open_source(path) as file:
-
-        @contextmanager
-        def again() -> Iterator[Source]:
-            place = file.raw.tell()
-            yield read_file(file, options)
-            file.raw.seek(place)
-
-        yield replace(read_file(file, options), again=again)
-
-
-def read_file(file: SourceFile, options: ReadOptions) -> Source:
+def marked_layout(file: SourceFile) -> str:
+    """The format that the first bytes of a file declare, "workbook" among them; or empty."""
     head = file.head(4096)
     foreign.refuse_by_start(head, file.name)
     if head.startswith(_WORKBOOK):
-        return workbook.read(file, options)
+        return "workbook"
     starts = head.decode("latin-1"), head.decode(sniff_encoding(head) or "latin-1", "replace")
-    for format in FORMATS.values():
-        if format.mark and any(re.match(format.mark, start) for start in starts):
-            source: Source = _module(format.reader).read(file, options)
-            return source
-    text = TextFile(file, options.encoding)
-    lines = text.head()
-    described = cds.read(text, lines, options)
-    if isinstance(described, Source):
-        return described
-    if is_latex(lines):
-        return latex.read(file, options)
-    text.notices += foreign.refuse_by_lines(lines, file.name, has_frame=options.has_frame)
-    return ipac.read(text, lines) or delimited.read(text, lines, options, described)
+    marks = {name: format.mark for name, format in FORMATS.items() if format.mark}
+    return next((name for name in marks if any(re.match(marks[name], s) for s in starts)), "")
+
+
+def text_of(file: SourceFile, layout: Layout) -> tuple[TextFile, Grid | None]:
+    """The lines of a file; or those that the cells of a workbook or a paper would be saved as."""
+    is_workbook = marked_layout(file) == "workbook"
+    if not is_workbook and layout.layout != "latex":
+        return TextFile(file, layout.encoding, layout.comment), None
+    key = "grid", layout.table, layout.continuations
+    if key not in file.kept:
+        file.kept[key] = (workbook if is_workbook else latex).grid_of(file, layout)
+    grid: Grid = file.kept[key]
+    return grid.as_text(file.name, layout.comment), grid
+
+
+def read_file(file: SourceFile, layout: Layout) -> Source:
+    marked = marked_layout(file)
+    if marked in FORMATS and layout.layout == marked:
+        source: Source = _module(FORMATS[marked].reader).read(file, layout)
+        return source
+    # ECSV is text as well, but no other marked format is.
+    if marked in FORMATS.keys() - {"ecsv"} or layout.layout in FORMATS:
+        raise _other_layout(file, layout)
+    text, grid = text_of(file, layout)
+    if layout.layout == "cds":
+        return cds.read(text, layout)
+    if layout.layout == "mrt" and cds.is_mrt(text):
+        return cds.read_mrt(text, layout)
+    if layout.layout == "ipac" and ipac.is_ipac(text.head()):
+        return ipac.read(text)
+    if layout.layout in DESCRIBED_LAYOUTS:
+        raise _other_layout(file, layout)
+    source = delimited.read(text, layout)
+    if grid:
+        grid.describe(source.info)
+    return source
+
+
+def _other_layout(file: SourceFile, layout: Layout) -> InputError:
+    cause = f'layout = "{layout.layout}", but {file.name} is not in that format'
+    return bad_plan("", cause, "Delete the keys of the layout, and it will be detected.")
 
 
 def output_format(path: PathLike | None, given: str | None) -> str:

@@ -1,5 +1,6 @@
 """An input file as bytes: on disk or piped, plain or gzipped."""
 
+import codecs
 import gzip
 import os
 import sys
@@ -7,7 +8,8 @@ import tempfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import IO, Any
 
@@ -23,6 +25,8 @@ class SourceFile:
     raw: IO[bytes]
     size: int
     gzipped: bool
+    # What was worked out from it, since finding a layout and reading by it ask the same things.
+    kept: dict[Any, Any] = field(default_factory=dict, compare=False)
 
     @contextmanager
     def opened(self) -> Iterator[Any]:
@@ -40,6 +44,31 @@ class SourceFile:
     def head(self, size: int) -> bytes:
         with self.opened() as stream:
             return bytes(stream.read(size))
+
+    def _blocks(self, start: int = 0) -> Iterator[bytes]:
+        """It may be called while a reading is under way."""
+        place = self.raw.tell()
+        with self.opened() as stream:
+            stream.seek(start)
+            while block := stream.read(1 << 20):
+                yield block
+        self.raw.seek(place)
+
+    def tail(self, size: int) -> bytes:
+        last = b""
+        for block in self._blocks(0 if self.gzipped else max(0, self.size - size)):
+            last = (last + block[-size:])[-size:]
+        return last
+
+    def is_utf8(self) -> bool:
+        decoder, valid = codecs.getincrementaldecoder("utf-8")(), True
+        for block in chain(self._blocks(), [b""]):
+            try:
+                if valid:
+                    decoder.decode(block, final=not block)
+            except UnicodeDecodeError:
+                valid = False
+        return valid
 
     def whole(self, what: str) -> bytes:
         with self.opened() as stream:

@@ -5,18 +5,18 @@ import logging
 import re
 import zipfile
 import zlib
-from dataclasses import replace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import polars as pl
 
 from newcomb.advice import fix, option
 from newcomb.errors import InputError, Notice, quoted, require
-from newcomb.formats.model import Source, choose_table
-from newcomb.formats.options import ReadOptions
+from newcomb.formats.model import choose_table
 from newcomb.formats.source_file import SourceFile, check_whole
-from newcomb.formats.text.grid import read_as_csv
-from newcomb.vocabulary.axes import names_a_position
+from newcomb.formats.text.grid import Grid
+from newcomb.plan.layout import Layout
 
 # A spreadsheet takes 45:30:40 for so many hours. A date is a far longer time since its zero.
 _LONGEST_ANGLE_MS = 361 * 3_600_000
@@ -49,21 +49,19 @@ _HIDDEN = (
 )
 
 
-def read(file: SourceFile, options: ReadOptions) -> Source:
-    data = file.whole("a workbook")
-    notices: list[Notice] = []
-    if data.startswith(b"PK"):
-        data = _checked(data, file, notices)
+@contextmanager
+def _opened(file: SourceFile) -> Iterator[tuple[Any, list[Notice]]]:
+    if "workbook" not in file.kept:
+        data, notices = file.whole("a workbook"), list[Notice]()
+        file.kept["workbook"] = (
+            _checked(data, file, notices) if data[:2] == b"PK" else data,
+            notices,
+        )
+    data, notices = file.kept["workbook"]
     fastexcel = require("fastexcel", "excel", f"{file.name} is a workbook, and reading it")
     logging.getLogger("fastexcel").setLevel(logging.ERROR)  # it remarks on every empty column
     try:
-        book = fastexcel.read_excel(data)
-        names = book.sheet_names
-        wanted = options.table or _likeliest(book)
-        sheet = choose_table([(name, name) for name in names], wanted, file.name)
-        text, numbers, times = (
-            _cells(book, sheet, kind) for kind in ("string", "float", "duration")
-        )
+        yield fastexcel.read_excel(data), notices
     except fastexcel.FastExcelError as error:
         why = quoted(str(error).partition("\n")[0], 200)
         raise InputError(
@@ -71,6 +69,21 @@ def read(file: SourceFile, options: ReadOptions) -> Source:
             "Save the sheet as CSV, and convert that.",
             code="foreign-format",
         ) from error
+
+
+def first_rows(file: SourceFile) -> dict[str, pl.DataFrame]:
+    """Of each sheet, as text."""
+    with _opened(file) as (book, _):
+        return {
+            name: pl.DataFrame(book.load_sheet(name, header_row=None, n_rows=30, dtypes="string"))
+            for name in book.sheet_names
+        }
+
+
+def grid_of(file: SourceFile, layout: Layout) -> Grid:
+    with _opened(file) as (book, notices):
+        sheet = choose_table([(name, name) for name in book.sheet_names], layout.table, file.name)
+        text, numbers, times = (_cells(book, sheet, k) for k in ("string", "float", "duration"))
     if not text.width:
         raise InputError(
             f"{file.name}: the sheet {quoted(sheet)} is empty.",
@@ -81,23 +94,10 @@ def read(file: SourceFile, options: ReadOptions) -> Source:
     # In one column, the cells are lines of text that were pasted there.
     style: Any = "necessary" if cells.width > 1 else "never"
     content = cells.write_csv(include_header=False, quote_style=style).encode()
-    options = replace(options, delimiter="," if cells.width > 1 else options.delimiter)
-    source = read_as_csv(content, file.name, f"workbook, sheet {quoted(sheet)}", options)
-    source.info.place = "row"
-    source.info.notices += notices
-    for column, time in zip(source.info.columns, times, strict=False):
-        hours = time.drop_nulls().dt.total_hours()
-        if len(hours) > 2 and (hours == 0).all():
-            source.info.notices.append(
-                Notice(
-                    "times-under-an-hour",
-                    f"{quoted(column.name)} holds times, all under an hour. If they were typed as "
-                    "19:42.4, the spreadsheet took that for minutes and seconds; type them as "
-                    "text.",
-                    columns=[column.name],
-                )
-            )
-    return source
+    hours = [time.drop_nulls().dt.total_hours() for time in times]
+    short = tuple(k for k, own in enumerate(hours) if len(own) > 2 and (own == 0).all())
+    kind = f"workbook, sheet {quoted(sheet)}"
+    return Grid(content, kind, "row", cells.width > 1, notices, short)
 
 
 def _checked(data: bytes, file: SourceFile, notices: list[Notice]) -> bytes:
@@ -132,21 +132,6 @@ def _time_as_text(cell: re.Match[bytes]) -> bytes:
     seconds = f"{float(parts[3]):09.6f}".rstrip("0").rstrip(".")
     text = f'office:string-value="{sign}{hours:02}:{int(parts[2]):02}:{seconds}"'
     return (cell[1] + text.encode() + cell[7]).replace(b'value-type="time"', b'value-type="string"')
-
-
-def _likeliest(book: Any) -> str | None:
-    """The only sheet with a position, or with anything."""
-    tops = {
-        name: pl.DataFrame(book.load_sheet(name, header_row=None, n_rows=30, dtypes="string"))
-        for name in book.sheet_names
-    }
-    filled = [name for name, top in tops.items() if top.width]
-    placed = [
-        name
-        for name in filled
-        if any(names_a_position([cell or "" for cell in row]) for row in tops[name].iter_rows())
-    ]
-    return next((names[0] for names in (placed, filled) if len(names) == 1), None)
 
 
 def _cells(book: Any, sheet: str, kind: str) -> pl.DataFrame:

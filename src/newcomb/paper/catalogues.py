@@ -4,30 +4,37 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from newcomb.advice import option
 from newcomb.core.conversion import Tally, row_notices
 from newcomb.core.frames import Frame, frame_notices, label
 from newcomb.core.stars import has_motion
 from newcomb.core.zones import beyond_notices, usage_notices
-from newcomb.detect.recognise import find_reading
-from newcomb.detect.roles.epochs import date_or_column, in_words
+from newcomb.detect.opening import OpenTable, opened
+from newcomb.detect.planning import Purpose, detect, with_target_date
+from newcomb.detect.roles.dates import in_words
 from newcomb.detect.roles.evidence import Candidates
-from newcomb.detect.sample import Sample
 from newcomb.errors import Notice, Remark, counted
-from newcomb.formats.model import Column, TableInfo
+from newcomb.formats.model import Column
 from newcomb.formats.new_columns import free_suffix
 from newcomb.formats.registry import output_format
 from newcomb.paper.mean_places import Recipe, still_notices
+from newcomb.plan.model import overruled
 from newcomb.read.reading import DateSource
 from newcomb.read.to_stars import StarBatch
 from newcomb.safe_output import PathLike
-from newcomb.tables.job import Computed, Job, Outcome, Summary, moving_assumption
+from newcomb.tables.job import (
+    Computed,
+    Job,
+    Outcome,
+    Summary,
+    epoch_words,
+    is_epoch_assumed,
+    moving_assumption,
+)
+from newcomb.tables.marks import MARKS
 from newcomb.tables.options import Options
-from newcomb.tables.pipeline import opened
 from newcomb.tables.report import Report
 from newcomb.tables.writing import Progress, write
 from newcomb.theory.precession import span_notices
-from newcomb.vocabulary.dates import Dates
 from newcomb.vocabulary.names import parse_name
 
 _AXES = {"ra_cosdec": "RA times cos(Dec)", "dec": "Dec"}
@@ -96,45 +103,49 @@ class CorrectionStep:
             )
         notices += (Remark(n.code, n.template) for n in still_notices(outcome.tally.without_motion))
         frames = f"{start} -> mean places of date"
-        epochs = f"{self.source.default_epoch} (assumed) -> " * self.undated + in_words(
-            self.date, ""
-        )
-        assumed = (moving_assumption(self.source),) * self.undated
+        undated = self.undated and is_epoch_assumed(None, outcome.seen)
+        epochs = in_words(self.date, "")
+        if undated:
+            epochs = f"{epoch_words(None, self.source.default_epoch, outcome.seen)} -> {epochs}"
+        assumed = (moving_assumption(self.source),) if undated else ()
         return Summary(Frame("fk5"), self.recipe.method, frames, epochs, notices, assumed)
 
 
-def _plan(
-    info: TableInfo, sample: Sample, when: str | None, recipe: Recipe, options: Options
-) -> Job:
-    columns = options.columns
-    date = date_or_column(when, Candidates(info, sample), "B", option("date"), columns.epoch_unit)
-    if isinstance(date, Dates) and parse_name(date.column).quantity != "epoch":
+def _job(table: OpenTable, when: str, recipe: Recipe, options: Options) -> Job:
+    info, plan = table.info, options.plan
+    unit = None if plan.get("epoch") and "epoch" in plan.assumed else plan.get("epoch_unit")
+    column = Candidates(info, table.sample).get(when)
+    is_asked = column and plan.get("epoch") == column.label and "epoch" not in plan.assumed
+    if column and parse_name(column.label).quantity != "epoch" and not is_asked:
         # The date of the mean place is not also the epoch of the catalogue's, unless so named.
-        columns = replace(columns, ignore=(*columns.ignore, date.column))
-    reading = find_reading(info, columns, sample, wants_magnitude=bool(recipe.zones))
-    reading.target_date, reading.target_scale = date, "B"
+        plan = overruled(plan, {"ignore": [column.label]})
+    purpose = Purpose(check=False, one_frame=True, wants_magnitude=bool(recipe.zones))
+    detection = detect(info, table.sample, table.layout, plan, purpose)
+    reading, notices = replace(detection.reading, target_scale="B"), list[Notice]()
+    reading = with_target_date(reading, when, "date", info, table.sample, detection.plan, unit)
     if recipe.zones:
-        reading.notices += usage_notices(
-            recipe.zones, reading.frame, "magnitude" in reading.numbers
-        )
+        notices += usage_notices(recipe.zones, reading.frame, "magnitude" in reading.numbers)
     new = _columns(recipe)
-    suffix = free_suffix("", [column.name for column in new], info.columns, reading.notices)
+    if options.run.mark:
+        new.append(Column(MARKS, "", "meta.code", "Codes of the notices that concern the row"))
+    suffix = free_suffix("", [column.name for column in new], info.columns, notices)
     added = {column.name: replace(column, name=column.name + suffix) for column in new}
     undated = reading.has_motion and reading.epoch is None and not recipe.of_date
-    step = CorrectionStep(recipe, reading.frame, undated, date)
-    return Job(info, reading, step, options.run, added, None)  # each row has its own equinox
+    step = CorrectionStep(recipe, reading.frame, undated, reading.target_date)
+    # Each row has its own equinox, so the result has no frame.
+    return Job(info, detection, reading, step, options.run, added, None, notices)
 
 
 def correct_file(
     path: PathLike,
     output: PathLike | None,
-    date: str | None,
+    date: str,
     recipe: Recipe,
     options: Options,
     progress: Progress | None,
 ) -> Report:
     """`date` is one date, or the name of a column."""
     output_format(output, options.output.format)  # an unknown one is refused before any work
-    with opened(path, options.file) as (info, batches, sample):
-        job = _plan(info, sample, date, recipe, options)
-        return write(job, batches, output, options.output, progress)[0]
+    with opened(path, options.plan) as table:
+        job = _job(table, date, recipe, options).with_marks(table.again)
+        return write(job, table.batches, output, options.output, progress)[0]

@@ -1,5 +1,7 @@
 """Read the columns of one batch as numbers, dates and angles, and note what is wrong with them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import polars as pl
 
@@ -7,7 +9,7 @@ from newcomb.advice import fix, option
 from newcomb.core import angles
 from newcomb.core.angles import Axis, Fault, Parsed
 from newcomb.errors import InputError, counted
-from newcomb.formats.model import Batch, TableInfo
+from newcomb.formats.model import Batch, Section, TableInfo
 from newcomb.read.bad_rows import Faults
 from newcomb.read.observations import (
     DEGREES_LEFT_OUT,
@@ -22,10 +24,17 @@ from newcomb.theory.constants import MJD_ZERO_JD, Array, Mask
 from newcomb.theory.epochs import Scale, jd_to_years, to_years
 from newcomb.vocabulary import cells, dates
 from newcomb.vocabulary.dates import SPREADSHEET_ZERO_JD, Dates
+from newcomb.vocabulary.phrases import StatedFrame, frames_mentioned
 
 _DECLARE = f"Correct it or declare it missing with {option('null')}"
+_MOST_REMARKS = 5000  # different ones, in one column of a batch
 # The factor and the origin that give a declination.
 _SENSES = {"southward": (-1, 0), "npd": (-1, 90), "spd": (1, -90)}
+
+
+def _scaled(values: Array, number: Number) -> Array:
+    scaled = values * number.scale
+    return scaled + number.offset if number.offset else scaled  # adding zero would lose a -0
 
 
 class CellReader:
@@ -44,20 +53,25 @@ class CellReader:
             self.seen.lines[kind] = self.seen.of(kind) + self.faults.lines_of(np.flatnonzero(rows))
 
     def cells(self, column: str) -> pl.Series:
-        return cells.without_nulls(self.batch.data[column].alias(""), self.reading.nulls)
+        return self.reading.nulls.blanked(self.batch.data[column], column)
 
     def number(self, number: Number) -> Array:
-        series, marks = self.cells(number.column), self.reading.decimal_marks
-        values, bad = cells.numbers(series, marks, self.reading.thousands.get(number.column, ""))
-        if bad.any() and (mark := cells.thousands_mark(cells.as_text(series))):
-            values, bad = cells.numbers(series, marks, mark)  # the sample did not show it
+        series = self.cells(number.column)
+        values, bad = cells.numbers(series, number.decimal_marks, number.thousands)
         if bad.any() and not number.optional:
             thousands = cells.as_text(series).str.contains(r"^\s*\S?\d+[,.]\d{3}\s*$")
-            self.faults.add(
-                bad & cells.flags(thousands), [number.column], "may be a fraction or thousands",
-                "Write numbers with a decimal point and nothing between the thousands",
-            )  # fmt: skip
+            for mark in ",.":
+                rows = bad & cells.flags(
+                    thousands & cells.as_text(series).str.contains(mark, literal=True)
+                )
+                fraction, grouped = (
+                    fix(columns={number.column: {key: mark}}) for key in ("decimal", "thousands")
+                )
+                remedy = f"For a fraction, pass {fraction}; for thousands, {grouped}"
+                self.faults.add(rows, [number.column], "may be a fraction or thousands", remedy)
         self.reject(bad, values, number, "is not a number")
+        if number.is_scaled:
+            values = _scaled(values, number)
         if number.sign:
             values = self._signed(values, number.sign, number.columns)
         if number.factor != 1:
@@ -149,6 +163,10 @@ f"{fix(epoch_unit='mjd')} or {fix(epoch_unit='spreadsheet')}, whichever is right
         )  # fmt: skip
 
     def angle(self, angle: Angle, series: pl.Series, axis: Axis) -> Array:
+        if angle.whole.is_scaled:
+            values, bad = cells.numbers(series, angle.whole.decimal_marks)
+            self.faults.add(bad, [angle.column], "is not a number, and cannot be scaled", _DECLARE)
+            series = pl.Series(_scaled(values, angle.whole))
         if angle.minutes:
             parsed = self._split_angle(angle, angle.minutes, series, axis)
         else:
@@ -277,8 +295,36 @@ f"{fix(epoch_unit='mjd')} or {fix(epoch_unit='spreadsheet')}, whichever is right
         self.faults.add(bad, columns, "has no clear sign")
         return np.where(minus, -abs(values), values)
 
+    def watch_for_frames(self, sections: Sequence[Section]) -> None:
+        """A remark in one row, such as "B1950 position!", or a frame that has run into a name."""
+        frame, headings = self.reading.frame, {section.text for section in sections}
+        words = ["2000", "FK5", "ICRS"] if frame.family == "fk4" else ["1950", "FK4"]
+        pattern = rf"(?:^|[^0-9.])(?:{'|'.join(words)})(?:$|[^0-9+-])"
+        for column in self.reading.watch_frames:
+            text = self.batch.data[column].alias("")
+            if text.dtype not in (pl.String, pl.Categorical, pl.Enum):
+                continue
+            text = text.cast(pl.String)
+            likely = text.filter(text.str.contains_any(words))
+            likely = likely.filter(likely.str.contains(pattern) & likely.str.contains("[A-Za-z(]"))
+            other = [
+                cell
+                for cell in likely.unique(maintain_order=True).head(_MOST_REMARKS)
+                if cell not in headings
+                and not all(said.fits(StatedFrame.of(frame)) for said in frames_mentioned(cell))
+            ]
+            if other:
+                self.faults.suspect(
+                    "frame-in-cell",
+                    cells.flags(text.is_in(other)),
+                    [column],
+                    f"names another frame, but the row is read as {frame}",
+                    "If it is in that frame, say so in a plan, under [[rows]]; if not, pass "
+                    f"{fix(ignore=column)}",
+                )
+
     def watch_for_signs(self) -> None:
-        for column in self.reading.watched:
+        for column in self.reading.watch_signs:
             series = self.batch.data[column]
             if cells.is_text(series) and series.dtype != pl.Binary and series.count():
                 self.faults.suspect(

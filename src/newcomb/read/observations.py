@@ -40,6 +40,7 @@ class Observations:
     lines: dict[str, LineNumbers] = field(default_factory=dict)  # of the rows of each kind
     # Rows that are converted, but look wrong: by their code, and their columns.
     suspect: dict[tuple[str, ...], BadRows] = field(default_factory=dict)
+    last_line: int = 0  # of a row with a position
 
     def __add__(self, other: "Observations") -> "Observations":
         lines = {kind: self.of(kind) + other.of(kind) for kind in self.lines | other.lines}
@@ -47,7 +48,10 @@ class Observations:
             key: self.suspect.get(key, BadRows()) + other.suspect.get(key, BadRows())
             for key in self.suspect | other.suspect
         }
-        return Observations(self.bad + other.bad, self.counts + other.counts, lines, suspect)
+        last_line = max(self.last_line, other.last_line)
+        return Observations(
+            self.bad + other.bad, self.counts + other.counts, lines, suspect, last_line
+        )
 
     def of(self, kind: str) -> LineNumbers:
         return self.lines.get(kind, LineNumbers())
@@ -99,11 +103,12 @@ class Observations:
                 continue
             _, message, remedy = rows.first[0]
             more = f" So it is in {counted(rows.count)}." if rows.count > 1 else ""
-            yield Notice(code, f"{message}{more} {remedy}.", columns=columns, lines=rows.lines)
+            kind = Remark if code == "row-frame-overruled" else Notice
+            yield kind(code, f"{message}{more} {remedy}.", columns=columns, lines=rows.lines)
 
     def _of_hours(self, reading: Reading) -> Iterator[Notice]:
         counts = self.counts
-        if not counts["bare ra"] or counts["ra over 24"] or reading.confirmed:
+        if not counts["bare ra"] or counts["ra over 24"]:
             return
         others = ""
         if not counts["over a turn"]:

@@ -60,7 +60,7 @@ def _step_deg(data: pl.DataFrame, series: pl.Series, angle: Angle, axis: Axis) -
     )
     if last := angle.fraction or angle.seconds or angle.minutes:
         per_unit = 3600 if angle.seconds else 60 if angle.minutes else 1
-        step = _decimal_step(data[last.column]) * last.factor / per_unit
+        step = _decimal_step(data[last.column]) * abs(last.scale) / per_unit
         return np.full(len(series), step * leading)
     # Reading a sexagesimal cell as a number is slow, and fails.
     unread = np.zeros(len(series), bool)
@@ -72,6 +72,7 @@ def _step_deg(data: pl.DataFrame, series: pl.Series, angle: Angle, axis: Axis) -
     steps = np.full(
         len(series), _decimal_step(plain) * (leading / 3600 if packed else unit.degrees)
     )
+    steps *= abs(angle.whole.scale)
     if unread.any():
         text = cells.as_text(series).filter(unread)
         if not text.str.contains(SEXAGESIMAL).all():

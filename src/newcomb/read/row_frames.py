@@ -1,15 +1,16 @@
 """Which rows of a batch are in which frame."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from newcomb.core.frames import Frame, settle
+from newcomb.core.frames import Frame
 from newcomb.formats.model import Batch, Section
+from newcomb.read.row_rules import Nulls, RowRule
 from newcomb.vocabulary import cells
 from newcomb.vocabulary.row_frames import NoFrame, frame_of_row
 
@@ -17,19 +18,48 @@ from newcomb.vocabulary.row_frames import NoFrame, frame_of_row
 Index: TypeAlias = NDArray[np.intp] | None
 
 
+class Planned(NamedTuple):
+    """Rows to which a plan's [[rows]] give a frame, whatever they state."""
+
+    frame: Frame
+    stated: Frame | NoFrame
+
+
+Said: TypeAlias = Frame | NoFrame | Planned
+
+
 @dataclass(frozen=True)
 class RowFrames:
-    """A row's own cell counts first; then the last line above it that states a frame."""
+    """The one place that decides a row's frame, in the order of `plan.authority`.
+
+    A plan's [[rows]] count first; then the row's own cell; then the last line above it that states
+    a frame; and then `default`.
+    """
 
     columns: tuple[str, ...] = ()  # a system, an equinox, or one of each
     by_sections: bool = False
     system: str | None = None  # of an equinox that stands alone
-    nulls: tuple[str, ...] = ()
-    asked: Frame | str | None = None
+    nulls: Nulls = field(default_factory=Nulls)
     default: Frame | None = None  # for rows that state none
-    guessed: bool = False  # the default is only what the other rows state
-    overruled: Frame | None = None  # all rows seem to state this, and `asked` replaces it
+    guessed: bool = False  # the default is only assumed
+    overruled: Frame | None = None  # all rows seem to state this, and `default` replaces it
+    rules: tuple[RowRule, ...] = ()
     single: bool = False  # the step cannot take more than one frame
+
+    def groups(self, batch: Batch, sections: Sequence[Section]) -> dict[Said, Index]:
+        groups: dict[Said, Index] = dict(self.stated(batch, sections).items())
+        if not self.rules or not batch.data.height:
+            return groups
+        # The first rule that holds for a row counts.
+        chosen = np.select([rule.holds(batch) for rule in self.rules], range(len(self.rules)), -1)
+        found: dict[Said, list[NDArray[np.intp]]] = {}
+        for stated, index in self.stated(batch, sections).items():
+            rows = np.arange(batch.data.height) if index is None else index
+            for k in np.unique(chosen[rows]).tolist():
+                frame = self.rules[k].frame if k >= 0 else None
+                key = Planned(frame, stated) if frame else stated
+                found.setdefault(key, []).append(rows[chosen[rows] == k])
+        return {key: None if len(found) == 1 else _joined(parts) for key, parts in found.items()}
 
     def stated(self, batch: Batch, sections: Sequence[Section]) -> dict[Frame | NoFrame, Index]:
         """What the rows themselves say."""
@@ -37,7 +67,7 @@ class RowFrames:
         if not (self.columns or sections) or not len(batch.numbers):
             return {NoFrame.UNSTATED: None}
         keys = [
-            cells.as_text(cells.without_nulls(batch.data[name].alias(""), self.nulls)).alias(str(k))
+            cells.as_text(self.nulls.blanked(batch.data[name], name)).alias(str(k))
             for k, name in enumerate(self.columns)
         ]
         above = np.searchsorted([s.line for s in sections], batch.numbers) if sections else None
@@ -55,15 +85,18 @@ class RowFrames:
             frame: None if len(found) == 1 else _joined(parts) for frame, parts in found.items()
         }
 
-    def used(self, stated: Frame | NoFrame) -> Frame | NoFrame:
-        if stated is NoFrame.UNSTATED:
-            return self.default or stated
-        if isinstance(stated, NoFrame):
-            return stated
-        settled = settle(self.asked, stated) or stated
-        # Even in a mixed list, --from may say that the E-terms are out.
-        same = (settled.family, settled.equinox) == (stated.family, stated.equinox)
-        return settled if same or stated == self.overruled else stated
+    def used(self, said: Said) -> Frame | NoFrame:
+        if isinstance(said, Planned):
+            return said.frame
+        if said is NoFrame.UNSTATED or said == self.overruled:
+            return self.default or said
+        if isinstance(said, NoFrame):
+            return said
+        # A year says nothing of the E-terms, so even a mixed list may be told that they are out.
+        without = Frame("fk4-no-e", said.equinox) if said.family == "fk4" else None
+        return (
+            without if without and (self.system == "fk4-no-e" or self.default == without) else said
+        )
 
 
 def _joined(parts: list[NDArray[np.intp]]) -> NDArray[np.intp]:

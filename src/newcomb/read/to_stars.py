@@ -1,5 +1,6 @@
 """Read one batch into Stars, as a Reading prescribes."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -7,15 +8,15 @@ import numpy as np
 
 from newcomb.advice import fix, option
 from newcomb.core.conversion import Conversion
-from newcomb.core.frames import Frame
+from newcomb.core.frames import Frame, in_full
 from newcomb.core.stars import Stars, altered, arrays_of, assemble, epoch_or_default
 from newcomb.formats.model import Batch, TableInfo, another_header
 from newcomb.formats.new_columns import VALUES
 from newcomb.read.cell_reader import CellReader
 from newcomb.read.observations import MISSING, Observations, impossible
 from newcomb.read.reading import Reading
-from newcomb.read.row_frames import Index, gathered, taken
-from newcomb.theory.constants import MAS_PER_DEG, Array
+from newcomb.read.row_frames import Index, Planned, Said, gathered, taken
+from newcomb.theory.constants import MAS_PER_DEG, Array, Mask
 from newcomb.theory.epochs import rescale
 from newcomb.theory.methods import METHODS
 from newcomb.vocabulary import cells
@@ -28,9 +29,7 @@ _BESIDE = ("magnitude", "position_angle")  # read, but no part of Stars
 _REMEDIES = {
     NoFrame.UNSTATED: f"Give the frame of such rows with {option('source')}",
     NoFrame.APPARENT: "Give its mean place",
-    NoFrame.UNKNOWN: (
-        f"Correct it; or, if the column holds no frames, pass {option('ignore')} with its name"
-    ),
+    NoFrame.UNKNOWN: "Correct it",
 }
 
 
@@ -51,18 +50,35 @@ class StarBatch(NamedTuple):
 
 def parse_batch(info: TableInfo, reading: Reading, batch: Batch) -> list[StarBatch]:
     rule = reading.rows
-    groups = rule.stated(batch, info.sections)
+    groups = rule.groups(batch, info.sections)
     if rule.single:
-        reader = CellReader(info, reading, batch)
-        return [_parse(reader, groups, batch, info)]
+        return [_parse(CellReader(info, reading, batch), groups, batch, info)]
     parts = []
-    for stated, index in groups.items():
-        frame = rule.used(stated)
+    for said, index in _apart_by_epoch(groups, info, reading, batch):
+        frame = rule.used(said)
         own = reading.in_frame(frame) if isinstance(frame, Frame) else reading
-        part = taken(batch, index, [*reading.columns, *reading.watched])
+        part = taken(batch, index, reading.columns_seen)
         reader = CellReader(info, own, part, (index, batch.data.height))
-        parts.append(_parse(reader, {stated: None}, batch, info)._replace(among=index))
+        parts.append(_parse(reader, {said: None}, batch, info)._replace(among=index))
     return parts
+
+
+def _apart_by_epoch(
+    groups: dict[Said, Index], info: TableInfo, reading: Reading, batch: Batch
+) -> Iterator[tuple[Said, Index]]:
+    """Rows with no epoch at all go by themselves, since the step has its own default for those."""
+    years = (
+        None
+        if reading.epoch is not None
+        else reading.row_epochs.years(batch, info.epoch_lines, "J")
+    )
+    for said, index in groups.items():
+        if years is None or not np.isnan(years).any():
+            yield said, index
+            continue
+        rows = np.arange(batch.data.height) if index is None else index
+        undated = np.isnan(years[rows])
+        yield from ((said, part) for part in (rows[undated], rows[~undated]) if len(part))
 
 
 def in_one_frame(parts: list[StarBatch], frame: Frame) -> Stars:
@@ -86,24 +102,28 @@ def in_one_frame(parts: list[StarBatch], frame: Frame) -> Stars:
 
 
 def _parse(
-    reader: CellReader, frames: dict[Frame | NoFrame, Index], whole: Batch, info: TableInfo
+    reader: CellReader, frames: dict[Said, Index], whole: Batch, info: TableInfo
 ) -> StarBatch:
     reading, batch = reader.reading, reader.batch
     faults, position = reader.faults, {*reading.ra.columns, *reading.dec.columns}
+    unsigned = set() if reading.dec.sign else {reading.dec.column}
     for fault in batch.faults:
-        needed = position if fault.for_position else set(reading.columns)
+        needed = {"any": set(reading.columns), "position": position, "sign": unsigned}[
+            fault.needed_for
+        ]
         if not fault.cause:
             faults.words[fault.rows] = True
         elif not fault.columns or needed & set(fault.columns):
             faults.add(fault.rows, [], fault.cause)
     _check_frames(reader, frames)
-    stars = _stars(reader)
+    stars = _stars(reader, reading.row_epochs.years(batch, info.epoch_lines, reading.frame.scale))
     magnitude, angle = (reader.number(n) if n else None for n in map(reading.numbers.get, _BESIDE))
     if angle is not None:
         number = replace(reading.numbers["position_angle"], optional=True)
         reader.reject(abs(angle) > 360, angle, number, "is no position angle")
     target_date = reader.dates(reading.target_date, reading.target_scale, measured=False)
     reader.watch_for_signs()
+    reader.watch_for_frames(info.sections)
     _refuse_another_header(reader, whole, info)
     stars.ra_deg[faults.bad | faults.words] = np.nan
     _note_gaps(reader, stars, target_date)
@@ -115,6 +135,10 @@ def _note_gaps(reader: CellReader, stars: Stars, target_date: Array | None) -> N
     """The lines for the notices that a step gives about missing values, under their codes."""
     placed = ~np.isnan(stars.ra_deg + stars.dec_deg)
     reader.seen.counts["with a position"] += int(np.count_nonzero(placed))
+    if placed.any():
+        reader.seen.last_line = int(
+            reader.batch.numbers[len(placed) - 1 - int(placed[::-1].argmax())]
+        )
     if isinstance(reader.reading.epoch, Dates) and stars.epoch is not None:
         reader.note("epoch-missing", placed & np.isnan(stars.epoch))
     if target_date is not None:
@@ -136,7 +160,8 @@ def _refuse_another_header(reader: CellReader, whole: Batch, info: TableInfo) ->
             raise another_header(reader.faults.place(row))
 
 
-def _stars(reader: CellReader) -> Stars:
+def _stars(reader: CellReader, row_epochs: Array | None) -> Stars:
+    """`row_epochs` replace the table's, where they are not NaN."""
     reading = reader.reading
     ra_cells, dec_cells = reader.cells(reading.ra.column), reader.cells(reading.dec.column)
     if reading.ra.column == reading.dec.column:
@@ -157,6 +182,12 @@ def _stars(reader: CellReader) -> Stars:
     numbers = _numbers(reader)
     epoch = reader.dates(reading.epoch, reading.frame.scale)
     dec_epoch = reader.dates(reading.dec_epoch, reading.frame.scale)
+    if row_epochs is not None:
+        own = ~np.isnan(row_epochs)
+        reader.seen.counts["own epoch"] += int(np.count_nonzero(own & ~np.isnan(ra_deg)))
+        usual = reading.frame.default_epoch.years(reading.frame.scale) if epoch is None else epoch
+        epoch = np.where(own, row_epochs, usual)
+        dec_epoch = None if dec_epoch is None else np.where(own, row_epochs, dec_epoch)
     if epoch is not None and dec_epoch is not None:
         # Dec is carried to the epoch of RA. A star without motion gets the mean of the two.
         motion = np.where(
@@ -200,39 +231,46 @@ def _numbers(reader: CellReader) -> dict[str, Array]:
     return numbers
 
 
-def _check_frames(reader: CellReader, groups: dict[Frame | NoFrame, Index]) -> None:
+def _check_frames(reader: CellReader, groups: dict[Said, Index]) -> None:
     """A row that has a position is bad, unless its frame is known and the step can take it."""
     reading, faults = reader.reading, reader.faults
     rule, columns = reading.rows, list(reading.rows.columns)
-    for stated, index in groups.items():
-        frame, cause, remedy = rule.used(stated), "", "Correct it"
-        guessed = stated is NoFrame.UNSTATED and rule.guessed
+
+    def placed(index: Index) -> Mask:
+        text = cells.as_text(reader.cells(reading.dec.column)).str.strip_chars()
+        rows = ~cells.is_null_text(text)
+        return rows if index is None else rows & np.isin(np.arange(len(rows)), index)
+
+    for said, index in groups.items():
+        frame = rule.used(said)
         if isinstance(frame, NoFrame):
-            cause, remedy = frame.value, _REMEDIES.get(frame, remedy)
-        elif rule.overruled and stated not in (rule.overruled, NoFrame.UNSTATED):
+            quoting = [] if frame is NoFrame.UNSTATED else columns
+            remedy = _REMEDIES[frame]
+            if frame is NoFrame.UNKNOWN and columns:
+                remedy += f"; or, if the column holds no frames, pass {fix(ignore=columns)}"
+            faults.add(placed(index), quoting, frame.value, remedy)
+        elif (
+            rule.overruled
+            and said not in (rule.overruled, NoFrame.UNSTATED)
+            and not isinstance(said, Planned)
+        ):
             cause = (
                 f"is not {rule.overruled}, so the list is mixed, and {option('source')} cannot "
                 "overrule it"
             )
-            remedy = f"Leave {option('source')} out"
+            faults.add(placed(index), columns, cause, f"Pass {fix(overrule=False)}")
         elif frame != reading.frame:
             cause = f"is not {reading.frame}, the frame of the other rows"
-            remedy = "Convert the list to one frame first"
-        elif not guessed:
-            continue
-        text = cells.as_text(reader.cells(reading.dec.column)).str.strip_chars()
-        rows = ~cells.is_null_text(text)
-        if index is not None:
-            rows &= np.isin(np.arange(len(rows)), index)
-        if cause:
-            faults.add(rows, columns * (frame is not NoFrame.UNSTATED), cause, remedy)
-        else:
-            cause = f"states no frame, and is taken to be in {frame}, as the others are"
-            remedy = (
-                f"If it is, pass {fix(source=str(frame))}; if not, give its own with "
-                f"{option('source')}"
+            faults.add(placed(index), columns, cause, "Convert the list to one frame first")
+        elif said is NoFrame.UNSTATED and rule.guessed:
+            cause = f"states no frame, and is taken to be in {frame}"
+            remedy = f"If it is, pass {fix(source=in_full(frame))}; if not, give its own so"
+            faults.suspect("row-frame-assumed", placed(index), [], cause, remedy)
+        elif isinstance(said, Planned) and said.stated not in (frame, NoFrame.UNSTATED):
+            remedy = f"It is read as {frame}, as the plan's [[rows]] ask"
+            faults.suspect(
+                "row-frame-overruled", placed(index), columns, "states another frame", remedy
             )
-            faults.suspect("row-frame-assumed", rows, [], cause, remedy)
 
 
 def _covariance(reader: CellReader, epoch: Array | None) -> Array:

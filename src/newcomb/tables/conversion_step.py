@@ -6,17 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from newcomb.advice import option
 from newcomb.core import angles, zones
 from newcomb.core.conversion import Conversion
 from newcomb.core.frames import Frame, is_equatorial, label
 from newcomb.core.rotations import turned_angle_deg
 from newcomb.core.stars import Stars
-from newcomb.detect.roles.epochs import date_or_column, in_words
-from newcomb.detect.roles.evidence import Candidates
+from newcomb.detect.found import Found
+from newcomb.detect.planning import Purpose, detect, with_target_date
+from newcomb.detect.roles.dates import in_words
 from newcomb.detect.sample import Sample
-from newcomb.detect.witnesses.check import checked_reading
-from newcomb.detect.witnesses.trial import Trial
 from newcomb.errors import Notice
 from newcomb.formats.model import TableInfo
 from newcomb.formats.new_columns import (
@@ -29,7 +27,17 @@ from newcomb.formats.new_columns import (
 )
 from newcomb.read.reading import DateSource, Reading
 from newcomb.read.to_stars import StarBatch
-from newcomb.tables.job import Computed, Job, Outcome, Summary, moving_assumption, placed_by_frame
+from newcomb.tables.job import (
+    Computed,
+    Job,
+    Outcome,
+    Summary,
+    epoch_words,
+    is_epoch_assumed,
+    moving_assumption,
+    placed_by_frame,
+)
+from newcomb.tables.marks import MARKS
 from newcomb.tables.options import Options
 from newcomb.tables.report import FRAMES_NAMED, frames_in_words
 from newcomb.tables.zone_tables import read_zone_corrections
@@ -40,6 +48,7 @@ from newcomb.theory.methods import Method
 def plan_conversion(
     info: TableInfo,
     sample: Sample,
+    layout: Found,
     to: Frame | str,
     options: Options,
     *,
@@ -47,28 +56,31 @@ def plan_conversion(
 ) -> Job:
     """`keeps_metadata` says whether the output's format can state the frame of a column."""
     target, wanted = Frame.parse(to), options.conversion
-    trial = Trial(info, options.columns, sample, wants_magnitude=bool(wanted.zone_corrections))
-    reading, checks = checked_reading(trial, check=options.run.check)
+    purpose = Purpose(options.run.check, wants_magnitude=bool(wanted.zone_corrections))
+    detection = detect(info, sample, layout, options.plan, purpose)
+    reading, notices = replace(detection.reading, target_scale=target.scale), list[Notice]()
     conversion = Conversion(reading.frame, target, Method.parse(wanted.method))
-    reading.target_scale = target.scale
     if wanted.to_epoch is not None:
-        columns = Candidates(info, sample)
-        reading.target_date = date_or_column(
-            wanted.to_epoch, columns, target.scale, option("to_epoch")
+        reading = with_target_date(
+            reading, wanted.to_epoch, "to_epoch", info, sample, detection.plan
         )
     tables = read_zone_corrections(wanted.zone_corrections) if wanted.zone_corrections else None
     if tables:
-        backward = conversion.backward
-        reading.notices += zones.usage_notices(
-            tables, target if backward else reading.frame, "magnitude" in reading.numbers,
-            backward=backward,
-        )  # fmt: skip
-    stems = _stems(reading) + ["ra_hms", "dec_dms"] * wanted.sexagesimal
+        backward, has_magnitude = conversion.backward, "magnitude" in reading.numbers
+        frame = target if backward else reading.frame
+        notices += zones.usage_notices(tables, frame, has_magnitude, backward=backward)
+    stems = _stems(reading)
+    if wanted.sexagesimal:
+        stems += ["ra_hms", "dec_dms"]
     # Where no metadata can say that ra_fk4 is not at B1950, a column must.
-    stems += ["frame"] * (not keeps_metadata and target != frame_of_suffix(f"_{target.family}"))
-    suffix = free_suffix(f"_{target.family}", stems, info.columns, reading.notices)
+    if not keeps_metadata and target != frame_of_suffix(f"_{target.family}"):
+        stems.append("frame")
+    if options.run.mark:
+        stems.append(MARKS)
+    suffix = free_suffix(f"_{target.family}", stems, info.columns, notices)
     step = ConversionStep(conversion, tables, frozenset(stems), reading.epoch, reading.target_date)
-    return Job(info, reading, step, options.run, new_columns(stems, suffix, target), target, checks)
+    added = new_columns(stems, suffix, target)
+    return Job(info, detection, reading, step, options.run, added, target, notices)
 
 
 def _stems(reading: Reading) -> list[str]:
@@ -77,9 +89,11 @@ def _stems(reading: Reading) -> list[str]:
         "dec",
         *(q for q in ("parallax", "radial_velocity") if q in reading.numbers),
     ]
-    quantities += ["pm_ra", "pm_dec"] * reading.has_motion
+    if reading.has_motion:
+        quantities += ["pm_ra", "pm_dec"]
     stems = [VALUES[quantity].stem for quantity in quantities] + ["epoch"]
-    stems += ["position_angle"] * ("position_angle" in reading.numbers)
+    if "position_angle" in reading.numbers:
+        stems.append("position_angle")
     if reading.errors:
         known = {"ra", "dec", *reading.errors}
         stems += [ERROR_STEMS[quantity] for quantity in known]
@@ -139,15 +153,17 @@ class ConversionStep:
         for source, tally in tallies.items():
             conversion = replace(self.conversion, source=source)
             if tally.rows - tally.without_position - tally.without_epoch - tally.without_motion:
-                start = in_words(self.epoch, f"{source.default_epoch} (assumed)")
-                assumed += [moving_assumption(source)] * (self.epoch is None)
+                start = epoch_words(self.epoch, source.default_epoch, outcome.seen)
+                if is_epoch_assumed(self.epoch, outcome.seen):
+                    assumed.append(moving_assumption(source))
                 end = in_words(self.to_epoch, target.default_epoch)
                 epochs.append(f"{start} -> {end} with motion")
             if tally.without_motion:
                 dated = conversion.backward and self.to_epoch is not None
-                default = f"{conversion.default_date} (assumed)"
-                date = in_words(self.to_epoch if dated else self.epoch, default)
-                date += f" -> {in_words(self.to_epoch, '')}" * bool(tally.redated)
+                date = epoch_words(self.epoch, conversion.default_date, outcome.seen)
+                date = in_words(self.to_epoch, "") if dated else date
+                if tally.redated:
+                    date += f" -> {in_words(self.to_epoch, '')}"
                 epochs.append(f"{date} without motion")
             notices += conversion.notices(tally, of_table=True)
             if self.zone_tables and not self._is_corrected(source):

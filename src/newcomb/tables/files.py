@@ -5,6 +5,7 @@ from typing import IO, Any, Unpack
 
 from newcomb.advice import option
 from newcomb.core.frames import Frame
+from newcomb.detect.opening import opened
 from newcomb.errors import InputError, warn
 from newcomb.formats.registry import FORMATS, output_format
 from newcomb.safe_output import PathLike, claimed
@@ -12,7 +13,6 @@ from newcomb.tables.conversion_step import plan_conversion
 from newcomb.tables.folders import convert_folder
 from newcomb.tables.keywords import ConvertFileKeywords
 from newcomb.tables.options import Options
-from newcomb.tables.pipeline import opened
 from newcomb.tables.report import Report
 from newcomb.tables.writing import Progress, write
 
@@ -26,8 +26,9 @@ def convert_file(
 ) -> Report:
     """Convert a catalogue, or a folder of Parquet files, and return the command's report.
 
-    The keywords are the command's options, with underscores. `-` is standard input or output,
-    and the input may be an open file.
+    The keywords are the command's options, with underscores, and the keys of a plan. `plan` takes
+    a `Plan`, or the name of its file. `-` is standard input or output, and the input may be an
+    open file.
     """
     report = run(path, output, to, Options.of({"source": source, **options}))
     warn(report.notices)
@@ -50,8 +51,12 @@ def run(
             code="options-conflict",
         )
     inputs = [path] if isinstance(path, str | os.PathLike) else []
-    with claimed([output], options.output.overwrite, inputs):
+    with claimed([output], options.output.overwrite, [*inputs, *options.plan_files]):
         keeps_metadata = FORMATS[output_format(output, options.output.format)].keeps_metadata
-        with opened(path, options.file) as (info, batches, sample):
-            job = plan_conversion(info, sample, to, options, keeps_metadata=keeps_metadata)
-            return write(job, batches, output, options.output, progress)[0]
+        with opened(path, options.plan) as table:
+            job = plan_conversion(
+                table.info, table.sample, table.layout, to, options, keeps_metadata=keeps_metadata
+            )
+            return write(
+                job.with_marks(table.again), table.batches, output, options.output, progress
+            )[0]

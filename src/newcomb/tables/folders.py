@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -11,15 +12,18 @@ from urllib.parse import unquote
 
 from newcomb.advice import option
 from newcomb.core.frames import Frame
+from newcomb.detect.opening import OpenTable, opened
 from newcomb.errors import InputError, OutputError, printable
-from newcomb.formats.model import Batch, Section, TableInfo
-from newcomb.formats.options import ReadOptions, WriteOptions
+from newcomb.formats.model import Batch, TableInfo
+from newcomb.formats.options import WriteOptions
 from newcomb.formats.registry import FORMATS, output_format
+from newcomb.plan.model import Plan
+from newcomb.read.opening import PartOfTable
 from newcomb.safe_output import PathLike, claimed, is_standard, temporary_name, write_faults
 from newcomb.tables.conversion_step import plan_conversion
+from newcomb.tables.dask_frames import refuse_keys_of_order
 from newcomb.tables.job import Job, Outcome
 from newcomb.tables.options import Options
-from newcomb.tables.pipeline import Keys, opened
 from newcomb.tables.report import Report
 from newcomb.tables.tasks import run_tasks
 from newcomb.tables.writing import Progress, write
@@ -47,6 +51,47 @@ def parquet_files(folder: Path) -> list[Path]:
     return sorted(files, key=lambda path: re.sub("[0-9]+", lambda n: n[0].zfill(20), str(path)))
 
 
+def _parts(folder: Path) -> dict[Path, PartOfTable]:
+    """Folders such as epoch=1900/ hold a column that their files leave out."""
+    found = {}
+    for file in parquet_files(folder):
+        words = (name.partition("=") for name in file.parent.relative_to(folder).parts)
+        found[file] = {
+            unquote(key): None if value == _HIVE_NULL else unquote(value)
+            for key, sign, value in words
+            if sign
+        }
+    names = dict.fromkeys(name for own in found.values() for name in own)
+    return {
+        file: PartOfTable(printable(str(file)), {name: own.get(name) for name in names})
+        for file, own in found.items()
+    }
+
+
+@contextmanager
+def folder_table(folder: Path, plan: Plan) -> Iterator[OpenTable]:
+    """The first file that has rows; but a second reading takes in every file."""
+    refuse_keys_of_order(plan, "a folder")
+    parts = _parts(folder)
+    for number, (file, part) in enumerate(parts.items(), 1):
+        with opened(file, plan, part) as table:
+            assert table.sample.head
+            if len(table.sample.head([]).numbers) or number == len(parts):
+                table.sample.whole = partial(_every_batch, parts, plan, table.info)
+                yield table._replace(again=table.sample.whole)
+                return
+
+
+def _every_batch(
+    parts: dict[Path, PartOfTable], plan: Plan, first: TableInfo, _names: Sequence[str]
+) -> Iterator[tuple[Batch, TableInfo]]:
+    for number, (file, part) in enumerate(parts.items()):
+        with opened(file, plan, part) as table:
+            _check_alike(table.info, first)
+            for batch in table.batches:
+                yield replace(batch, fraction=(number + batch.fraction) / len(parts)), first
+
+
 def convert_folder(
     path: PathLike,
     output: PathLike | None,
@@ -55,88 +100,57 @@ def convert_folder(
     progress: Progress | None,
 ) -> Report:
     """Into a folder of the same layout; or, if the output names another format, into one file."""
-    if any((Path(path) / name).exists() for name in _HATS_MARKS) or any(
-        Path(path).glob(_HATS_PARTS)
-    ):
+    folder = Path(path)
+    if any((folder / name).exists() for name in _HATS_MARKS) or any(folder.glob(_HATS_PARTS)):
         raise InputError(
-            f"{printable(str(path))} is a HATS catalogue, whose rows are filed by their positions. "
-            "The new ones would be in the wrong partitions.",
+            f"{printable(str(path))} is a HATS catalogue, whose rows are filed by their "
+            "positions. The new ones would be in the wrong partitions.",
             "Convert the table that it was made from, and import that with hats-import.",
             code="foreign-format",
         )
-    files = parquet_files(Path(path))
-    keys = _hive_keys(Path(path), files)
+    parts = _parts(folder)
     format = output_format(output, options.output.format)
     plain_name = output is not None and not is_standard(output) and not Path(output).suffix
     to_folder = not is_standard(output) and (
         format == "parquet" or (plain_name and not options.output.format)
     )
     empty = output is not None and os.path.isdir(output) and not os.listdir(output)
-    with claimed([output], options.output.overwrite or empty, [path, *files]):
-        job = _plan(keys, to, options, keeps_metadata=to_folder or FORMATS[format].keeps_metadata)
+    inputs = [path, *parts, *options.plan_files]
+    with (
+        claimed([output], options.output.overwrite or empty, inputs),
+        folder_table(folder, options.plan) as table,
+    ):
+        keeps_metadata = to_folder or FORMATS[format].keeps_metadata
+        job = plan_conversion(
+            table.info, table.sample, table.layout, to, options, keeps_metadata=keeps_metadata
+        )
+        job = job.with_marks(table.again)
     if output is not None and to_folder:
-        return job.report(_to_folder(job, Path(path), keys, Path(output), options.file, progress))
+        return job.report(_to_folder(job, folder, parts, Path(output), options.plan, progress))
     if options.run.scheduler:
         raise InputError(
             f"{option('scheduler')} needs a folder as the output.",
-            "Give -o the name of a new folder.",
+            "Give the name of a new folder.",
             code="options-conflict",
         )
-
-    def batches() -> Iterator[Batch]:
-        schema = None
-        for number, file in enumerate(files):
-            with opened(file, options.file, keys[file]) as (info, parts, _):
-                _check_alike(info, job.info)
-                for batch in parts:
-                    if not batch.data.height and (schema or file != files[-1]):
-                        continue
-                    schema = schema or batch.data.schema
-                    if batch.data.schema != schema:
-                        raise InputError(
-                            f"{info.name} has other types than the files before it.",
-                            "Convert to a folder.",
-                            code="files-differ",
-                        )
-                    yield replace(
-                        batch, origin=info.name, fraction=(number + batch.fraction) / len(files)
-                    )
-
-    return write(job, batches(), output, options.output, progress)[0]
+    return write(job, _of_one_schema(table.again([])), output, options.output, progress)[0]
 
 
-def _hive_keys(folder: Path, files: list[Path]) -> dict[Path, Keys]:
-    """Folders such as epoch=1900/ hold a column that their files leave out."""
-    parts = {
-        file: (p.partition("=") for p in file.parent.relative_to(folder).parts) for file in files
-    }
-    found = {
-        file: {
-            unquote(key): None if value == _HIVE_NULL else unquote(value)
-            for key, sign, value in own
-            if sign
-        }
-        for file, own in parts.items()
-    }
-    names = dict.fromkeys(name for own in found.values() for name in own)
-    return {file: {name: own.get(name) for name in names} for file, own in found.items()}
-
-
-def _plan(keys: dict[Path, Keys], to: Frame | str, options: Options, keeps_metadata: bool) -> Job:
-    """From the first file that has rows."""
-
-    def whole(_names: Sequence[str]) -> Iterator[tuple[Batch, list[Section]]]:
-        for file, own in keys.items():
-            with opened(file, options.file, own) as table:
-                yield from ((batch, []) for batch in table.batches)
-
-    for number, (file, own) in enumerate(keys.items(), 1):
-        with opened(file, options.file, own) as (info, _, sample):
-            assert sample.head
-            if len(sample.head([]).numbers) or number == len(keys):
-                sample.whole = whole
-                return plan_conversion(info, sample, to, options, keeps_metadata=keeps_metadata)
-    raise AssertionError("there is always a last file")
+def _of_one_schema(batches: Iterator[tuple[Batch, TableInfo]]) -> Iterator[Batch]:
+    """An empty file may have any types. At least one batch is given."""
+    schema = None
+    for batch, _ in batches:
+        if batch.data.height:
+            schema = schema or batch.data.schema
+            if batch.data.schema != schema:
+                raise InputError(
+                    f"{batch.origin} has other types than the files before it.",
+                    "Convert to a folder.",
+                    code="files-differ",
+                )
+            yield batch
+    if schema is None:
+        yield batch
 
 
 def _check_alike(info: TableInfo, planned: TableInfo) -> None:
@@ -151,26 +165,26 @@ def _check_alike(info: TableInfo, planned: TableInfo) -> None:
         )
 
 
-def _convert_one(job: Job, source: Path, keys: Keys, target: Path, options: ReadOptions) -> Outcome:
+def _convert_one(job: Job, source: Path, part: PartOfTable, target: Path, plan: Plan) -> Outcome:
     """It may run twice, if a worker dies; a file takes its name only when whole."""
     with write_faults(printable(str(target))):
         target.parent.mkdir(parents=True, exist_ok=True)
-    with opened(source, options, keys) as (info, batches, _):
+    with opened(source, plan, part) as table:
+        info = table.info
         _check_alike(info, job.info)
-        named = (replace(batch, origin=info.name) for batch in batches)
         # Each file has its own metadata, and its keys stay in the names of its folders.
         own = replace(job, info=replace(job.info, columns=info.columns, about=info.about))
         in_path = {column.name for column in info.columns if "hive" in column.native}
         settings = WriteOptions(format="parquet", overwrite=True)
-        return write(own, named, target, settings, without=in_path)[1]
+        return write(own, table.batches, target, settings, without=in_path)[1]
 
 
 def _to_folder(
     job: Job,
     source: Path,
-    files: dict[Path, Keys],
+    files: dict[Path, PartOfTable],
     output: Path,
-    options: ReadOptions,
+    plan: Plan,
     progress: Progress | None,
 ) -> Outcome:
     name, target = printable(str(output)), Path(os.path.realpath(output))
@@ -190,14 +204,12 @@ def _to_folder(
         raise OutputError(
             f"{name} is not a folder of Parquet files alone, so it is not replaced.",
             "Choose another name.",
-            code="output-exists",
+            code="output-not-replaced",
         )
     staging = temporary_name(target)
     tasks = [
-        partial(
-            _convert_one, job, file.absolute(), keys, staging / file.relative_to(source), options
-        )
-        for file, keys in files.items()
+        partial(_convert_one, job, file.absolute(), part, staging / file.relative_to(source), plan)
+        for file, part in files.items()
     ]
     try:
         with write_faults(name):

@@ -1,8 +1,9 @@
 """A job: a pipeline whose step appends columns, and the report on what it did."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
@@ -13,20 +14,27 @@ from newcomb._version import __version__
 from newcomb.advice import option
 from newcomb.core.conversion import Tally
 from newcomb.core.frames import Frame
-from newcomb.detect.doubts.remarks import remark_notices
-from newcomb.detect.witnesses.findings import Check
-from newcomb.errors import Notice, printable, refuse_doubts
+from newcomb.detect.given import with_planned_units
+from newcomb.detect.planning import Detection
+from newcomb.detect.roles.dates import in_words
+from newcomb.detect.sample import Whole
+from newcomb.errors import Notice, counted, printable, refuse_doubts
 from newcomb.formats.model import FORMAT_VERSION, Batch, Column, TableInfo
 from newcomb.formats.output import Provenance
+from newcomb.plan.keys import TEXT_LAYOUTS, column_key
+from newcomb.plan.model import Plan, columns_in, flat_of
 from newcomb.read.observations import Observations
-from newcomb.read.reading import Reading
+from newcomb.read.reading import DateSource, Reading
 from newcomb.read.row_frames import gathered
 from newcomb.read.to_stars import StarBatch
+from newcomb.tables.marks import MARKS, later_outliers, marks_of
 from newcomb.tables.options import RunOptions
 from newcomb.tables.pipeline import Pipeline
 from newcomb.tables.report import Report
+from newcomb.tables.stored_plans import stored_text
 from newcomb.theory.epochs import Epoch
 from newcomb.theory.methods import Method
+from newcomb.vocabulary.units import is_unit
 
 
 @dataclass
@@ -78,12 +86,27 @@ class Step(Protocol):
 @dataclass(frozen=True)
 class Job:
     info: TableInfo
-    reading: Reading
+    detection: Detection
+    reading: Reading  # the plan's, with the date that the step takes the stars to
     step: Step
     options: RunOptions
     added: dict[str, Column]
     frame: Frame | None  # of the result as a whole
-    checks: tuple[Check, ...] = ()
+    notices: Sequence[Notice] = ()  # those of the step that need no rows
+    marked: Sequence[Notice] = ()  # those that name lines, for the column of marks
+
+    def with_marks(self, again: Whole) -> "Job":
+        """If marks are asked for, every row is read once first: a later row may cause a notice."""
+        if not self.options.mark:
+            return self
+        outliers = later_outliers(self.detection, again([])) if self.options.check else []
+        job, total = replace(self, notices=[*self.notices, *outliers]), Outcome()
+        batches = again([])
+        first, info = next(batches)
+        trial = replace(job, info=info, options=replace(self.options, strict=False))
+        for _, _, outcome in trial.over(chain([first], (batch for batch, _ in batches))):
+            total += outcome
+        return replace(job, marked=[*self.info.notices, *trial.report(total).notices])
 
     def columns(self, outcome: Outcome) -> list[Column]:
         """Those of the result. The old position is marked with its frame, if it has just one."""
@@ -97,19 +120,33 @@ class Job:
             )
             for name in angle.columns
         }
+        if outcome.seen.counts["own epoch"]:
+            epochs = dict.fromkeys(epochs)
         kept = [
             replace(c, frame=frame, epoch=epochs[c.name]) if c.name in epochs else c
-            for c in self.info.columns
+            for c in self._with_units(self.info.columns)
         ]
         if self.frame:  # other programs take the main position for the only one
             main = r"(?i)^(pos[._](?:eq|gal|ecl|supergal)[\w.]*?)(?:;meta\.main|_main)$"
             kept = [replace(c, ucd=re.sub(main, r"\1", c.ucd)) if c.ucd else c for c in kept]
         return kept + list(self.added.values())
 
+    def _with_units(self, columns: list[Column]) -> list[Column]:
+        """Text has no other place for them than the plan. A scaled cell is not in that unit."""
+        keys = flat_of(self.detection.plan)
+        if keys.get("layout") not in TEXT_LAYOUTS:
+            return columns
+        own = {
+            column_key(name, "unit"): own["unit"]
+            for name, own in columns_in(keys).items()
+            if is_unit(own.get("unit", "")) and own.keys().isdisjoint({"scale", "offset"})
+        }
+        return with_planned_units(columns, own)
+
     def over(self, batches: Iterable[Batch]) -> Iterator[tuple[Batch, pl.DataFrame, Outcome]]:
         """Each batch with its new columns, in which NaN and empty text are null."""
         if self.options.strict:  # before any work is done
-            refuse_doubts([*self.info.notices, *self.reading.notices])
+            refuse_doubts([*self.info.notices, *self.detection.notices, *self.notices])
         pipeline = Pipeline(self.info, self.reading, self.step, self.options)
         for batch, parts in pipeline.over(batches):
             total, new = Outcome(), []
@@ -117,6 +154,9 @@ class Job:
                 by_frame = {rows.stars.frame: outcome.tally}
                 total += replace(outcome, seen=rows.seen, by_frame=by_frame)
             for key, column in self.added.items():
+                if key == MARKS:
+                    new.append(marks_of(batch, self.marked).alias(column.name))
+                    continue
                 found = [(rows.among, np.asarray(values[key])) for rows, (values, _) in parts]
                 new.append(
                     pl.Series(column.name, gathered(found, batch.data.height), nan_to_null=True)
@@ -131,10 +171,10 @@ class Job:
         tally, bad = outcome.tally, outcome.seen.bad.count
         notices = [
             *self.info.notices,
-            *reading.notices,
-            *remark_notices(self.info, reading),
+            *self.detection.notices,
+            *self.notices,
             *outcome.notices,
-            *outcome.seen.notices(reading),
+            *self.detection.late_notices(self.info, outcome.seen),
             *(_with_lines(notice, outcome.seen) for notice in summary.notices),
             *more_notices,  # a writer's, about what its format cannot hold
         ]
@@ -143,7 +183,7 @@ class Job:
         numbers = {" ".join(number.columns): number.column for number in reading.numbers.values()}
         units = {
             numbers[c.what]: c.how
-            for c in reading.choices
+            for c in self.detection.choices
             if c.what in numbers and c.how not in c.what
         }
         without_epoch = tally.without_epoch + outcome.without_date
@@ -165,7 +205,7 @@ class Job:
             ),
             columns_added=tuple(column.name for column in self.added.values()),
             notices=tuple(dict.fromkeys(notices)),
-            checks=self.checks,
+            checks=self.detection.checks,
             rows_by_frame=tuple(placed_by_frame(outcome).items()),
         )
 
@@ -182,6 +222,22 @@ def placed_by_frame(outcome: Outcome) -> dict[Frame, int]:
     return {frame: count for frame, count in counts.items() if count}
 
 
+def is_epoch_assumed(epoch: DateSource | None, seen: Observations) -> bool:
+    """For some row, at least."""
+    own = seen.counts["own epoch"]
+    return epoch is None and not (own and own >= seen.counts["with a position"])
+
+
+def epoch_words(epoch: DateSource | None, default: object, seen: Observations) -> str:
+    """The epoch of the positions, as the summary names it."""
+    words, own = in_words(epoch, f"{default} (assumed)"), seen.counts["own epoch"]
+    if not own:
+        return words
+    if own >= seen.counts["with a position"]:
+        return "each row's own"
+    return f"{words} or, in {counted(own)}, their own"
+
+
 def moving_assumption(frame: Frame) -> Notice:
     return Notice(
         "epoch-assumed",
@@ -190,7 +246,7 @@ def moving_assumption(frame: Frame) -> Notice:
     )
 
 
-def provenance(report: Report) -> Provenance:
+def provenance(report: Report, plan: Plan) -> Provenance:
     return Provenance(
         version=__version__,
         format=FORMAT_VERSION,
@@ -198,4 +254,5 @@ def provenance(report: Report) -> Provenance:
         method=str(report.method),
         epochs=report.epochs,
         notices=[notice.for_command() for notice in report.notices],
+        plan=stored_text(plan),
     )

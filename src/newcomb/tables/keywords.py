@@ -3,7 +3,7 @@
 They are the command's options, with underscores. None stands for the default.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Protocol, TypeAlias, TypedDict
 
 from newcomb.safe_output import PathLike
@@ -23,14 +23,49 @@ ColumnName: TypeAlias = str | int  # or its number, from 1
 Cell: TypeAlias = str | float
 
 
+class PlanKeywords(TypedDict, total=False):
+    """The keys of a plan that the command has no option for."""
+
+    layout: str | None
+    continuations: bool | None
+    padded: bool | None
+    comment: str | Sequence[str] | None
+    heading_line: int | None
+    header: int | None
+    unit_line: int | None
+    lines: str | None
+    count: str | None
+    names: Sequence[str] | None
+    row_names: bool | None
+    short_rows: bool | str | None
+    position_form: str | None
+    name_words: str | None
+    frame_place: str | int | None
+    most_rows_framed: bool | None
+    decimal: str | None
+    sections: bool | None
+    row_system: str | None
+    overrule: str | bool | None
+    main_frame: str | None
+    epoch_sections: bool | None
+    errors: bool | None
+    id: ColumnName | None
+    thousands: str | bool | None
+    watch_signs: Sequence[ColumnName] | None
+    watch_frames: Sequence[ColumnName] | None
+    columns: Mapping[str, Any] | None
+    rows: Sequence[Mapping[str, Any]] | None
+
+
 class ColumnKeywords(TypedDict, total=False):
+    plan: Mapping[str, Any] | PathLike | None
     epoch: EpochLike | None
     default_epoch: EpochLike | None
     null: Cell | Sequence[Cell] | None
     ignore: ColumnName | Sequence[ColumnName] | None
-    frame_column: ColumnName | None
-    ra: ColumnName | None
-    dec: ColumnName | None
+    frame_column: ColumnName | Sequence[ColumnName] | None
+    ra: ColumnName | Sequence[ColumnName] | None
+    dec: ColumnName | Sequence[ColumnName] | None
     pm_ra: ColumnName | None
     pm_dec: ColumnName | None
     pm: ColumnName | None
@@ -65,7 +100,12 @@ class RunKeywords(TypedDict, total=False):
     strict: bool | None
 
 
-class ConvertTableKeywords(ColumnKeywords, RunKeywords, total=False):
+class InspectKeywords(ColumnKeywords, FileKeywords, PlanKeywords, total=False):
+    check: bool | None
+
+
+class ConvertTableKeywords(ColumnKeywords, PlanKeywords, RunKeywords, total=False):
+    mark: bool | None
     to_epoch: EpochLike | None
     zone_corrections: PathLike | Sequence[PathLike] | None
     magnitude: ColumnName | None
@@ -81,19 +121,20 @@ class ConvertFileKeywords(ConvertTableKeywords, FileKeywords, total=False):
     scheduler: str | None
 
 
-class CompareKeywords(ColumnKeywords, FileKeywords, RunKeywords, total=False):
+class CompareKeywords(ColumnKeywords, FileKeywords, PlanKeywords, RunKeywords, total=False):
     """With `new_` in front, a keyword is for the new catalogue."""
 
     zone_corrections: PathLike | Sequence[PathLike] | None
     magnitude: ColumnName | None
     new_identifier: str | None
+    new_plan: Mapping[str, Any] | PathLike | None
     new_epoch: EpochLike | None
     new_default_epoch: EpochLike | None
     new_null: Cell | Sequence[Cell] | None
     new_ignore: ColumnName | Sequence[ColumnName] | None
-    new_frame_column: ColumnName | None
-    new_ra: ColumnName | None
-    new_dec: ColumnName | None
+    new_frame_column: ColumnName | Sequence[ColumnName] | None
+    new_ra: ColumnName | Sequence[ColumnName] | None
+    new_dec: ColumnName | Sequence[ColumnName] | None
     new_pm_ra: ColumnName | None
     new_pm_dec: ColumnName | None
     new_pm: ColumnName | None

@@ -1,27 +1,22 @@
 """Run a job over batches, and put them with their new columns into a file or a table."""
 
-from collections.abc import Callable, Collection, Generator, Iterator, Sequence
+from collections.abc import Callable, Collection, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from dataclasses import replace
-from functools import partial
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import TypeAlias, TypeVar
 
-import numpy as np
 import polars as pl
 
-from newcomb._version import __version__
-from newcomb.detect.sample import HEAD_ROWS, Sample, sample_rows
-from newcomb.formats.model import Batch, Section
+from newcomb.formats.model import Batch
+from newcomb.formats.new_columns import STEMS, appended_suffixes, column_name
 from newcomb.formats.options import WriteOptions
 from newcomb.formats.output import Meanings, Output, renamed
 from newcomb.formats.registry import output_format, write_table
 from newcomb.safe_output import PathLike, safe_output, scratch_folder
 from newcomb.tables.job import Job, Outcome, provenance
 from newcomb.tables.report import Report
-
-if TYPE_CHECKING:  # it loads YAML, which a file may not need
-    from newcomb.formats.in_memory import Adapter
+from newcomb.vocabulary.dates import Dates
 
 Item = TypeVar("Item")
 # Called with the share of the input that is done.
@@ -40,9 +35,8 @@ def write(
         nonlocal total
         for batch, added, outcome in job.over(batches):
             total += outcome
-            if total.by_frame.keys() - {
-                job.reading.frame
-            }:  # writers state the frames last, when this is known
+            # Writers state the frames and the epochs last, when these are known.
+            if total.by_frame.keys() - {job.reading.frame} or total.seen.counts["own epoch"]:
                 columns[:] = [c for c in job.columns(total) if c.name not in without]
             if progress:
                 progress(batch.fraction)
@@ -59,7 +53,7 @@ def write(
             columns,
             resources.enter_context(closing(_ahead(extended(read)))),
             job.frame,
-            lambda: provenance(job.report(total, output.notices)),
+            lambda: provenance(job.report(total, output.notices), job.detection.plan),
             resources,
             job.info.decimal_marks,
             scratch_folder(path),
@@ -72,38 +66,29 @@ def write(
         return job.report(total, output.notices), total
 
 
+def _replaced(job: Job) -> set[str]:
+    """The columns of positions, frames and motions, for which the new ones stand."""
+    reading, names = job.reading, [column.name for column in job.info.columns]
+    appended = {column_name(stem, suffix) for suffix in appended_suffixes(names) for stem in STEMS}
+    turned = (number for q, number in reading.numbers.items() if q.startswith(("pm", "position")))
+    found = {*reading.ra.columns, *reading.dec.columns, *reading.rows.columns}
+    found |= {name for number in turned for name in number.columns}
+    # Once the stars are moved, their old dates say nothing of the new places.
+    if isinstance(reading.epoch, Dates) and reading.has_motion:
+        found |= set(reading.epoch.columns)
+    return found | {name for name in names if name.strip().lower() in appended}
+
+
 def _meanings(job: Job) -> Meanings:
     reading, fields = job.reading, {c.name for c in job.info.columns if c.optional}
     motion = reading.numbers.get("pm_dec")
     return Meanings(
         {stem: column.name for stem, column in job.added.items()},
         reading.identifier,
-        reading.replaced,
+        _replaced(job),
         job.info.comments,
         bool(motion and motion.column in fields and motion.factor == 1),
     )
-
-
-def sample_of(table: "Adapter") -> Sample:
-    rows = len(table.table)
-
-    def head(names: Sequence[str]) -> Batch:
-        first = np.arange(min(rows, HEAD_ROWS))
-        return Batch(pl.DataFrame({name: table.series(name, first) for name in names}), first + 1)
-
-    def whole(names: Sequence[str]) -> Iterator[tuple[Batch, list[Section]]]:
-        yield Batch(table.select(names), range(1, rows + 1)), []
-
-    return Sample(partial(table.sample, rows=sample_rows(rows)), head=head, whole=whole)
-
-
-def append_columns(job: Job, table: "Adapter", origin: str = "") -> tuple[Any, Report]:
-    """A copy of a table in memory, with the new columns. The whole of it is one batch."""
-    data = table.select([*job.reading.columns, *job.reading.watched])
-    [(_, added, outcome)] = job.over([Batch(data, range(1, data.height + 1), origin=origin)])
-    report = job.report(outcome)
-    record = f"{__version__}: {report.frames}; epochs {report.epochs}; method {report.method}"
-    return table.appended(added, job.columns(outcome), record), report
 
 
 def _ahead(items: Iterator[Item]) -> Generator[Item]:

@@ -19,11 +19,11 @@ from newcomb.core.zones import (
     Table,
     ZoneCorrections,
 )
+from newcomb.detect.opening import opened
 from newcomb.errors import InputError, printable, quoted
 from newcomb.formats.model import FORMAT_VERSION
-from newcomb.formats.options import ReadOptions
-from newcomb.formats.registry import open_table
 from newcomb.formats.text.lines import small_file_lines
+from newcomb.plan.model import Plan
 from newcomb.safe_output import PathLike
 from newcomb.theory.constants import Array
 from newcomb.vocabulary.cells import as_text, numbers, thousands_mark
@@ -82,8 +82,8 @@ def _numbers(path: PathLike) -> tuple[str, dict[str, Array]]:
     key = re.search(r"(?im)^[^#\n]*?\b(dec_(?:min_)?deg)", text) or re.search("(dec_deg)", text)
     if key is None:
         raise InputError(f"{name} is no table of zone corrections.", _FORMAT, code="bad-zone-table")
-    with open_table(io.StringIO(text), ReadOptions(position_names=(key[1],))) as source:
-        info, batches = source.info, list(source.batches())
+    with opened(io.StringIO(text), Plan({"dec": key[1]})) as table:
+        info, batches = table.info, list(table.batches)
     data = pl.concat(batch.data for batch in batches)
     lines = np.concatenate([np.asarray(batch.numbers) for batch in batches])
     # Where semicolons separate the cells, a comma is a decimal point.

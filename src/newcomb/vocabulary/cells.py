@@ -74,16 +74,17 @@ def is_null_text(text: pl.Series) -> Mask:
 
 
 def thousands_mark(text: pl.Series) -> str:
-    """The comma or point that this column's own cells show to stand between thousands, if any."""
+    """The comma or point that this column's own cells leave for thousands, if any.
+
+    One cell shows it by 1,234,567 or 6,560.5; or by 12.5, which takes the point for decimals.
+    """
     text = text.str.strip_chars()
+    unclear = text.str.contains(_THOUSANDS)
     for mark, decimal in ((",", r"\."), (r"\.", ",")):
         grouped = text.str.contains(_grouped(mark, decimal))
-        certain = grouped & ~text.str.contains(_THOUSANDS)
-        fraction = text.str.contains(rf"^[+−-]?[0-9]*{decimal}[0-9]+$") & ~text.str.contains(
-            _THOUSANDS
-        )
+        fraction = text.str.contains(rf"^[+−-]?[0-9]*{decimal}[0-9]+$")
         against = text.str.contains(mark) & ~grouped
-        if grouped.any() and (certain | fraction).any() and not against.any():
+        if ((grouped | fraction) & ~unclear).any() and not against.any():
             return mark[-1]
     return ""
 
@@ -96,8 +97,9 @@ def numbers(series: pl.Series, decimal_marks: str = ".", thousands: str = "") ->
     """The values, NaN where missing or bad, and which are bad."""
     if is_text(series):
         series = as_text(series)
-        if thousands:
-            text, decimal_marks = series.str.strip_chars(), ",."[thousands == ","]
+        decimal_marks = {",": ".", ".": ",", "": decimal_marks}[thousands]
+        if thousands and series.str.contains(thousands, literal=True).any():
+            text = series.str.strip_chars()
             grouped = text.str.contains(_grouped(re.escape(thousands), re.escape(decimal_marks)))
             series = text.str.replace_all(thousands, "", literal=True).zip_with(grouped, text)
     values = floats(series)

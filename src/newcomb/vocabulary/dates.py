@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from newcomb.core import angles
 from newcomb.theory.constants import MJD_ZERO_JD, UNIX_ZERO_JD, Array, Mask
@@ -12,6 +13,7 @@ from newcomb.vocabulary.cells import as_text, flags, floats, numbers, respell
 
 # Spreadsheets count days from 30 December 1899.
 SPREADSHEET_ZERO_JD = 2_415_018.5
+DAY_ZEROS = {"jd": 0.0, "mjd": MJD_ZERO_JD, "spreadsheet": SPREADSHEET_ZERO_JD}
 # Julian Dates of the years 1000 to 3000.
 _JD_RANGE = (2_086_000, 2_817_000)
 _MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC".split()  # noqa: SIM905
@@ -50,11 +52,22 @@ class Dates:
         return [self.column, *self.month_and_day, *filter(None, [self.rest])]
 
 
-def day_order(text: pl.Series) -> str:
-    """dmy or mdy, if a number over 12 shows which is meant, and none shows the other."""
+def origin_jd(unit: str, offset: float) -> float:
+    """From which days are counted. A small offset is in their own unit, as in MJD-40000."""
+    return offset if offset > 1e6 else DAY_ZEROS[unit] + offset
+
+
+def shown_order(text: pl.Series) -> NDArray[np.str_]:
+    """For each cell dmy or mdy, if a number over 12 shows which is meant; else empty."""
     first, second, _, _ = text.str.strip_chars().str.extract_groups(_YEAR_LAST).struct.unnest()
-    day_first, day_second = ((floats(part) > 12).any() for part in (first, second))
-    return "" if day_first == day_second else "dmy" if day_first else "mdy"
+    day_first, day_second = (floats(part) > 12 for part in (first, second))
+    return np.select([day_first & ~day_second, day_second & ~day_first], ["dmy", "mdy"], "")
+
+
+def day_order(text: pl.Series) -> str:
+    """That of a column, if some cell shows it and none shows the other."""
+    shown = set(np.unique(shown_order(text)).tolist()) - {""}
+    return str(shown.pop()) if len(shown) == 1 else ""
 
 
 def ends_with_year(text: pl.Series) -> Mask:
@@ -110,10 +123,12 @@ def _year_first(text: pl.Series, order: str) -> pl.Series:
         text = respell(text, _NAMED_MONTHS)
         text = text.str.replace_many(_MONTHS, [str(n) for n in range(1, 13)])
     first, second, year, time = text.str.extract_groups(_YEAR_LAST).struct.unnest()
-    order = order or day_order(text)
-    month, day = (first, second) if order == "mdy" else (second, first)
+    # With no order, a cell counts only if it can be read in just one way.
+    orders = np.full(len(text), order) if order else shown_order(text)
+    month_first = pl.Series(orders == "mdy")
+    month, day = first.zip_with(month_first, second), second.zip_with(month_first, first)
     date = year.str.replace(r"^(3[2-9]|[4-9][0-9])$", "19${1}") + "-" + month + "-" + day + time
-    settled = (first.cast(pl.Int32) == second.cast(pl.Int32)) | bool(order)
+    settled = (first.cast(pl.Int32) == second.cast(pl.Int32)) | pl.Series(orders != "")
     return date.zip_with(settled.fill_null(False) & date.is_not_null(), text)
 
 

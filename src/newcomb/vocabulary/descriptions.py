@@ -59,6 +59,8 @@ def is_other_date(text: str) -> bool:
 def sense_of(text: str) -> str:
     """A key of SENSES, or empty for a declination as usual."""
     words = plain_words(re.sub(r"\(?\b[BJ]?[12][0-9]{3}(?:\.[0-9]*)?\b\)?", " ", text))
+    # South of the Galactic plane is not south of the equator.
+    words = re.sub(r"\bsouth of (?!(?:(?!galactic|magnetic)\S+ ){0,5}?equator)", "", words)
     # "North positive, south negative" and "minus if south" only explain the signs.
     explains = says(
         words,

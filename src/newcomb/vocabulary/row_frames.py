@@ -8,8 +8,11 @@ from functools import lru_cache
 
 from newcomb.core.frames import SYSTEMS, Frame, frame_of_equinox, is_equatorial
 from newcomb.errors import InputError
+from newcomb.theory.epochs import Epoch
 from newcomb.vocabulary.cells import NULLS
-from newcomb.vocabulary.phrases import YEAR
+from newcomb.vocabulary.descriptions import is_other_date
+from newcomb.vocabulary.phrases import YEAR, epoch_in_words
+from newcomb.vocabulary.spellings import says
 
 
 class NoFrame(Enum):
@@ -32,7 +35,7 @@ _SYSTEM = "|".join([*sorted(SYSTEMS, key=len, reverse=True), *_CODES])
 # One cell among words, for the patterns of Python and of Polars.
 FRAME_WORD = (
     rf"(?i:(?:(?:fk[45]|icrs|eq)[\s:]?\s*)?[BJ]?{YEAR}\.?|\([BJ]?{YEAR}\)"
-    rf"|{_SYSTEM}|app|apparent|rd|az)"
+    rf"|{_SYSTEM}|app|apparent|gappt|rd|az|azel|altaz|hadec|encoder|jnow)"
 )
 
 _KEYS = "coordmode|radesys|radecsys|coordsys|frame|equinox"
@@ -147,6 +150,14 @@ def frame_in_settings(settings: Mapping[str, str]) -> str:
     if isinstance(frame, Frame) and isinstance(later, Frame) and frame.family != later.family:
         return equinox if keys[-1] == "equinox" and is_equatorial(frame) else system
     return f"{system} {equinox}".strip()
+
+
+def epoch_in_remark(text: str) -> Epoch | None:
+    """That of the positions: in `epoch = 1900`, a short heading, or a sentence about them."""
+    epoch = epoch_in_words(text)
+    if not epoch or is_other_date(text) or says(text, "mean epoch"):
+        return None
+    return epoch if says(text, "{place}", "equinox") or len(text.split()) < 5 else None
 
 
 def frame_in_heading(line: str) -> str:

@@ -46,7 +46,9 @@ def phrase_pattern(*phrases: str) -> re.Pattern[str]:
 @lru_cache(maxsize=1 << 14)
 def plain_words(text: str) -> str:
     """In lower case, with single spaces, and with a bar wherever a clause ends."""
-    text = text[:2000].lower().translate({ord(k): f" {word} " for k, word in GREEK.items()})
+    # In "de-rotated" and "de Vaucouleurs" it is part of a word, and no declination.
+    text = re.sub(r"\b([Dd]e)(?:-(?=[a-z]{3})| (?=[A-Z][a-z]{3}))", r"\1", text[:2000])
+    text = text.lower().translate({ord(k): f" {word} " for k, word in GREEK.items()})
     text = re.sub(r"(?<![0-9])- ?(?=[0-9]{4})", " minus ", text)
     return " ".join(
         re.findall(r"[a-z]+[0-9]*|[0-9]+(?:\.[0-9]+)?|\|", re.sub(r"[,;:()]", "|", text))

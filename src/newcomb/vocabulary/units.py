@@ -17,6 +17,10 @@ from newcomb.theory.constants import MAS_PER_DEG
 Kind: TypeAlias = Literal["angle", "rate", "speed", "span"]
 
 
+# Of an angle: sexagesimal if it is written so, and else in degrees; or always packed.
+AS_WRITTEN, SIX_DIGITS = "as-written", "six-digits"
+
+
 class Unit(NamedTuple):
     """`factor` gives mas, mas/yr, km/s or years; `of_time` marks hours, minutes and seconds."""
 
@@ -153,8 +157,10 @@ def require_unit(text: str, kind: Kind, place: str, slot: str) -> Unit:
 def parse_angle_unit(text: str, axis: Axis, *, certain: bool = False) -> AngleUnit | None:
     """How positions with this unit are written, or None if it is no unit of position."""
     word = re.sub("^[°od] ?['′](?: ?(?:[\"″]|''))?$", "d:m:s", _clean(text))
-    if not word:
+    if word in ("", AS_WRITTEN):
         return AngleUnit()
+    if word == SIX_DIGITS:
+        return AngleUnit(six_digits=True)
     if word == "packed" or re.fullmatch(r"(?:hh|[+-]?dd)mmss(?:\.s*)?", word):
         return AngleUnit("packed")
     if re.fullmatch(r"(?:hh|[+-]?dd)mm(?:\.m*)?", word):

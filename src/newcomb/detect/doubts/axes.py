@@ -30,12 +30,7 @@ def named_as_equatorial(search: Search, _unused: list[Candidate]) -> Iterator[No
 
 def assumed_system(search: Search, _unused: list[Candidate]) -> Iterator[Notice]:
     frame, pair = search.reading.frame, search.pair
-    if (
-        is_equatorial(frame)
-        or pair.appended_suffix
-        or search.options.source
-        or search.reading.confirmed
-    ):
+    if is_equatorial(frame) or pair.appended_suffix or search.options.source or search.confirming:
         return
     if frame.equinox and not pair.stated.equinox:
         yield Notice(

@@ -20,7 +20,7 @@ from newcomb.vocabulary.units import parse_unit
 
 def unused_dates(search: Search, unused: list[Candidate]) -> Iterator[Notice]:
     reading = search.reading
-    if search.options.epoch is not None or search.pair.appended_suffix:
+    if "epoch" in search.options.keys or search.pair.appended_suffix:
         return
     dates = [c for c in unused if _may_be_epoch(search, c)]
     if isinstance(reading.epoch, Dates):
@@ -83,7 +83,7 @@ def _may_be_epoch(search: Search, column: Candidate) -> bool:
 
 def unused_words(search: Search, _unused: list[Candidate]) -> Iterator[Notice]:
     """A span of years, or an epoch that is referred to and not given."""
-    if search.reading.epoch is not None:
+    if search.reading.epoch is not None or search.options.denies("epoch"):
         return
     for part in search.pair.parts:
         texts = (part.column.description, part.column.note)

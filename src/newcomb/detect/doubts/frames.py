@@ -12,9 +12,10 @@ from newcomb.detect.roles.frame_columns import frames_in, mixed_frames, one_cust
 from newcomb.detect.roles.frames import NOTE
 from newcomb.detect.roles.search import Search, labels
 from newcomb.errors import Notice, quoted
+from newcomb.formats.text.ledger import NUMBER
 from newcomb.line_numbers import LineNumbers
 from newcomb.vocabulary.cells import flags
-from newcomb.vocabulary.phrases import StatedFrame, frames_mentioned
+from newcomb.vocabulary.phrases import StatedFrame
 from newcomb.vocabulary.row_frames import NoFrame
 
 _MOST_NOTES = 50
@@ -27,12 +28,13 @@ def frames_of_rows(search: Search, unused: list[Candidate]) -> Iterator[Notice]:
         yield from _blanks_as_dittos(search)
     if (
         search.pair.appended_suffix
+        or search.options.denies("frame_column")
         or reading.rows.columns
         or (not reading.frame.equinox and not is_equatorial(reading.frame))
     ):
         return
     # Under names that state the equinox, a column of epochs is what it says.
-    settled = {c.label for c in columns.all if reading.frame_in_columns and c.quantity != "frame"}
+    settled = {c.label for c in columns.all if search.frame_in_columns and c.quantity != "frame"}
     mixed = mixed_frames(columns, settled)
     told = search.pair.stated or search.options.epoch is not None
     epoch = None if told else one_customary_epoch(columns)
@@ -45,6 +47,7 @@ def frames_of_rows(search: Search, unused: list[Candidate]) -> Iterator[Notice]:
             f"read as {reading.frame}. If it does, pass {fix(frame_column=[c.label])}; if not, "
             f"{fix(frame_column=False)}.",
             columns=[c.label],
+            doubts=["epoch"] if c is epoch else [],
         )
 
 
@@ -92,30 +95,22 @@ def _epochs_beside_systems(search: Search) -> Iterator[Notice]:
             )
 
 
-def frames_in_notes(search: Search, unused: list[Candidate]) -> Iterator[Notice]:
-    """A remark in one row, such as "B1950 position!", or a frame that has run into a name."""
-    reading, columns = search.reading, search.columns
+def columns_of_remarks(search: Search, unused: list[Candidate]) -> list[str]:
+    """Those in which a row might name its own frame. The reader watches them in every row."""
+    reading = search.reading
     if reading.rows.columns or search.pair.appended_suffix or not is_equatorial(reading.frame):
-        return
-    other = {"fk4": "2000|FK5|ICRS"}.get(reading.frame.family, "1950|FK4")
-    said = {name for notice in reading.notices for name in notice.columns}
-    texts = (c for c in unused if c.values == "other" and c.label != "more" and not c.quantity)
-    for c in islice((c for c in texts if c.label not in said), _MOST_NOTES):
-        cells = columns.sample.cells(c.label)
-        cells = cells.filter(cells.str.contains(rf"(?:^|[^0-9.])(?:{other})(?:$|[^0-9+-])"))
-        for cell in cells.head(50):
-            fits = all(
-                stated.fits(StatedFrame.of(reading.frame)) for stated in frames_mentioned(cell)
-            )
-            if not fits and all(cell != section.text for section in columns.info.sections):
-                yield (
-                    Notice(
-                        "frame-in-cell",
-                        f"{quoted(c.label)} says {quoted(cell)}, but every row is read as "
-                        f"{reading.frame}. If some are not, give each its own in a column Equinox.",
-                    )
-                )
-                return
+        return []
+    doubted = {name for notice in search.notices for name in notice.columns}
+    free = (c for c in unused if not c.quantity and c.label not in ("more", *doubted))
+    return labels(islice((c for c in free if _holds_words(search, c)), _MOST_NOTES))
+
+
+def _holds_words(search: Search, column: Candidate) -> bool:
+    sample = search.columns.sample
+    if not sample.is_text(column.label) or column.column.text_type not in ("", "infer", "str"):
+        return False
+    seen = sample.glimpse(column.label)
+    return not all(map(NUMBER.fullmatch, seen)) if seen else bool(column.column.text_type)
 
 
 def _may_give_another(search: Search, column: Candidate, epoch: Candidate | None) -> bool:
@@ -128,7 +123,7 @@ def _may_give_another(search: Search, column: Candidate, epoch: Candidate | None
     # Its name says so, but its cells are not understood. A "frame" of numbers counts exposures.
     exposures = "frame" in column.label.lower() and search.columns.numbers(column) is not None
     filled = len(search.columns.cells(column)) > 0
-    return filled and not (column.nameless or exposures or search.reading.frame_in_columns)
+    return filled and not (column.nameless or exposures or search.frame_in_columns)
 
 
 def contradictions(search: Search, _unused: list[Candidate]) -> Iterator[Notice]:

@@ -26,7 +26,7 @@ _MOST_AFTER = 12
 
 
 def unused_motions(search: Search, unused: list[Candidate]) -> Iterator[Notice]:
-    if search.reading.has_motion:
+    if search.reading.has_motion or search.options.denies("pm_ra", "pm_dec"):
         return
     rates = [c for c in unused if _may_be_motion(c)] or _twins(search, unused)
     # In other axes, those of the equator have a notice of their own.
@@ -39,6 +39,7 @@ def unused_motions(search: Search, unused: list[Candidate]) -> Iterator[Notice]:
                 "motion, but are not used. If they are, add a header that names them, with their "
                 "units.",
                 columns=[column.label],
+                doubts=["pm_ra", "pm_dec"],
             )
         )
     if not rates:
@@ -116,8 +117,10 @@ def _twins(search: Search, unused: list[Candidate]) -> list[Candidate]:
 
 def unused_signs(search: Search, unused: list[Candidate]) -> Iterator[Notice]:
     for quantity in ("pm_ra", "pm_dec"):
-        motion = search.found.get(quantity)
+        motion = search.chosen.get(quantity)
         if not motion or search.reading.numbers[quantity].sign or search.columns.has_signs(motion):
+            continue
+        if search.columns.given(motion, "sign") is False:
             continue
         signs_near(search, [motion], unused)
         said = [c for c in unused if c.is_sign and c.quantity.startswith("pm")]
@@ -133,11 +136,11 @@ def unused_signs(search: Search, unused: list[Candidate]) -> Iterator[Notice]:
 
 
 def vague_angle(search: Search, _unused: list[Candidate]) -> Iterator[Notice]:
-    angle = search.found.get("pm_angle")
+    angle = search.chosen.get("pm_angle")
     if not angle or search.options.pm_angle:
         return
     told = angle.subject.role or "UCD" in angle.sources or re.search("(?i)pm|mu", angle.label)
-    elsewhere = abs(angle.index - search.found["pm"].index) > 2
+    elsewhere = abs(angle.index - search.chosen["pm"].index) > 2
     if not told and (elsewhere or says(angle.column.description, "of", "axis")):
         yield (
             Notice(

@@ -5,14 +5,16 @@ from collections.abc import Iterator
 
 from newcomb.advice import fix, option
 from newcomb.core.angles import Axis
+from newcomb.detect.roles.angles import SENSE_WORDS
 from newcomb.detect.roles.coordinates import Coordinate, is_next, may_continue, own_suffix, size_of
 from newcomb.detect.roles.evidence import Candidate, Candidates
 from newcomb.detect.roles.search import Search, ignoring, labels, listed, naming
 from newcomb.detect.roles.signs import may_be_sign, may_hide_signs
 from newcomb.errors import Notice, quoted
 from newcomb.read.reading import Angle
+from newcomb.vocabulary.descriptions import sense_of
 from newcomb.vocabulary.roles import ERROR_SUFFIXES, OTHER_PHRASES
-from newcomb.vocabulary.spellings import says
+from newcomb.vocabulary.spellings import phrase_pattern, plain_words, says
 
 # The chance that so many decimals of two columns all look like minutes is under one in a million.
 _PACKED_ROWS = 14
@@ -46,6 +48,7 @@ def other_positions(search: Search, unused: list[Candidate]) -> Iterator[Notice]
             f"{'; '.join(map(str, others[:5]))}. If {pair} is the one to convert, pass "
             f"{naming(pair)}; otherwise name the other so.",
             columns=[part.label for other in others for part in other.parts],
+            doubts=["from"],
         )
 
 
@@ -147,7 +150,7 @@ def packed_decimals(search: Search, _unused: list[Candidate]) -> Iterator[Notice
             or not under_sixty
         ):
             return
-    if search.options.ra_unit and search.options.dec_unit:
+    if search.options.settles("ra_unit") and search.options.settles("dec_unit"):
         return
     yield Notice(
         "decimals-may-be-minutes",
@@ -161,7 +164,7 @@ def packed_decimals(search: Search, _unused: list[Candidate]) -> Iterator[Notice
 def signs_near(search: Search, parts: list[Candidate], unused: list[Candidate]) -> list[Candidate]:
     """The unused columns on either side of a value. Those that are empty so far are watched."""
     near = [c for c in unused if c.index in (parts[0].index - 1, parts[-1].index + 1)]
-    search.reading.watched += [c.label for c in near if may_hide_signs(search.columns, c)]
+    search.watched += [c.label for c in near if may_hide_signs(search.columns, c)]
     return near
 
 
@@ -174,7 +177,7 @@ def has_minus(columns: Candidates, column: Candidate) -> bool:
 
 def unused_signs(search: Search, unused: list[Candidate]) -> Iterator[Notice]:
     columns, dec = search.columns, search.pair.dec
-    settled = dec.sign or search.reading.dec.sense or search.options.dec_as
+    settled = dec.sign or search.reading.dec.sense
     cells = columns.cells(dec.whole)
     # With a plus on some rows and no minus on any, the unsigned ones may be the southern.
     only_plus = not cells.str.contains("[−–S-]").any() and not cells.str.contains("[+N]").all()
@@ -211,7 +214,7 @@ def unused_signs(search: Search, unused: list[Candidate]) -> Iterator[Notice]:
             columns=labels(coded),
             doubts=["dec_as"],
         )
-    elif len(cells) and (said := _speaks_of_south(search)):
+    elif len(cells) and not search.options.dec_as and (said := _speaks_of_south(search)):
         yield Notice(
             "may-be-south",
             f"{name} has no minus signs, and is read as north, but the file says "
@@ -220,6 +223,24 @@ def unused_signs(search: Search, unused: list[Candidate]) -> Iterator[Notice]:
             f"{fix(dec_as='spd')}.",
             columns=[dec.whole.label],
         )
+
+
+def sense_from_prose(search: Search, _unused: list[Candidate]) -> Iterator[Notice]:
+    """A phrase in a description has changed every declination, and nothing confirms that."""
+    whole, sense = search.pair.dec.whole, search.reading.dec.sense
+    if not sense or search.options.dec_as or search.confirming or sense == whole.name.sense:
+        return
+    description = whole.column.description
+    if phrase_pattern("{polar}").match(plain_words(description)):
+        return  # that is what the column is, and no phrase about it
+    said = description if sense_of(description) else whole.column.note
+    yield Notice(
+        "sign-from-prose",
+        f"{quoted(whole.label)} is read as {SENSE_WORDS[sense]}, since the file says "
+        f"{quoted(said, 200)}. If that is right, pass {fix(dec_as=sense)}; if it is a declination "
+        f"as usual, {fix(dec_as='dec')}.",
+        columns=[whole.label],
+    )
 
 
 def _is_latin(columns: Candidates, column: Candidate) -> bool:

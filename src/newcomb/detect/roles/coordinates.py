@@ -11,6 +11,8 @@ from newcomb.detect.options import Names
 from newcomb.detect.roles.evidence import Candidate, Candidates
 from newcomb.detect.roles.signs import find_sign
 from newcomb.errors import InputError, Notice, quoted
+from newcomb.plan.authority import Statement
+from newcomb.plan.checks import bad_plan
 from newcomb.vocabulary.names import suffix_of
 from newcomb.vocabulary.phrases import StatedFrame
 from newcomb.vocabulary.spellings import plain_words
@@ -222,19 +224,39 @@ def coordinates_of(columns: Candidates, axis: Axis) -> list[Coordinate]:
     return coordinates
 
 
+def _is_blank_beside(columns: Candidates, column: Candidate, other: Candidate) -> bool:
+    """Degrees are never all blank; a sign is, in a northern catalogue that writes no plus."""
+    return not len(columns.cells(column)) and len(columns.cells(other)) > 0
+
+
+def as_planned(columns: Candidates, coordinate: Coordinate) -> Coordinate:
+    """With the sign and the tenths that a plan gives to its columns."""
+    last = coordinate.seconds or coordinate.minutes or coordinate.whole
+    if (sign := columns.given(coordinate.whole, "sign")) is not None:
+        coordinate = replace(coordinate, sign=columns.get(sign) if sign else None, notices=())
+    if (fraction := columns.given(last, "fraction")) is not None:
+        coordinate = replace(coordinate, fraction=columns.get(fraction) if fraction else None)
+    return coordinate
+
+
 def named_coordinate(columns: Candidates, names: Names, axis: Axis) -> Coordinate:
     """The coordinate that --ra or --dec names."""
     parts = columns.several(names, option(axis))
     for known in coordinates_of(columns, axis) if len(parts) > 1 else ():
         if known.names == [part.label for part in parts]:
             return replace(known, notices=())
+    if not parts:
+        raise bad_plan("", f"{axis} names no column", "Name one, or its parts.")
     if len(parts) == 1:
         for known in coordinates_of(columns, axis):
             if known.whole is parts[0]:
                 return known
         coordinate = _extended(columns, Coordinate(parts[0]), axis)
     else:
-        first, last = (c.is_sign or c.holds_signs for c in (parts[0], parts[-1]))
+        first, last = (
+            columns.given(c, "signs", c.is_sign or c.holds_signs) for c in (parts[0], parts[-1])
+        )
+        first |= axis == "dec" and not last and _is_blank_beside(columns, parts[0], parts[1])
         signed = first or last or len(parts) == 4
         sign = parts.pop(-1 if last and not first else 0) if signed else None
         if len(parts) > 3 or (signed and axis == "ra"):
@@ -259,6 +281,7 @@ class Pair:
     otherwise: StatedFrame = field(default_factory=StatedFrame)  # for the rows that state none
     by_sections: bool = False  # and so may lines among the rows
     inferred: bool = False  # from descriptions and neighbours, with no help from the names
+    dissent: tuple[Statement[StatedFrame], ...] = ()  # weaker statements of another frame
 
     @property
     def parts(self) -> list[Candidate]:

@@ -1,29 +1,28 @@
 """Find the epoch of a table's positions: an option, a column, or the file's own word."""
 
 import re
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, cast
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from newcomb.advice import fix, option
 from newcomb.detect.roles.coordinates import Coordinate
-from newcomb.detect.roles.evidence import Candidate, Candidates
-from newcomb.detect.roles.search import Search, ignoring, labels, listed
-from newcomb.errors import InputError, Notice, Remark, nearest, printable, quoted
-from newcomb.read.reading import Choice, DateSource
-from newcomb.theory.constants import MJD_ZERO_JD
-from newcomb.theory.epochs import Epoch, EpochLike, Scale
-from newcomb.vocabulary.dates import SPREADSHEET_ZERO_JD, Dates, day_order, years
+from newcomb.detect.roles.dates import date_keys, date_or_column, dates_in, describe_epoch
+from newcomb.detect.roles.evidence import Candidate
+from newcomb.detect.roles.search import Choice, Search, ignoring, labels, listed
+from newcomb.errors import InputError, Notice, Remark, quoted
+from newcomb.plan.authority import Authority, Statement, dissent, ranked
+from newcomb.plan.keys import column_key, epoch_text
+from newcomb.read.from_plan import split_epochs
+from newcomb.theory.epochs import Epoch, EpochLike
+from newcomb.vocabulary.dates import years
 from newcomb.vocabulary.descriptions import is_other_date
-from newcomb.vocabulary.phrases import epoch_in_words, epoch_mentions, origin_in_words
+from newcomb.vocabulary.phrases import epoch_in_words, epoch_mentions
 from newcomb.vocabulary.roles import AT_AN_EPOCH, EPOCH_OF_PLACE, PLACE_IS_AT_IT
 from newcomb.vocabulary.spellings import plain_words, says
-from newcomb.vocabulary.units import parse_unit
 
-_DAY_ZEROS = {"jd": 0.0, "mjd": MJD_ZERO_JD, "spreadsheet": SPREADSHEET_ZERO_JD}
-_DAYS = {"s": 1 / 86_400, "min": 1 / 1440, "h": 1 / 24, "yr": 365.25, "a": 365.25}
-_MONTH_AND_DAY = (("m", "mo", "mon", "month", "mm"), ("d", "day", "dd"))
+_KEYWORD = r"(?i)epoch\s*[=:\t]"
+_SAME_DATE_YR = 0.06  # as 1979.9 and a day in that year are
 _PLAIN_EPOCH = {
     "|",
     "epoch",
@@ -40,173 +39,200 @@ _PLAIN_EPOCH = {
 }
 
 
-def dates_in(columns: Candidates, column: Candidate, given: str | None = None) -> Dates:
-    """How the cells in a column of dates are counted."""
-    description, origin_jd = column.column.description, column.column.time_origin_jd
-    if origin_jd is not None and not given:
-        days = _DAYS.get(column.column.unit, 1.0)
-        return Dates(column.label, "jd", days, origin_jd, rest=column.column.rest)
-    offset = (
-        column.name.offset or origin_in_words(description) or origin_in_words(column.column.note)
-    )
-    unit = (given or column.unit).strip().lower()
-    if not given and unit in ("", "d", "day", "days"):
-        words = f"{column.label} {description}"
-        if re.search(r"mjd|modified julian", words, re.IGNORECASE):
-            unit = "mjd"
-        elif re.search(r"jd|julian (?:date|day)", words, re.IGNORECASE) or offset > 1e6:
-            unit = "jd"
-    if unit == "mjd" and 10_000 <= offset < 100_000:  # MJD-40000: the offset is itself an MJD
-        offset += MJD_ZERO_JD
-    if unit in _DAY_ZEROS:
-        return Dates(column.label, "jd", 1.0, offset or _DAY_ZEROS[unit])
-    if unit in ("dmy", "mdy"):
-        return Dates(column.label, order=unit)
-    if (
-        not given
-        and unit in ("", "yr", "a")
-        and (scale := re.search(r"(?:\bx|\*|times) ?(10+)\b", description))
-    ):
-        unit = f"{1 / int(scale[1]):f}yr"
-    span = parse_unit(unit, "span")
-    if given and not (span and span.factor > 0.005):
-        raise InputError(
-            f"{columns.place(column)}: {option('epoch_unit')} is {quoted(given)}.",
-            "Use yr, jd, mjd, spreadsheet, dmy or mdy.",
-            code="bad-option",
-        )
-    factor, values = span.factor if span and span.factor > 0.005 else 1.0, columns.numbers(column)
-    if values is not None and len(values) and values.min() * factor > 1000 and offset < 3000:
-        offset = 0.0  # "epochs since 1900" that are written in full
-    return Dates(
-        column.label,
-        "year" if offset else "any",
-        factor,
-        offset,
-        day_order(columns.cells(column)),
-        () if offset else _month_and_day(columns, column),
-    )
+class GivenEpoch(NamedTuple):
+    """An epoch, as one source gives it: one value, or one each for RA and Dec."""
 
+    values: Sequence[Candidate | EpochLike]
+    notice: Notice | None = None  # if it is used
 
-def _month_and_day(columns: Candidates, year: Candidate) -> tuple[str, ...]:
-    """The columns that complete a whole year, on either side of it."""
-    values = columns.numbers(year)
-    if values is None or (values % 1).any() or (values > 3000).any():
-        return ()
-    near = [c for step in (1, -1, 2, -2) if (c := columns.beside(year, step))]
-    stem = plain_words(year.label).split()[:-1]
-    found = []
-    for letter, *words in _MONTH_AND_DAY:
-        for column in (c for c in near if c.quantity in ("", "date", "epoch")):
-            name = plain_words(column.label).split()
-            # A lone m or d is a month or a day only at the end of a name like Obs.Y's.
-            by_name = set(name) & set(words) or (stem and name == [*stem, letter])
-            if by_name or (
-                column.unit != "yr" and says(column.column.description, max(words, key=len))
-            ):
-                found.append(column.label)
-                break
-        else:
-            break
-    return tuple(found)
-
-
-def date_or_column(
-    value: EpochLike | None, columns: Candidates, scale: Scale, slot: str, unit: str | None = None
-) -> DateSource | None:
-    """What an option such as --epoch gives: Dates for a column, an Epoch for a date."""
-    if isinstance(value, str) and (column := columns.get(value)):
-        return dates_in(columns, column, unit)
-    if value is None or np.ndim(cast(Any, value)):
-        return value
-    try:
-        return Epoch.parse(value, scale)
-    except InputError as error:
-        near = nearest(str(value), labels(columns.all))
-        raise error.reworded(
-            f"{slot}: {error.cause_template}", f"{near}{error.remedy_template} Or name a column."
-        ) from None
-
-
-def describe(epoch: DateSource | None) -> tuple[str, str]:
-    """What an epoch is and how it is read, for people."""
-    if not isinstance(epoch, Dates):
-        return (str(epoch) if isinstance(epoch, Epoch) else "one for each row"), ""
-    if epoch.kind == "jd":
-        how = f"JD - {epoch.offset:.10g}" if epoch.offset else "JD"
-    elif epoch.kind == "year":
-        how = f"{epoch.offset:g} + {epoch.factor:g} x value, in years"
-    else:
-        order = {"dmy": "dates, day first", "mdy": "dates, month first"}
-        how = order.get(epoch.order, "years, JD or dates")
-    return printable(" ".join(epoch.columns)), how
-
-
-def in_words(epoch: DateSource | None, default: object) -> str:
-    """An epoch as the summary names it."""
-    what, how = describe(epoch)
-    return str(default) if epoch is None else f"column {what}" if how else what
+    def __str__(self) -> str:
+        first = self.values[0]
+        if isinstance(first, Candidate):
+            return f"the dates in {listed([c for c in self.values if isinstance(c, Candidate)])}"
+        return f"the epoch {first}" if isinstance(first, Epoch) else "the dates that are given"
 
 
 def find_epoch(search: Search) -> None:
-    reading, options, pair = search.reading, search.options, search.pair
-    scale, info = reading.frame.scale, search.columns.info
-    if options.default_epoch is not None:
-        reading.default_epoch = Epoch.parse(options.default_epoch, scale)
-    found = (
-        [c for c in (search.appended("epoch"),) if c]
-        if pair.appended_suffix
-        else _epoch_columns(search)
-    )
-    stated, stated_dec = (_stated(c, in_notes=not found) for c in (pair.ra, pair.dec))
-    stated = stated or stated_dec
-    # A description that gives the epoch outranks a column whose meaning is only inferred.
-    if stated and not pair.ra.whole.column.epoch:
-        found = [
-            c for c in found if c.stated and not c.inferred and c.quantity in ("epoch", "date")
-        ]
-
-    if options.epoch is not None:
-        evidence = _by_option(search, found, stated)
-    elif found:
-        evidence = _by_columns(search, found)
-    elif not stated and info.epoch and info.epoch_is_loose and reading.has_motion:
-        reading.notices.append(
-            Notice(
-                "date-not-used",
-                f"The file gives the date {info.epoch.year:.1f}, but not as that of the "
-                f"positions, and it is not used. If it is theirs, give it with {option('epoch')}.",
-            )
+    options, scale = search.options, search.reading.frame.scale
+    default = options.default_epoch
+    if default is not None and default != "equinox":
+        default = epoch_text(Epoch.parse(default, scale))
+    search.decide("default_epoch", default or False)
+    said = ranked(_statements(search))
+    search.decide("epoch", False)
+    # A comment among the rows is weaker than all but the other comments.
+    weak = not said or said[0].authority > Authority.COMMENT_ABOVE_ROW
+    search.may_take_last_comment |= not said or said[0].authority >= Authority.LAST_COMMENT
+    if search.columns.info.lines:
+        search.decide(
+            "epoch_sections",
+            options.keys.get("epoch_sections", weak and not options.denies("epoch")),
         )
+    if said:
+        _use(search, said[0])
+        search.found.notices += [_overruled(said[0], other) for other in dissent(said, _agree)]
+    reading, evidence = search.reading, said[0].words if said else option("default_epoch")
+    if reading.dec_epoch is not None:
+        search.choices.append(Choice("epoch of RA", *describe_epoch(reading.epoch), evidence))
+        search.choices.append(Choice("epoch of Dec", *describe_epoch(reading.dec_epoch), evidence))
+    elif reading.epoch is not None:
+        search.choices.append(Choice("epoch", *describe_epoch(reading.epoch), evidence))
+
+
+def _statements(search: Search) -> Iterator[Statement[GivenEpoch]]:
+    pair, options = search.pair, search.options
+    if options.denies("epoch"):
         return
-    elif stated or info.epoch:
-        reading.epoch = stated or info.epoch
-        if info.epoch_source and not stated:
-            reading.notices.append(
-                _from_the_file("epoch-from-keyword", info.epoch_source, info.epoch)
-            )
-        reading.dec_epoch = stated_dec if stated_dec != stated else None
-        evidence = "description" if stated and not pair.ra.whole.column.epoch else "metadata"
-    elif reading.default_epoch:
-        reading.epoch, evidence = reading.default_epoch, option("default_epoch")
-    elif remark := _remark(search):
-        reading.epoch, evidence = epoch_in_words(remark), "comment"
-        if reading.epoch != reading.frame.default_epoch and not re.match(
-            r"(?i)epoch\s*[=:\t]", remark
-        ):
-            reading.notices.append(
-                _from_the_file(
-                    "epoch-from-prose", f"The remark {quoted(remark, 100)}", reading.epoch
-                )
-            )
+    if options.epoch is not None:
+        yield Statement(_by_option(search), Authority.USER, "option")
+    if pair.appended_suffix:
+        found = list(filter(None, [search.appended("epoch")]))
     else:
+        found = _epoch_columns(search)
+    stated = [_stated(coordinate, in_notes=not found) for coordinate in (pair.ra, pair.dec)]
+    in_metadata = bool(pair.ra.whole.column.epoch)
+    if epochs := list(dict.fromkeys(filter(None, stated))):
+        if in_metadata:
+            yield Statement(GivenEpoch(epochs), Authority.COLUMN_METADATA, "metadata")
+        else:
+            yield Statement(GivenEpoch(epochs), Authority.COLUMN_WORDS, "description")
+            # A column whose meaning is only inferred is then not the row's own epoch.
+            found = [
+                c for c in found if c.stated and not c.inferred and c.quantity in ("epoch", "date")
+            ]
+    if found:
+        yield Statement(GivenEpoch(found), Authority.ROW, found[0].evidence)
+    # What is said of the table as a whole is not about a position that a conversion appended.
+    if not (pair.appended_suffix and found):
+        yield from _of_the_table(search, alone=options.epoch is None and not (found or epochs))
+
+
+def _of_the_table(search: Search, *, alone: bool) -> Iterator[Statement[GivenEpoch]]:
+    """If it is not `alone`, a date that may be of something else is no statement at all."""
+    info, reading = search.columns.info, search.reading
+    if info.epoch and info.epoch_is_loose and reading.has_motion:
+        if alone:
+            text = (
+                f"The file gives the date {info.epoch.year:.1f}, but not as that of the "
+                f"positions, and it is not used. If it is not theirs, pass {fix(epoch=False)}; if "
+                f"it is, {fix(epoch=str(info.epoch))}."
+            )
+            search.notices.append(Notice("date-not-used", text))
         return
-    both = reading.dec_epoch is None
-    reading.choices.append(
-        Choice("epoch" if both else "epoch of RA", *describe(reading.epoch), evidence)
+    if info.epoch and (alone or not info.epoch_source):
+        doubt = _from_the_file("epoch-from-keyword", info.epoch_source, info.epoch)
+        yield Statement(
+            GivenEpoch([info.epoch], doubt if info.epoch_source else None),
+            Authority.TABLE_METADATA,
+            "metadata",
+        )
+    for authority, remarks in (
+        (Authority.COMMENT, info.remarks),
+        (Authority.LAST_COMMENT, search.columns.sample.last_comments()),
+    ):
+        if (remark := _remark(search, remarks)) and (epoch := epoch_in_words(remark)):
+            plain = epoch == reading.frame.default_epoch or re.match(_KEYWORD, remark)
+            doubt = _from_the_file("epoch-from-prose", f"The remark {quoted(remark, 100)}", epoch)
+            yield Statement(GivenEpoch([epoch], None if plain else doubt), authority, "comment")
+
+
+def _agree(first: GivenEpoch, other: GivenEpoch) -> bool:
+    """Each row's own date does not contradict one date for the table."""
+    ours, theirs = first.values[0], other.values[0]
+    if isinstance(ours, Epoch) and isinstance(theirs, Epoch):
+        return abs(ours.years("J") - theirs.years("J")) < _SAME_DATE_YR
+    return isinstance(ours, Candidate)
+
+
+def _overruled(winner: Statement[GivenEpoch], other: Statement[GivenEpoch]) -> Notice:
+    columns = [c.label for c in other.value.values if isinstance(c, Candidate)]
+    if winner.authority == Authority.USER:
+        return Remark(
+            "epoch-overruled",
+            f"{option('epoch')} is used, and not {other.value} of the file ({other.words}).",
+            columns=columns,
+        )
+    ours, theirs = (fix(epoch=str(statement.value.values[0])) for statement in (winner, other))
+    return Notice(
+        "epochs-conflict",
+        f"The file gives both {winner.value} ({winner.words}), which is used, and {other.value} "
+        f"({other.words}). For the first, pass {ours}; for the second, {theirs}.",
     )
-    if not both:
-        reading.choices.append(Choice("epoch of Dec", *describe(reading.dec_epoch), evidence))
+
+
+def _by_option(search: Search) -> GivenEpoch:
+    columns, value = search.columns, search.options.epoch
+    scale, values = search.reading.frame.scale, list[Any]()
+    is_one_column = isinstance(value, str) and columns.get(value)
+    for one in [value] if is_one_column else split_epochs(value, columns.labels):
+        column = columns.get(one) if isinstance(one, str) else None
+        values.append(column or date_or_column(one, columns, scale, option("epoch")))
+    return GivenEpoch(values)
+
+
+def _use(search: Search, statement: Statement[GivenEpoch]) -> None:
+    values, notice = statement.value
+    found = [value for value in values if isinstance(value, Candidate)]
+    if statement.authority == Authority.ROW:
+        _check_columns(search, found)
+    search.notices.extend(filter(None, [notice]))
+    keys = [date_keys(search.columns, column, search.options.epoch_unit) for column in found]
+    if len({own["unit"] for own in keys}) == 1:
+        search.decide("epoch_unit", keys[0]["unit"])
+        keys = [{key: value for key, value in own.items() if key != "unit"} for own in keys]
+    for column, own in zip(found, keys, strict=True):
+        for key, value in own.items():
+            search.decide(column_key(column.label, key), value)
+    if not isinstance(values[0], Candidate | Epoch):  # an array
+        search.decide("epoch", values[0])
+        return
+    words = (v.label if isinstance(v, Candidate) else epoch_text(Epoch.parse(v)) for v in values)
+    search.decide("epoch", ",".join(words), statement.words)
+
+
+def _check_columns(search: Search, found: list[Candidate]) -> None:
+    """Of dates that we have found ourselves."""
+    column = found[0]
+    each_axis = [c.quantity for c in found] == ["ra_epoch", "dec_epoch"]
+    if len(found) > 1 and not each_axis:
+        raise InputError(
+            f"{search.columns.info.name} has several dates that could be the epoch: "
+            f"{listed(found)}.",
+            f"Name one, as with {fix(epoch=column.label)}; or leave them out with "
+            f"{ignoring(*found)}.",
+            code="several-epochs",
+            columns=labels(found),
+        )
+    unsure = column.quantity == "date" or column.inferred or _may_be_other(search, column)
+    if unsure and not _is_tied(search, column):
+        text = (
+            f"{quoted(column.label)} is taken as the date of each position. If it is, pass "
+            f"{fix(epoch=','.join(labels(found)))}; if not, {ignoring(*found)}."
+        )
+        search.notices.append(Notice("epoch-column-assumed", text, columns=labels(found)))
+    # Without motion it is worth 5 mas a year, which is no reason to leave a row unconverted.
+    minor = (each_axis or column.inferred) and not search.reading.has_motion
+    if (minor or column.column.optional) and "default_epoch" not in search.options.keys:
+        search.decide("default_epoch", "equinox", "for rows with no date")
+
+
+def _remark(search: Search, remarks: list[str]) -> str | None:
+    """A title or comment that gives the one epoch of the positions."""
+    remarks = [text for text in remarks if epoch_mentions(text)]
+    epochs = set(map(epoch_in_words, remarks))
+    if len(epochs) != 1 or None in epochs or search.others or is_other_date(remarks[0]):
+        return None
+    if not search.reading.has_motion:
+        return next(
+            (t for t in remarks if says(t, "{place}", "equinox") or len(t.split()) < 5), None
+        )
+    # Stars that move are put at a date only by a keyword, or a sentence that leaves no doubt.
+    stating = (
+        t
+        for t in remarks
+        if says(t, "equinox", "{place} refer", "{place} are for") or re.match(_KEYWORD, t)
+    )
+    return next((t for t in stating if says(t, "{place} refer") or not says(t, "mean epoch")), None)
 
 
 def _from_the_file(code: str, source: str, epoch: object) -> Notice:
@@ -222,83 +248,6 @@ def _stated(coordinate: Coordinate, *, in_notes: bool) -> Epoch | None:
     columns = [part.column for part in (*coordinate.values, *coordinate.parts)]
     texts = [c.description for c in columns] + [c.note for c in columns if in_notes]
     return columns[0].epoch or next(filter(None, map(epoch_in_words, texts)), None)
-
-
-def _remark(search: Search) -> str | None:
-    """A title or comment that gives the one epoch of the positions."""
-    remarks = [text for text in search.columns.info.remarks if epoch_mentions(text)]
-    epochs = set(map(epoch_in_words, remarks))
-    if len(epochs) != 1 or None in epochs or search.others or is_other_date(remarks[0]):
-        return None
-    # Stars that move are put at a date only by a keyword, or a sentence that leaves no doubt.
-    if search.reading.has_motion:
-        stating = (
-            t
-            for t in remarks
-            if says(t, "equinox", "{place} refer", "{place} are for")
-            or re.match(r"(?i)epoch\s*[=:\t]", t)
-        )
-        return next(
-            (t for t in stating if says(t, "{place} refer") or not says(t, "mean epoch")), None
-        )
-    return next((t for t in remarks if says(t, "{place}", "equinox") or len(t.split()) < 5), None)
-
-
-def _by_option(search: Search, found: list[Candidate], stated: Epoch | None) -> str:
-    reading, columns, value = search.reading, search.columns, search.options.epoch
-    two = isinstance(value, str) and value.count(",") == 1 and not columns.get(value)
-    reading.epoch, reading.dec_epoch = (
-        date_or_column(
-            one, columns, reading.frame.scale, option("epoch"), search.options.epoch_unit
-        )
-        for one in (str(value).split(",") if two else (value, None))
-    )
-    if found and not isinstance(reading.epoch, Dates):
-        reading.notices.append(
-            Remark(
-                "epoch-overruled",
-                f"{option('epoch')} is used, and not the dates in {listed(found)}.",
-                columns=labels(found),
-            )
-        )
-    elif stated and not (isinstance(reading.epoch, Epoch) and stated == reading.epoch):
-        reading.notices.append(
-            Remark(
-                "epoch-overruled", f"{option('epoch')} is used, and not the file's epoch, {stated}."
-            )
-        )
-    return "option"
-
-
-def _by_columns(search: Search, found: list[Candidate]) -> str:
-    reading, column = search.reading, found[0]
-    each_axis = [c.quantity for c in found] == ["ra_epoch", "dec_epoch"]
-    if len(found) > 1 and not each_axis:
-        raise InputError(
-            f"{search.columns.info.name} has several dates that could be the epoch: "
-            f"{listed(found)}.",
-            f"Name one, as with {fix(epoch=column.label)}; or leave them out with "
-            f"{ignoring(*found)}.",
-            columns=labels(found),
-            code="several-epochs",
-        )
-    dates = [dates_in(search.columns, c, search.options.epoch_unit) for c in found]
-    reading.epoch, reading.dec_epoch = dates[0], dates[1] if each_axis else None
-    tied = _is_tied(search, column)
-    if not tied and (column.quantity == "date" or column.inferred or _may_be_other(search, column)):
-        reading.notices.append(
-            Notice(
-                "epoch-column-assumed",
-                f"{quoted(column.label)} is taken as the date of each position. If it is, pass "
-                f"{fix(epoch=','.join(labels(found)))}; if not, {ignoring(*found)}.",
-                columns=labels(found),
-            )
-        )
-    # Without motion it is worth 5 mas a year, which is no reason to leave a row unconverted.
-    minor = (each_axis or column.inferred) and not reading.has_motion
-    if (minor or column.column.optional) and not reading.default_epoch:
-        reading.default_epoch, reading.default_is_assumed = reading.frame.default_epoch, True
-    return column.evidence
 
 
 def _may_be_other(search: Search, column: Candidate) -> bool:

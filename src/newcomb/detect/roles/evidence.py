@@ -5,19 +5,23 @@ Its place among its neighbours is the last piece of evidence; `coordinates` and 
 
 import copy
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from newcomb.core.frames import SYSTEMS
+from newcomb.detect.given import with_planned_units
 from newcomb.detect.options import Names
 from newcomb.detect.roles.axes import as_equatorial, axes_of
 from newcomb.detect.sample import Sample
 from newcomb.errors import quoted
 from newcomb.formats.model import Column, TableInfo, listed_names, no_such_column
+from newcomb.plan.keys import column_key
+from newcomb.read.row_rules import Nulls
 from newcomb.theory.constants import Array
 from newcomb.vocabulary import cells
 from newcomb.vocabulary.axes import UNSTATED
@@ -247,12 +251,14 @@ class Candidates:
     """The columns of one table."""
 
     def __init__(
-        self, info: TableInfo, sample: Sample | None = None, nulls: tuple[str, ...] = ()
+        self, info: TableInfo, sample: Sample | None = None, keys: Mapping[str, Any] | None = None
     ) -> None:
-        self.info, self.sample, self._nulls = info, sample or Sample(), nulls
+        """`keys` are those that the user gives."""
+        self.info, self.sample, self.keys = info, sample or Sample(), keys or {}
+        self.nulls, self.labels = Nulls.of(self.keys), {column.name for column in info.columns}
         self.all = [
             weigh(column, index, self._kind_of_values(column.name))
-            for index, column in enumerate(info.columns)
+            for index, column in enumerate(with_planned_units(info.columns, self.keys))
         ]
         self._equatorial = self.all
         self._cells: dict[str, pl.Series] = {}
@@ -296,7 +302,7 @@ class Candidates:
     def cells(self, column: Candidate) -> pl.Series:
         """Its cells in the sample that are not missing, as text."""
         if column.label not in self._cells:
-            text = cells.without_nulls(self.sample.cells(column.label), self._nulls)
+            text = self.nulls.blanked(self.sample.cells(column.label), column.label)
             self._cells[column.label] = text.filter(~cells.is_null_text(text))
         return self._cells[column.label]
 
@@ -314,6 +320,10 @@ class Candidates:
     def has_signs(self, column: Candidate) -> bool:
         """Whether its own cells say which way they go."""
         return bool(self.cells(column).str.contains(r"""^['="]*[+−–NS-]|[NS]$""").any())
+
+    def given(self, column: Candidate, key: str, default: Any = None) -> Any:
+        """What the user's plan says of it."""
+        return self.keys.get(column_key(column.label, key), default)
 
     def beside(self, column: Candidate, step: int) -> Candidate | None:
         index = column.index + step

@@ -7,21 +7,22 @@ from newcomb.detect.roles.evidence import Candidate
 from newcomb.detect.roles.search import Search, labels, listed, unit_text
 from newcomb.errors import Notice, printable, quoted
 from newcomb.formats.new_columns import VALUES
-from newcomb.read.reading import Number
 from newcomb.vocabulary.units import Kind, parse_unit, require_unit
 
 
 def find_line_of_sight(search: Search) -> None:
     for quantity, role in (("parallax", "parallax"), ("radial_velocity", "radial velocity")):
-        _find_one(search, quantity, role)
+        search.decide(quantity, False)
+        if not search.options.denies(quantity):
+            _find_one(search, quantity, role)
 
 
 def find_magnitude(search: Search) -> None:
     found = [c for c in search.columns.of("magnitude") if not c.tag]
     if column := search.named("magnitude") or (found[0] if len(found) == 1 else None):
-        search.use("magnitude", column, Number(column.label), "magnitude", "")
+        search.use("magnitude", column, "magnitude", "")
         if column.quantity != "magnitude" and str(search.options.magnitude).isdecimal():
-            search.reading.notices.append(
+            search.notices.append(
                 Notice(
                     "column-by-number",
                     f"{option('magnitude')} {search.options.magnitude} is the number of a column, "
@@ -32,7 +33,7 @@ def find_magnitude(search: Search) -> None:
 
 
 def _find_one(search: Search, quantity: str, role: str) -> None:
-    notices = search.reading.notices
+    notices = search.notices
     named = search.named(quantity)
     if named or search.pair.appended_suffix:
         candidates = [c for c in (named or search.appended(VALUES[quantity].stem),) if c]
@@ -90,5 +91,6 @@ def _find_one(search: Search, quantity: str, role: str) -> None:
             )
         )
         return
-    unit = require_unit(text, kind, place, option(f"{quantity}_unit"))
-    search.use(quantity, column, Number(column.label, unit.factor), role, printable(text))
+    require_unit(text, kind, place, option(f"{quantity}_unit"))
+    search.decide(f"{quantity}_unit", text)
+    search.use(quantity, column, role, printable(text))

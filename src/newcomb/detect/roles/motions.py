@@ -1,28 +1,32 @@
 """Find the proper motion that belongs to the chosen position, and its unit."""
 
 import re
+from collections.abc import Iterable
 
 from newcomb.advice import fix, option
 from newcomb.detect.roles.evidence import Candidate
 from newcomb.detect.roles.search import Search, ignoring, labels, listed, unit_text
 from newcomb.errors import InputError, Notice, printable, quoted
 from newcomb.formats.new_columns import VALUES
-from newcomb.read.reading import Number
 from newcomb.theory.constants import MAS_PER_DEG
 from newcomb.vocabulary.spellings import says
 from newcomb.vocabulary.units import Unit, parse_unit, period_in_words, require_unit
 
+# The negation must be about the cosine: "RA*cos(Dec), blank if not measured" has it in.
 _WITHOUT_COS = re.compile(
-    r"\b(?:without|w/o|no|not|excl\w*)\b[^.;]{0,30}cos|\bmultiply\b[^.;]{0,30}cos"
+    r"\b(?:without|w/o|no|not|excl\w*)\b[^.;,]{0,30}cos|\bmultiply\b[^.;]{0,30}cos"
     r"|\b(?:must|should|to) be multiplied[^.;]{0,30}cos|/ ?cos"
-    r"|\bcos[^.;]{0,40}\b(?:not|omitted|excluded|left out|removed)\b",
+    r"|\bcos[^.;,]{0,40}\b(?:not (?:been |yet )?(?:appl|incl|in\b|taken|mult|corr|used|there)"
+    r"|omitted|excluded|left out|removed)",
     re.IGNORECASE,
 )
 _COS = re.compile(r"cos(?:ine)?\b|cos ?\(?(?:de|δ)|great[- ]circle", re.IGNORECASE)
 _PLAIN_RATES = [parse_unit(unit, "rate") for unit in ("arcsec/yr", "s/yr")]
 
 
-def _rate(search: Search, quantity: str, column: Candidate) -> tuple[Unit, str]:
+def _rate(
+    search: Search, quantity: str, column: Candidate, motion: Iterable[Candidate]
+) -> tuple[Unit, str]:
     text = unit_text(search, quantity, column)
     place = search.columns.place(column)
     if not text:
@@ -31,7 +35,8 @@ def _rate(search: Search, quantity: str, column: Candidate) -> tuple[Unit, str]:
             "of 10 to 15,000.",
             f"Pass {option('pm_unit')} (mas/yr, arcsec/yr, arcsec/century), or "
             f"{option('pm_ra_unit')} (s/yr too) and {option('pm_dec_unit')}; or leave the motion "
-            f"out with {option('ignore')}.",
+            f"out with {ignoring(*motion)}.",
+            columns=[column.label],
             code="unit-not-stated",
         )
     unit = require_unit(text, "rate", place, option(f"{quantity}_unit"))
@@ -42,7 +47,7 @@ def _rate(search: Search, quantity: str, column: Candidate) -> tuple[Unit, str]:
             "like.",
             code="bad-unit",
         )
-    return unit, printable(text)
+    return unit, text
 
 
 def _motion_columns(search: Search) -> dict[str, Candidate]:
@@ -56,11 +61,12 @@ def _motion_columns(search: Search) -> dict[str, Candidate]:
             f"{option('pm_angle')}.",
             code="options-conflict",
         )
-    if search.pair.appended_suffix and not asked:
+    possible = [form for form in forms if not search.options.denies(*form)]
+    if search.pair.appended_suffix and not asked and forms[0] in possible:
         own = {q: column for q in forms[0] if (column := search.appended(VALUES[q].stem))}
         if len(own) == 2 or search.others:
             return own if len(own) == 2 else {}
-    for form in asked or forms:
+    for form in asked or possible:
         lists = {q: [c] if (c := search.named(q)) else search.fitting(q) for q in form}
         if not asked and not all(_is_usable(search, q, found) for q, found in lists.items()):
             continue
@@ -162,48 +168,89 @@ def _belongs(search: Search, motion: list[Candidate]) -> bool:
         )
     if used:
         words = f"The motion in {listed(motion)} names no frame. It is taken to belong to {whose}."
-        search.reading.notices.append(
-            Notice("motion-assumed", f"{words} {advice}", columns=labels(motion))
-        )
+        search.notices.append(Notice("motion-assumed", f"{words} {advice}", columns=labels(motion)))
     return used
 
 
 def find_position_angle(search: Search) -> None:
     """That of a galaxy or a double star. It is turned only if it is asked for."""
-    column = search.named("position_angle") or (
-        search.pair.appended_suffix and search.appended("position_angle")
-    )
+    column = search.named("position_angle")
+    if search.pair.appended_suffix and not search.options.denies("position_angle"):
+        column = column or search.appended("position_angle")
     if column:
-        search.use("position_angle", column, _in_degrees(search, column), "position angle", "")
+        _use_angle(search, "position_angle", column, "position angle")
         search.columns.set_aside.add(column.label)  # so it is not the direction of a motion
 
 
-def _in_degrees(search: Search, column: Candidate) -> Number:
+def _use_angle(search: Search, quantity: str, column: Candidate, role: str) -> None:
     unit = require_unit(
         column.unit or "deg", "angle", search.columns.place(column), option("ignore")
     )
-    return Number(column.label, unit.factor / MAS_PER_DEG)
+    if unit.factor != MAS_PER_DEG:
+        search.describe(column, "unit", column.unit)
+    search.use(quantity, column, role, "")
 
 
 def find_motion(search: Search) -> None:
     found = _motion_columns(search)
+    for quantity in ("pm_ra", "pm_dec", "pm", "pm_angle"):
+        search.decide(quantity, False)
     roles = {"pm_ra": "motion in RA", "pm_dec": "motion in Dec", "pm": "total motion"}
     for quantity, column in found.items():
         if quantity == "pm_angle":
-            search.use(quantity, column, _in_degrees(search, column), "angle east of north", "")
+            _use_angle(search, quantity, column, "angle east of north")
             continue
-        unit, how = _rate(search, quantity, column)
+        unit, text = _rate(search, quantity, column, found.values())
+        search.decide(f"{quantity}_unit", text)
+        how = printable(text)
         _check_description(search, quantity, column, how)
-        needs_cosdec = quantity == "pm_ra" and not has_cosdec(
-            column, unit, search.options.pm_ra_cosdec
-        )
         if quantity == "pm_ra":
-            how += " without cos Dec" if needs_cosdec else " with cos Dec"
-        backward = column.sense in {"pm_dec": ("npd", "southward"), "pm_ra": ("westward",)}.get(
-            quantity, ()
+            how += " with cos Dec" if _decide_cosdec(search, column, unit) else " without cos Dec"
+        if _decide_direction(search, quantity, column):
+            how += ", sign reversed"
+        search.use(quantity, column, roles[quantity], how)
+
+
+def _decide_cosdec(search: Search, column: Candidate, unit: Unit) -> bool:
+    """The key is left out where the unit implies it, so that it follows a change of unit."""
+    given: bool | None = search.options.keys.get("pm_ra_cosdec")
+    cosdec = has_cosdec(column, unit) if given is None else given
+    if given is not None or cosdec == unit.of_time:
+        search.decide("pm_ra_cosdec", cosdec, "name or description")
+    if given is None and not cosdec and not unit.of_time:
+        words = (
+            f"{quoted(column.label)} is taken to lack cos Dec, since it is described as "
+            f"{quoted(column.column.description, 200)}."
         )
-        number = Number(column.label, -unit.factor if backward else unit.factor, needs_cosdec)
-        search.use(quantity, column, number, roles[quantity], how + ", sign reversed" * backward)
+        advice = (
+            f"If it does, pass {fix(pm_ra_cosdec=False)}; if it has it, {fix(pm_ra_cosdec=True)}."
+        )
+        search.notices.append(
+            Notice("cosdec-from-prose", f"{words} {advice}", columns=[column.label])
+        )
+    return cosdec
+
+
+def _decide_direction(search: Search, quantity: str, column: Candidate) -> bool:
+    """Whether it is counted southward or westward."""
+    if (given := search.columns.given(column, "reversed")) is not None:
+        return bool(given)
+    senses = {"pm_dec": ("npd", "southward"), "pm_ra": ("westward",)}.get(quantity, ())
+    if column.sense not in senses:
+        return False
+    search.describe(column, "reversed", True, "name or description")
+    if column.name.sense != column.sense:
+        words = (
+            f"The sign of {quoted(column.label)} is reversed, since it is described as "
+            f"{quoted(column.column.description, 200)}."
+        )
+        advice = (
+            f"If that is right, pass {reversing(column, True)}; if not, {reversing(column, False)}."
+        )
+        search.notices.append(
+            Notice("sign-from-prose", f"{words} {advice}", columns=[column.label])
+        )
+    return True
 
 
 def reversing(column: Candidate, reversed: bool) -> str:
@@ -218,8 +265,9 @@ def _check_description(search: Search, quantity: str, column: Candidate, unit: s
     # In units of 10mas/yr, a number is the centennial motion in arcseconds.
     plain = re.fullmatch(r"(?:arcsec|s)/\w+", unit)
     asked = options.pm_unit or getattr(options, f"{quantity}_unit", None)
+    asked = asked or search.columns.given(column, "scale")
     if period and plain and not asked and per_century != (period == "century"):
-        search.reading.notices.append(
+        search.notices.append(
             Notice(
                 "description-differs",
                 f"{quoted(column.label)} is read in {unit}, but is described as "
@@ -233,8 +281,9 @@ def _check_description(search: Search, quantity: str, column: Candidate, unit: s
         "npd",
         "southward",
     )
+    from_pole &= search.columns.given(column, "reversed") is None
     if quantity == "pm_dec" and from_pole and (search.reading.dec.sense == "npd" or column.sense):
-        search.reading.notices.append(
+        search.notices.append(
             Notice(
                 "motion-sign-assumed",
                 f"{quoted(column.label)} is taken as positive to the north, although the position "
@@ -253,7 +302,7 @@ def _check_description(search: Search, quantity: str, column: Candidate, unit: s
         and not unit[:1].isdecimal()
         and parse_unit(unit, "rate") in _PLAIN_RATES
     ):
-        search.reading.notices.append(
+        search.notices.append(
             Notice(
                 "may-be-scaled",
                 f"{quoted(column.label)} is read in {unit}, but seems to be scaled: "
@@ -264,7 +313,7 @@ def _check_description(search: Search, quantity: str, column: Candidate, unit: s
             )
         )
     if {quantity, column.subject.role} == {"pm_ra", "pm_dec"} and not getattr(options, quantity):
-        search.reading.notices.append(
+        search.notices.append(
             Notice(
                 "description-differs",
                 f"{quoted(column.label)} is read as its name says, but is described as "
@@ -275,10 +324,8 @@ def _check_description(search: Search, quantity: str, column: Candidate, unit: s
         )
 
 
-def has_cosdec(column: Candidate, unit: Unit, given: bool | None = None) -> bool:
+def has_cosdec(column: Candidate, unit: Unit) -> bool:
     """Whether an amount in RA is already a great-circle one. Seconds of time are not, as a rule."""
-    if given is not None:
-        return given
     if _WITHOUT_COS.search(column.column.description):
         return False
     return column.name.cosdec or bool(_COS.search(column.column.description)) or not unit.of_time

@@ -2,33 +2,78 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from newcomb.advice import fix, option
+from newcomb.detect.found import Found
 from newcomb.detect.options import ColumnOptions
 from newcomb.detect.roles.coordinates import Pair
 from newcomb.detect.roles.evidence import Candidate, Candidates
 from newcomb.detect.roles.signs import find_sign
-from newcomb.errors import printable, quoted
+from newcomb.errors import Notice, printable, quoted
 from newcomb.formats.new_columns import SUFFIX, VALUES, column_name
-from newcomb.read.reading import Choice, Number, Reading
+from newcomb.plan.keys import column_key
+from newcomb.read.from_plan import reading_of
+from newcomb.read.reading import Reading
 from newcomb.vocabulary.units import parse_unit, period_in_words, rate_in_words
 
 _SIGNED = ("pm_ra", "pm_dec", "parallax", "radial_velocity")
 
 
+class Choice(NamedTuple):
+    """One decision, for people."""
+
+    role: str
+    what: str
+    how: str
+    evidence: str
+
+
 @dataclass
 class Search:
-    """The state of the search for what goes with one pair of position columns."""
+    """The search for the keys that go with one pair of position columns."""
 
     columns: Candidates
     options: ColumnOptions
     pair: Pair
     others: list[Pair]
-    reading: Reading
     ignored: set[str]
-    found: dict[str, Candidate] = field(default_factory=dict)
+    found: Found = field(default_factory=Found)
+    chosen: dict[str, Candidate] = field(default_factory=dict)  # by quantity
     confirming: set[str] = field(default_factory=set)  # columns found to say the same position
+    watched: list[str] = field(default_factory=list)  # empty, and where a sign would stand
+    choices: list[Choice] = field(default_factory=list)
+    verdicts: dict[str, str] = field(default_factory=dict)  # for every column, for people
+    may_take_last_comment: bool = False  # nothing stronger states the frame, or the epoch
+    _reading: Reading | None = None
+
+    @property
+    def reading(self) -> Reading:
+        """As the keys decided so far prescribe it."""
+        if self._reading is None:
+            assumed = self.options.assumed | self.found.guessed
+            self._reading = reading_of(self.found.keys, assumed, self.columns.labels)
+        return self._reading
+
+    @property
+    def notices(self) -> list[Notice]:
+        return self.found.notices
+
+    @property
+    def frame_in_columns(self) -> bool:
+        """Whether the position's own name or description states it."""
+        ra, dec = self.pair.ra.stated, self.pair.dec.stated
+        return bool(ra.equinox or dec.equinox or ra.system == "icrs")
+
+    def decide(self, key: str, value: Any, evidence: str = "") -> None:
+        self.found.decide(key, value, "as given" if self.options.settles(key) else evidence)
+        self._reading = None
+
+    def describe(self, column: Candidate, key: str, value: Any, evidence: str = "") -> None:
+        """Decide a key of one column, unless the user has."""
+        if self.columns.given(column, key) is None:
+            self.decide(column_key(column.label, key), value, evidence)
 
     def appended(self, stem: str) -> Candidate | None:
         """A column that was appended together with the pair."""
@@ -58,19 +103,19 @@ class Search:
         name = getattr(self.options, given)
         return self.columns.named(name, option(given)) if name else None
 
-    def use(self, quantity: str, column: Candidate, number: Number, role: str, how: str) -> None:
-        if quantity in _SIGNED:
+    def use(self, quantity: str, column: Candidate, role: str, how: str) -> None:
+        """Its unit must be decided first."""
+        if quantity in _SIGNED and self.columns.given(column, "sign") is None:
             alone = len(self.columns.of(quantity)) == 1
             sign = find_sign(self.columns, [column], quantity, alone=alone)
             if sign and sign.column.label not in self.reading.columns:
-                number = replace(number, sign=sign.column.label)
-                self.reading.notices += filter(None, [sign.notice])
-        self.found[quantity] = column
-        self.reading.numbers[quantity] = number
+                self.describe(column, "sign", sign.column.label)
+                self.notices.extend(filter(None, [sign.notice]))
+        self.chosen[quantity] = column
         evidence = "option" if getattr(self.options, quantity) else column.evidence
-        self.reading.choices.append(
-            Choice(role, printable(" ".join(number.columns)), how, evidence)
-        )
+        self.decide(quantity, column.label, evidence)
+        names = self.reading.numbers[quantity].columns
+        self.choices.append(Choice(role, printable(" ".join(names)), how, evidence))
 
 
 def labels(columns: Iterable[Candidate]) -> list[str]:

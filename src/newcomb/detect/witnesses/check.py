@@ -21,11 +21,11 @@ from newcomb.detect.witnesses.causes import (
 from newcomb.detect.witnesses.findings import Check, angle_in_words
 from newcomb.detect.witnesses.outliers import outlier_notices, outliers
 from newcomb.detect.witnesses.settling import Settled, open_units, settle_frame, unchecked_rows
+from newcomb.detect.witnesses.systems import finer_frames
 from newcomb.detect.witnesses.trial import Places, RowIndices, Trial
 from newcomb.detect.witnesses.witness import find_witnesses
 from newcomb.detect.witnesses.witness_set import WitnessResult, WitnessSet
 from newcomb.errors import InputError, Notice, Remark, counted, quoted
-from newcomb.read.reading import Reading
 
 _MOST_POSITIONS = 4
 
@@ -42,22 +42,17 @@ class Verdict:
         return [self.error.as_notice(), *self.notices] if self.error else self.notices
 
 
-def checked_reading(
-    trial: Trial, *, check: bool = True, stops: bool = True
-) -> tuple[Reading, tuple[Check, ...]]:
-    """Unless it `stops`, a reading that is shown to be wrong only gets a notice."""
+def checked(trial: Trial, *, check: bool = True) -> Verdict:
+    """Its trial's search is complete, and has the notices of the witnesses too."""
     verdict = _verdict(trial) if check and trial.sample.head else Verdict(trial)
-    if verdict.error and stops:
-        raise verdict.error
     search = verdict.trial.search
     for result in verdict.results:
         found, witness = result.agreement, result.witness
         if found.grade == 2 or (found.holds and witness.same_object):
             search.confirming |= set(witness.parts)
-    search.reading.confirmed = bool(search.confirming)
     account(search)
-    search.reading.notices += verdict.all_notices()
-    return search.reading, tuple(verdict.checks)
+    search.notices.extend(verdict.all_notices())
+    return verdict
 
 
 def doubts_of_witnesses(trial: Trial) -> list[Notice]:
@@ -112,6 +107,7 @@ def _examine(trial: Trial, settled: Settled | None = None, *, settles: bool = Tr
         verdict.notices += outlier_notices(trial, ours, witnesses, results, odd) + _gaps(
             ours, results
         )
+        verdict.notices += finer_frames(trial, some)
     verdict.checks = _checks(trial, results, odd, settled)
     return verdict
 
@@ -173,7 +169,7 @@ def _disagree(verdict: Verdict, some: WitnessSet, index: int, found: Explanation
         source = {"source": str(sampled.version.places.stars.frame)}
         found, other = found._replace(cause=Cause("they have each other's labels", source)), ""
     chosen = found and (
-        pair.appended_suffix or any(getattr(trial.options, key) for key in found.cause.options)
+        pair.appended_suffix or any(map(trial.options.settles, found.cause.options))
     )
     if found is None or (chosen and other):
         why = (
@@ -199,7 +195,8 @@ def _disagree(verdict: Verdict, some: WitnessSet, index: int, found: Explanation
         verdict.error = InputError(
             cause,
             f"{remedy[0].upper()}{remedy[1:]}; or {fix(check=False)}, to convert it as it is.",
-            code="witness-disagrees",
+            code="witness-stops",
+            columns=result.witness.columns,
         )
 
 

@@ -27,7 +27,7 @@ class Settled(NamedTuple):
 def open_units(trial: Trial) -> list[Cause]:
     """The other units that RA may be in, if neither the file nor the user gives one."""
     reading, options = trial.search.reading, trial.options
-    unstated = {"ra_unit": reading.ra.unit.form == "unknown"}
+    unstated = {"ra_unit": reading.ra.unit.form == "unknown" and not options.ra_unit}
     unstated["dec_unit"] = reading.dec.unit.form == "unknown" and not options.dec_unit
     return [cause for cause in UNITS if all(unstated[given] for given in cause.options)]
 

@@ -45,7 +45,8 @@ def read_places(
     # An array of epochs is for the whole table, so here the epoch counts as unknown.
     epoch = reading.epoch if isinstance(reading.epoch, Dates | Epoch) else None
     reading = replace(
-        reading, epoch=epoch, errors={}, correlations={}, mean_epochs={}, watched=[],
+        reading, epoch=epoch, errors={}, correlations={}, mean_epochs={}, watch_signs=(),
+        watch_frames=(),
         default_epoch=reading.default_epoch or reading.frame.default_epoch,
     )  # fmt: skip
     batch = sample.head(reading.columns)
@@ -64,6 +65,7 @@ class Trial:
     options: ColumnOptions
     sample: Sample
     wants_magnitude: bool = False
+    modern: bool = False
     pick: int | None = None
     unstated: Frame | None = None
     # Not a cached_property: in Python 3.11 all instances share its lock, and a search may wait
@@ -74,14 +76,14 @@ class Trial:
     def search(self) -> Search:
         self._done[:] = self._done or [
             search_table(
-                self.info, self.options, self.sample,
+                self.info, self.options, self.sample, modern=self.modern,
                 wants_magnitude=self.wants_magnitude, pick=self.pick, unstated=self.unstated,
             )
         ]  # fmt: skip
         return self._done[0]
 
     def with_options(self, **changes: Any) -> "Trial":
-        return replace(self, options=replace(self.options, **changes)) if changes else self
+        return replace(self, options=self.options.trying(**changes)) if changes else self
 
     def places(self, rows: RowIndices | None = None) -> Places:
         return read_places(self.info, self.search.reading, self.sample, rows)

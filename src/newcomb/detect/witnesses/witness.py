@@ -10,7 +10,7 @@ import numpy as np
 from newcomb.core.frames import Frame, is_equatorial
 from newcomb.core.stars import assemble
 from newcomb.detect.options import ColumnOptions
-from newcomb.detect.recognise import read_position
+from newcomb.detect.recognise import begin
 from newcomb.detect.roles.axes import is_vague
 from newcomb.detect.roles.coordinates import Pair
 from newcomb.detect.roles.epochs import find_epoch
@@ -91,21 +91,19 @@ def _frames(pair: Pair, columns: Candidates) -> tuple[str, ...]:
 
 def _reading(search: Search, columns: Candidates, pair: Pair, others: list[Pair]) -> Reading:
     """With a motion and an epoch of its own, if it clearly has them."""
-    theirs = search.options
-    options = ColumnOptions(
-        null=theirs.null, pm_unit=theirs.pm_unit, pm_ra_unit=theirs.pm_ra_unit,
-        pm_dec_unit=theirs.pm_dec_unit,
-    )  # fmt: skip
+    shared = ("null", "decimal", "pm_unit", "pm_ra_unit", "pm_dec_unit")
+    given = search.options.keys.items()
+    options = ColumnOptions.of({k: v for k, v in given if k in shared or k.startswith("columns.")})
     columns = columns.in_axes(*columns.systems)
+    columns.keys = options.keys
     columns.set_aside = search.ignored | set(search.reading.columns)
-    reading = read_position(columns, options, pair)
-    side = Search(columns, options, pair, others, reading, set())
+    side = begin(columns, options, pair, others, set())
     for find in (find_motion, find_epoch):
         with suppress(InputError):
             find(side)
-    if not ({"pm_ra", "pm_dec"} <= reading.numbers.keys() or "pm_angle" in reading.numbers):
-        reading.numbers = {}
-    return reading
+    reading = side.reading
+    whole = {"pm_ra", "pm_dec"} <= reading.numbers.keys() or "pm_angle" in reading.numbers
+    return reading if whole else replace(reading, numbers={})
 
 
 def _position(search: Search, columns: Candidates, pair: Pair, pairs: list[Pair]) -> Witness:

@@ -14,13 +14,13 @@ from newcomb.errors import InputError, printable, quoted
 from newcomb.formats.fits import blocks as fits_blocks
 from newcomb.formats.fits.blocks import Unit, value
 from newcomb.formats.fits.description import describe, unescape
-from newcomb.formats.fixed_width import FORTRAN_TYPES, Field, Lines, Points, cut
+from newcomb.formats.fixed_width import FORTRAN_TYPES, Field, Lines, Points, cut, without_points
 from newcomb.formats.limits import BATCH_BYTES
 from newcomb.formats.metadata.astropy_header import apply_masks
 from newcomb.formats.model import Batch, Column, Source, TableInfo, choose_table
-from newcomb.formats.options import ReadOptions
 from newcomb.formats.source_file import SourceFile, check_whole
 from newcomb.formats.values.arrays import ragged, shaped, strings, with_nulls
+from newcomb.plan.layout import Layout
 
 # FITS Standard 4.0, Table 18. A complex number is read as its two parts.
 _TYPES = {
@@ -31,7 +31,7 @@ _TYPES = {
 Decoder = Callable[[Any, range], pl.DataFrame]
 
 
-def read(file: SourceFile, options: ReadOptions) -> Source:
+def read(file: SourceFile, layout: Layout) -> Source:
     units = fits_blocks.units(file)
     tables = [
         (str(value(unit.header, "EXTNAME", "")), unit)
@@ -39,7 +39,7 @@ def read(file: SourceFile, options: ReadOptions) -> Source:
         if value(unit.header, "XTENSION") in ("BINTABLE", "TABLE", "A3DTABLE")
         and not value(unit.header, "ZIMAGE")
     ]
-    unit = choose_table(tables, options.table, file.name)
+    unit = choose_table(tables, layout.table, file.name)
     header = unit.header
     if value(header, "ZTABLE"):
         raise InputError(
@@ -53,7 +53,13 @@ def read(file: SourceFile, options: ReadOptions) -> Source:
     ascii_table = header["XTENSION"] == "TABLE"
     info, masks = describe(file, units, unit, f"FITS {'ASCII' if ascii_table else 'binary'} table")
     try:
-        info.columns, decode = (_ascii if ascii_table else _binary)(file, unit, info)
+        fields = _fields(unit, info) if ascii_table else []
+        if ascii_table:
+            info.columns, decode = _ascii(
+                file, unit, fields, Points(fields, layout.with_key("decimals"), info.notices)
+            )
+        else:
+            info.columns, decode = _binary(file, unit, info)
     except InputError:
         raise
     except (KeyError, TypeError, ValueError, AttributeError, VerifyError) as error:
@@ -61,19 +67,25 @@ def read(file: SourceFile, options: ReadOptions) -> Source:
     width, total = header["NAXIS1"], header["NAXIS2"]
     check_whole(width, file.name, "a row")
 
-    def batches() -> Iterator[Batch]:
+    def raw_rows() -> Iterator[tuple[Any, range]]:
         step = max(1, BATCH_BYTES // max(width, 1))
         with file.opened() as stream:
             stream.seek(unit.data_start)
             for first in range(0, max(total, 1), step):
                 rows = min(step, total - first)
                 raw = np.frombuffer(stream.read(rows * width), np.uint8).reshape(rows, width)
-                numbers = range(first + 1, first + rows + 1)
-                data = apply_masks(decode(raw, numbers), masks)
-                yield Batch(data, numbers, (first + rows) / max(total, 1))
+                yield raw, range(first + 1, first + rows + 1)
+
+    def batches() -> Iterator[Batch]:
+        for raw, numbers in raw_rows():
+            data = apply_masks(decode(raw, numbers), masks)
+            yield Batch(data, numbers, (numbers.stop - 1) / max(total, 1))
+
+    def unpointed() -> dict[str, int]:
+        return without_points((_as_lines(raw) for raw, _ in raw_rows()), fields)
 
     info.columns = [column for column in info.columns if column.name not in masks.values()]
-    return Source(info, batches)
+    return Source(info, batches, without_points=unpointed)
 
 
 def _scaling(header: Any, n: int) -> tuple[float, float]:
@@ -81,8 +93,13 @@ def _scaling(header: Any, n: int) -> tuple[float, float]:
     return scale * 1, zero + 0  # the arithmetic refuses text
 
 
-def _ascii(file: SourceFile, unit: Unit, info: TableInfo) -> tuple[list[Column], Decoder]:
-    header, fields, scaled = unit.header, [], {}
+def _as_lines(raw: Any) -> pl.Series:
+    """One character for each byte, so that the fields stay in place."""
+    return strings(np.where((raw < 32) | (raw > 126), 32, raw))
+
+
+def _fields(unit: Unit, info: TableInfo) -> list[Field]:
+    header, fields = unit.header, []
     for n, column in enumerate(info.columns, 1):
         form = re.fullmatch(r"([AIFED])([0-9]+)(?:\.([0-9]{1,2}))?", header[f"TFORM{n}"].strip())
         if not form:
@@ -99,14 +116,17 @@ def _ascii(file: SourceFile, unit: Unit, info: TableInfo) -> tuple[list[Column],
                 decimals,
             )
         )
-        if _scaling(header, n) != (1, 0):
-            scaled[column.name] = _scaling(header, n)
+    return fields
 
-    points = Points(fields, info.notices)
+
+def _ascii(
+    file: SourceFile, unit: Unit, fields: list[Field], points: Points
+) -> tuple[list[Column], Decoder]:
+    scales = {f.column.name: _scaling(unit.header, n) for n, f in enumerate(fields, 1)}
+    scaled = {name: scaling for name, scaling in scales.items() if scaling != (1, 0)}
 
     def decode(raw: Any, rows: range) -> pl.DataFrame:
-        # One character for each byte, so that the fields stay in place.
-        lines = strings(np.where((raw < 32) | (raw > 126), 32, raw))
+        lines = _as_lines(raw)
         data = cut(lines, points.fields(Lines(lines, fields)))
         for name, (scale, zero) in scaled.items():
             numbers = data[name].str.replace("[dD]", "e").cast(pl.Float64, strict=False)

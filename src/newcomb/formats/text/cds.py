@@ -2,54 +2,92 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from fnmatch import fnmatchcase
+from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
+
+import polars as pl
 
 from newcomb.advice import fix, option
 from newcomb.errors import InputError, Notice, counted, printable, quoted
 from newcomb.formats import fixed_width
-from newcomb.formats.model import Batch, Source, choose_table
-from newcomb.formats.options import ReadOptions
+from newcomb.formats.fixed_width import Field
+from newcomb.formats.model import Batch, Column, Source, choose_table
 from newcomb.formats.text import readme
 from newcomb.formats.text.lines import TextFile, small_file_lines
 from newcomb.formats.text.readme import Description
+from newcomb.plan.layout import Layout
+from newcomb.plan.spans import Span
 from newcomb.safe_output import PathLike
 
+_WIDEST = 1000  # of a column that a plan runs to the end of the line
 
-def read(text: TextFile, head: list[str], options: ReadOptions) -> Source | str:
-    """If no description of this file is found: why a ReadMe beside it is of no use, or else ""."""
-    path = text.file.path
-    if options.readme is None and any(readme.TITLE.match(line) for line in head if line[:1] != "#"):
-        found = readme.parse_readme(head, text.name)
-        if path and path.name.lower().startswith("readme"):
-            files = ", ".join(printable(name) for d in found for name in d.files)
-            raise InputError(
-                f"{text.name} describes data, but holds none.",
-                f"Convert one of: {files}.",
-                code="no-table",
-            )
-        if found:
-            start = readme.first_data_line(head, found[0])
-            text.ledger.lines.header += min(start, len(head))
-            source = _source(text, found[0], head[:start], start, "MRT")
-            source.info.about.comments = readme.prose(head[:start], found[0])
-            return source
-    if options.readme is not None:
-        return _described(text, options.readme, options)
-    reason = ""
-    for candidate in _readmes_beside(path) if path else ():
+
+class Described(NamedTuple):
+    """A file's description, with the lines in which that stands."""
+
+    description: Description
+    prose: list[str]
+    kind: str
+    skip: int = 0  # the lines of the file itself that it takes
+    records: int | None = None
+
+
+def is_mrt(text: TextFile) -> bool:
+    head, path = text.head(), text.file.path
+    if not any(readme.TITLE.match(line) for line in head if line[:1] != "#"):
+        return False
+    found = readme.parse_readme(head, text.name)
+    if path and path.name.lower().startswith("readme"):
+        files = ", ".join(printable(name) for d in found for name in d.files)
+        raise InputError(
+            f"{text.name} describes data, but holds none.",
+            f"Convert one of: {files}.",
+            code="no-table",
+        )
+    return bool(found)
+
+
+def read_mrt(text: TextFile, layout: Layout) -> Source:
+    head = text.head()
+    description = readme.parse_readme(head, text.name)[0]
+    start = readme.first_data_line(head, description)
+    text.ledger.lines.header += min(start, len(head))
+    source = _source(text, Described(description, head[:start], "MRT", start), layout)
+    source.info.about.comments = readme.prose(head[:start], description)
+    return source
+
+
+def read(text: TextFile, layout: Layout) -> Source:
+    return _source(text, description_of(text, layout), layout)
+
+
+def description_of(text: TextFile, layout: Layout) -> Described:
+    """In the plan's ReadMe, or else in the first beside the file that describes it."""
+    if isinstance(layout.readme, str):
+        return _described(text, layout.readme, layout)
+    errors = []
+    for candidate in readmes_beside(text.file.path):
         try:
-            return _described(text, candidate, options)
-        except _NoDescription as error:
-            reason = reason or f"The ReadMe beside the file is not used: {error.cause_template}"
-    return reason
+            return _described(text, candidate, layout)
+        except NoDescription as error:
+            errors.append(error)
+    remedy = f"Name it with {option('readme')}."
+    raise next(
+        iter(errors),
+        NoDescription(f"{text.name} has no ReadMe beside it.", remedy, code="readme-unusable"),
+    )
 
 
-class _NoDescription(InputError):
+class NoDescription(InputError):
     """The ReadMe has nothing for this file."""
 
 
-def _readmes_beside(path: Path) -> list[Path]:
+def readmes_beside(path: Path | None) -> list[Path]:
+    if path is None:
+        return []
     names = (
         stem + end
         for stem in ("ReadMe", "README", "readme", "Readme")
@@ -58,15 +96,15 @@ def _readmes_beside(path: Path) -> list[Path]:
     return [candidate for name in names if (candidate := path.with_name(name)).is_file()]
 
 
-def _described(text: TextFile, source: PathLike, options: ReadOptions) -> Source:
+def _described(text: TextFile, source: PathLike, layout: Layout) -> Described:
     path, name = text.file.path, printable(str(source))
     try:
         lines = small_file_lines(source, "a ReadMe")
     except InputError as error:
-        raise _NoDescription(error.cause, error.remedy, code="readme-unusable") from None
+        raise NoDescription(error.cause, error.remedy, code="readme-unusable") from None
     descriptions = readme.parse_readme(lines, name)
     if not descriptions:
-        raise _NoDescription(
+        raise NoDescription(
             f"{name} holds no byte-by-byte description.",
             f"Give {option('readme')} the catalogue's ReadMe.",
             code="readme-unusable",
@@ -74,16 +112,16 @@ def _described(text: TextFile, source: PathLike, options: ReadOptions) -> Source
     file = path.name.removesuffix(".gz") if path else ""
     matching = _matching(descriptions, file)
     records = readme.stated_records(lines, file)
-    if not matching and (options.readme is None or (records is not None and not options.table)):
+    if not matching and (layout.readme is None or (records is not None and not layout.table)):
         described = ", ".join(quoted(f, 30) for d in descriptions[:10] for f in d.files[:3])
-        raise _NoDescription(
+        raise NoDescription(
             f"{name} describes {described or 'no file by name'}, and not {quoted(file)}.",
             f"If one of those is the layout of this file, choose it with {option('table')}.",
             code="readme-unusable",
         )
-    choices = descriptions if options.table or not matching else matching
-    chosen = choose_table([(" ".join(d.files), d) for d in choices], options.table, name)
-    if path and chosen.files and not matching and not options.table:
+    choices = descriptions if layout.table or not matching else matching
+    chosen = choose_table([(" ".join(d.files), d) for d in choices], layout.table, name)
+    if path and chosen.files and not matching and not layout.table:
         text.notices.append(
             Notice(
                 "readme-of-another-file",
@@ -91,7 +129,7 @@ def _described(text: TextFile, source: PathLike, options: ReadOptions) -> Source
                 f"{text.name}. If that is right, {fix(table='1')} says so.",
             )
         )
-    return _source(text, chosen, lines, 0, f"fixed width, described by {name}", records)
+    return Described(chosen, lines, f"fixed width, described by {name}", records=records)
 
 
 def _matching(descriptions: list[Description], file: str) -> list[Description]:
@@ -104,13 +142,20 @@ def _matching(descriptions: list[Description], file: str) -> list[Description]:
     return [d for d in descriptions if any(fnmatchcase(file, pattern) for pattern in d.files)]
 
 
-def _source(
-    text: TextFile, description: Description, prose: list[str], skip: int, kind: str,
-    records: int | None = None,
-) -> Source:  # fmt: skip
+def _as_planned(fields: list[Field], layout: Layout) -> list[Field]:
+    """A plan may correct the bytes of a column, or add one that the description leaves out."""
+    by_name = {field.column.name: field for field in fields}
+    for name, span in layout.spans("bytes").items():
+        field = by_name.get(name, Field(Column(name, text_type="infer"), 0, 0))
+        by_name[name] = replace(field, start=span.first - 1, end=span.last or span.first + _WIDEST)
+    return list(by_name.values())
+
+
+def _source(text: TextFile, described: Described, layout: Layout) -> Source:
+    description, prose, kind, skip, records = described
     if description.fault:
         raise description.fault
-    fields = description.fields
+    fields = _as_planned(description.fields, layout)
     if not text.file.head(1):
         raise InputError(
             f"{text.name} is empty.", "Check the name, or fetch it again.", code="empty"
@@ -118,16 +163,26 @@ def _source(
     for sentence in readme.remarks(prose):
         text.ledger.remark(sentence)
 
+    skip, stop = max(skip, layout.lines.first - 1), layout.lines.last
+    usual = pl.Series([line for line in text.head(skip, stop) if line.strip()], dtype=pl.String)
+
+    def unpointed() -> dict[str, int]:
+        # As a rule the first lines show a point in each, and the others need not be read.
+        rest = (batch.text for batch in text.lines(skip, len(fields), stop))
+        return fixed_width.without_points(chain([usual], rest), fields)
+
     def batches() -> Iterator[Batch]:
-        rows, last_length, fields = 0, 0, description.fields
-        points = fixed_width.Points(fields, text.notices)
-        for lines, numbers, fraction in text.lines(skip, len(fields)):
+        rows, last_length, text.ledger.lines.blank = 0, 0, 0
+        points = fixed_width.Points(fields, layout.with_key("decimals"), text.notices)
+        for lines, numbers, fraction in text.lines(skip, len(fields), stop):
             places = fixed_width.Lines(lines, fields)
-            fields = points.fields(places)
             rows, last_length = rows + len(lines), len(lines[-1]) if len(lines) else 0
             text.ledger.lines.rows += len(lines)
-            faults = fixed_width.overruns(places, fields) + fixed_width.cut_short(lines, fields)
-            yield Batch(fixed_width.cut(lines, fields), numbers, fraction, faults)
+            faults = fixed_width.overruns(places, fields)
+            faults += fixed_width.cut_short(lines, fields, usual)
+            yield Batch(fixed_width.cut(lines, points.fields(places)), numbers, fraction, faults)
+        if layout.lines != Span():
+            return
         in_a_number = any(
             f.start < last_length < f.end and f.column.text_type != "str" for f in fields
         )
@@ -141,4 +196,5 @@ def _source(
                 )
             )
 
-    return Source(text.info(kind, [field.column for field in fields]), batches)
+    info = text.info(kind, [field.column for field in fields])
+    return Source(info, batches, without_points=unpointed)

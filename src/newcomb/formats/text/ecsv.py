@@ -12,7 +12,6 @@ from newcomb.errors import InputError, Remark, printable, quoted
 from newcomb.formats.metadata import astropy_header
 from newcomb.formats.metadata.keywords import apply_keywords
 from newcomb.formats.model import Batch, Column, Source, unique_names
-from newcomb.formats.options import ReadOptions
 from newcomb.formats.output import Output
 from newcomb.formats.source_file import SourceFile
 from newcomb.formats.text.csv_writer import write_names, write_rows
@@ -21,12 +20,13 @@ from newcomb.formats.text.separated import Separated
 from newcomb.formats.values.arrays import fitted, leaf_type, leaves, ragged, shape_of
 from newcomb.formats.values.portable import as_flat_text, is_textual, numpy_name, type_notices
 from newcomb.formats.values.typing import cast, dtype_of
+from newcomb.plan.layout import Layout
 
 _ARRAY = r"(\w+)\[((?:[1-9][0-9]{0,5},?){1,5}|null)\]"
 
 
-def read(file: SourceFile, options: ReadOptions) -> Source:
-    text = TextFile(file, options.encoding)
+def read(file: SourceFile, layout: Layout) -> Source:
+    text = TextFile(file, layout.encoding)
     head = text.head()
     end = next((k for k, line in enumerate(head) if line.strip() and line[0] != "#"), len(head))
     yaml = "\n".join(line[2:] for line in head[1:end] if not line.startswith("##"))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
+import polars as pl
 
 from newcomb.formats.fixed_width import Field, cut, cut_short
 from newcomb.formats.metadata.keywords import apply_keywords
@@ -24,23 +25,27 @@ _KEYWORD = r"""\\([\w.-]+)\s*=\s*(?:'([^']*)'|"([^"]*)"|(.*?))(?:\s+/\s*(.*))?""
 _TYPES = {"i": "int64", "l": "int64", "d": "float64", "f": "float64", "r": "float64", "c": "str"}
 
 
-def read(text: TextFile, head: list[str]) -> Source | None:
-    """None if this is no IPAC table."""
+def _header(head: list[str]) -> tuple[int, int, list[list[str]]]:
+    """Where the lines between bars start and end, and the cells of the first five."""
     start = next((k for k, line in enumerate(head) if line.strip() and line[0] != "\\"), 0)
     end = next((k for k in range(start, len(head)) if not head[k].startswith("|")), len(head))
-    rows = [
-        [cell.strip(" -") for cell in line.rstrip().split("|")[1:-1]]
-        for line in head[start:end][:5]
-    ]
+    lines = head[start:end][:5]
+    return start, end, [[c.strip(" -") for c in line.rstrip().split("|")[1:-1]] for line in lines]
+
+
+def is_ipac(head: list[str]) -> bool:
+    _, end, rows = _header(head)
+    if not rows or not rows[0] or len(rows) > 4:
+        return False
     # A table drawn with bars has them in its rows too.
     typed = len(rows) > 1 and all(cell[:1].lower() in _TYPES and cell.isalpha() for cell in rows[1])
-    if (
-        not rows
-        or not rows[0]
-        or len(rows) > 4
-        or not (typed or (len(rows) == 1 and end < len(head)))
-    ):
-        return None
+    return typed or (len(rows) == 1 and end < len(head))
+
+
+def read(text: TextFile) -> Source:
+    head = text.head()
+    start, end, rows = _header(head)
+    usual = pl.Series([line for line in head[end:] if line.strip()], dtype=pl.String)
     check_width(len(rows[0]), text.name)
     bars = [match.start() for match in re.finditer(r"\|", head[start])]
     blank = [""] * len(rows[0])
@@ -82,14 +87,14 @@ def read(text: TextFile, head: list[str]) -> Source | None:
             faults = [
                 RowFault(np.flatnonzero(flags(astray)), "has a value under a bar of the header")
             ]
-            faults += cut_short(lines, fields, padded=True)
+            faults += cut_short(lines, fields, usual, padded=True)
             # Every line is as long as the header, unless an editor has trimmed them all.
-            lengths = lines.str.len_chars().to_numpy()
+            lengths = usual.head(-1).str.len_chars().to_numpy()
             if (
                 len(lines)
                 and text.is_unfinished(int(numbers[-1]))
-                and lengths[-1] < lengths[:-1].min(initial=bars[-1])
-                and not (len(lines) == 1 and lengths[-1] > bars[-2])
+                and len(lines[-1]) < lengths.min(initial=bars[-1])
+                and not (len(usual) == 1 and len(lines[-1]) > bars[-2])
             ):
                 faults.append(
                     RowFault(np.array([len(lines) - 1]), "is cut short: the file ends within it")

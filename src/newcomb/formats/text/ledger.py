@@ -7,14 +7,16 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
+from newcomb.advice import fix
 from newcomb.core.frames import Frame
 from newcomb.errors import Notice, counted, quoted
-from newcomb.formats.model import LineCount, Section, another_header
+from newcomb.formats.model import EpochLine, LateRemark, LineCount, Section, another_header
 from newcomb.formats.text.misfits import POSITION
 from newcomb.line_numbers import LineNumbers
-from newcomb.vocabulary.phrases import YEAR
+from newcomb.vocabulary.phrases import YEAR, frame_in_remarks
 from newcomb.vocabulary.row_frames import (
     NoFrame,
+    epoch_in_remark,
     frame_in_heading,
     frame_in_settings,
     frame_of_row,
@@ -31,6 +33,7 @@ NUMBER = re.compile(r"""\s*(?:'|=")?[+−–-]? ?\.?[0-9][0-9 .,:hmsdeEDNSAPM°�
 _WORTH_KEEPING = re.compile(
     r"(?i)\b[BJ]?(?:1[6-9]|2[01])[0-9][0-9]\b|south|s(?:ü|ue?)d|austral|polar|negative|minus"
     r"|\s[−-][0-9]|deci|centi|tenths|hundredths|units? of|motion|galactic|ecliptic|lund|ohlsson"
+    r"|fk[45]|icrs"
 )
 _MAX_REMARKS, _MAX_COMMENTS = 200, 20_000
 
@@ -39,23 +42,23 @@ class Oddity(NamedTuple):
     """What can be odd about a line. Its notice names the first such line."""
 
     code: str
-    words: str
+    words: str  # {mark} stands for the fix that makes the line's first character a comment mark
 
 
 SKIPPED = Oddity(
     "comment-like-a-row",
-    "has the form of a row, but is skipped, as a comment starting with #, ! or %. If it is one, "
-    "put the name in quotes",
+    "has the form of a row, but is skipped, as a comment starting with #, ! or %. If it is a "
+    "row, put the name in quotes; if not, pass {mark}",
 )
 KEPT = Oddity(
     "row-like-a-comment",
     "starts as a comment does, but has the form of a row, and is kept as one. If it is a "
-    "comment, start it with #",
+    "comment, pass {mark}",
 )
 SHORT = Oddity(
     "short-row",
-    "has fewer cells than the header, and the last are taken as empty. If another is missing, "
-    "correct it",
+    "has fewer cells than the header, and the last are taken as empty. If that is right, pass "
+    f"{fix(short_rows=True)}; if another is missing, correct it",
 )
 SHIFTED = Oddity(
     "cells-may-be-shifted",
@@ -87,6 +90,10 @@ UNUSED_FRAME = Oddity(
 IN_PART = Oddity(
     "fewer-parts", "has fewer parts in its position than the other rows. Check that none is missing"
 )
+
+
+# It is odd only in a file whose comments start so.
+STARRED = KEPT._replace(words=KEPT.words.replace("as a comment does", "with a star"))
 
 
 def is_comment(line: str) -> bool:
@@ -144,13 +151,18 @@ class Ledger:
     settings: dict[str, str] = field(default_factory=dict)  # the latest last
     sections: list[Section] = field(default_factory=list)
     comments: list[tuple[int, str]] = field(default_factory=list)
+    late_remarks: list[LateRemark] = field(default_factory=list)
+    epoch_lines: list[EpochLine] = field(default_factory=list)
+    declared: set[int] = field(default_factory=set)  # lines that start with the plan's own mark
     among_rows: bool = False  # the header is past
+    _starred: bool = False  # some comment starts with a star
     # The text of the first line with each oddity, and the numbers of all.
     _odd: dict[Oddity, tuple[str, "array[int]"]] = field(default_factory=dict)
 
     def comment(self, number: int, line: str, *, like_a_row: bool = False) -> None:
         self.lines.comments += 1
-        if like_a_row and not setting(line):
+        self._starred |= line.startswith("*")
+        if like_a_row and not setting(line) and number not in self.declared:
             self.note(SKIPPED, number, line)
         else:
             self.remark(line, number)
@@ -159,12 +171,23 @@ class Ledger:
 
     def remark(self, line: str, number: int = 0) -> None:
         text = " = ".join(several_settings(line) or ()) or line[:1000].strip(" \t#!%,;")
-        if len(self.remarks) < _MAX_REMARKS and _WORTH_KEEPING.search(text):
-            self.remarks.append(text)
-        if number and (found := setting(line)):
+        found, is_late = setting(line), self.among_rows
+        if number and found:
             self._set(*found, number, text)
-        elif number and self.among_rows and (frame := frame_in_heading(text)):
-            self.sections.append(Section(number, frame, text, explicit=False))
+        if not _WORTH_KEEPING.search(text):
+            return
+        if not is_late:
+            if len(self.remarks) < _MAX_REMARKS:
+                self.remarks.append(text)
+            return
+        # The first are kept, and the last, which may end the file.
+        if len(self.late_remarks) >= 2 * _MAX_REMARKS:
+            del self.late_remarks[_MAX_REMARKS]
+        self.late_remarks.append(LateRemark(number, text))
+        if not found and (frame := frame_in_heading(text) or frame_in_remarks([text]).frame()):
+            self.sections.append(Section(number, str(frame), text, explicit=False))
+        if epoch := epoch_in_remark(text):
+            self.epoch_lines.append(EpochLine(number, epoch, text, explicit=bool(found)))
 
     def _set(self, key: str, value: str, number: int, text: str) -> None:
         if (
@@ -202,8 +225,11 @@ class Ledger:
         return oddity in self._odd
 
     def close(self) -> None:
+        if not self._starred:
+            self._odd.pop(STARRED, None)
         for oddity, (line, numbers) in sorted(self._odd.items(), key=lambda item: item[1][1][0]):
-            text = f"{self.name}, line {numbers[0]}: {quoted(line)} {oddity.words}."
+            words = oddity.words.replace("{mark}", fix(comment=line[:1]))
+            text = f"{self.name}, line {numbers[0]}: {quoted(line)} {words}."
             if len(numbers) > 1:
                 text += f" There are {counted(len(numbers), 'such line')}."
             self.notices.append(Notice(oddity.code, text, lines=LineNumbers.of(numbers)))

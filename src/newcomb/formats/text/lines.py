@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from newcomb.advice import option
+from newcomb.advice import fix, option
 from newcomb.core.frames import Frame
 from newcomb.errors import InputError, Notice, quoted
 from newcomb.formats.limits import BATCH_BYTES, BATCH_CELLS, MAX_HEADER_BYTES, MAX_LINE_BYTES
@@ -28,6 +28,9 @@ _MARKS = (
 _LINE_END = re.compile(rb"\r\n?|\n")
 _NO_COMMENT = re.compile(rb"(?m)^ *[^#!%\\\n ].*")
 _HEAD_ROWS, _LEAST_HEAD_ROWS = 12_000, 10  # the most is for the descriptions of an MRT
+
+
+_HEAD_BYTES, _TAIL_BYTES = 4 << 20, 1 << 14
 
 
 class Chunk(NamedTuple):
@@ -76,7 +79,12 @@ def _after_lines(raw: bytes, lines: int) -> int:
 
 
 class TextFile:
-    def __init__(self, file: SourceFile, encoding: str | None) -> None:
+    """Lines that start with one of the `comment` marks are given as if they started with #."""
+
+    def __init__(
+        self, file: SourceFile, encoding: str | None, comment: tuple[str, ...] = ()
+    ) -> None:
+        self._comment = comment
         self.file, self.name = file, file.name
         self.notices: list[Notice] = []
         self.ledger = Ledger(self.name, self.notices)
@@ -95,6 +103,21 @@ class TextFile:
 
     def head(self, skip: int = 0, stop: int | None = None) -> list[str]:
         """The first lines, from which a layout is worked out: all the comments, and some rows."""
+        key = "head", skip, stop, self._encoding, self._comment
+        if key not in self.file.kept:
+            self.file.kept[key] = self._head(skip, stop), self.ledger.declared.copy()
+        lines, declared = self.file.kept[key]
+        self.ledger.declared |= declared
+        self._say_encoding()
+        return list(lines)
+
+    def last_lines(self) -> list[str] | None:
+        """The last few, if they can be had without decoding all the others."""
+        if self._encoding and "\n".encode(self._encoding)[-1:] != b"\n":
+            return None
+        return self.file.tail(_TAIL_BYTES).decode("latin-1").replace("\0", "").splitlines()
+
+    def _head(self, skip: int, stop: int | None) -> list[str]:
         lines: list[str] = []
         size = rows = 0
         for chunk in self.chunks(skip, stop):
@@ -115,22 +138,26 @@ class TextFile:
                     code="over-limit",
                 )
             # Rows may be long, and then a few are enough.
-            if rows > _LEAST_HEAD_ROWS and size > BATCH_BYTES // 2:
+            if rows > _LEAST_HEAD_ROWS and size > _HEAD_BYTES:
                 break
         return lines
 
     def info(self, format: str, columns: list[Column], frame: Frame | None = None) -> TableInfo:
-        """It shares the ledger's lists, which grow as the rows are read."""
+        """Once the header is past. It shares the ledger's lists, which grow with the rows."""
         ledger = self.ledger
+        ledger.among_rows = True
         return TableInfo(
             self.name, format, columns, frame, place="line", notices=self.notices,
             remarks=ledger.remarks, lines=ledger.lines, sections=ledger.sections,
-            comments=ledger.comments,
+            comments=ledger.comments, late_remarks=ledger.late_remarks,
+            epoch_lines=ledger.epoch_lines,
         )  # fmt: skip
 
     def chunks(self, skip: int = 0, stop: int | None = None) -> Iterator[Chunk]:
         """The lines after the first `skip`, up to and including line `stop`."""
         for chunk in self._all_chunks():
+            if stop is not None and chunk.first > stop:
+                return
             start = max(0, skip + 1 - chunk.first)
             end = chunk.lines if stop is None else min(chunk.lines, stop + 1 - chunk.first)
             if (start, end) == (0, chunk.lines):
@@ -159,7 +186,7 @@ class TextFile:
         return self.ends_mid_line and number == self.last_line
 
     def _all_chunks(self) -> Iterator[Chunk]:
-        carry, first, guessed = b"", 1, None
+        carry, first = b"", 1
         decoder = codecs.getincrementaldecoder(self._encoding)() if self._encoding else None
         with self.file.opened() as stream:
             while True:
@@ -178,8 +205,8 @@ class TextFile:
                     cut = max(raw.rfind(b"\n"), raw.rfind(b"\r", 0, -1)) + 1
                     raw, carry = raw[:cut], raw[cut:]
                 if not decoder and not raw.isascii():
-                    raw, guessed = self._guess(raw, first, guessed)
-                chunk = chunk_of(raw, first, self.file.fraction)
+                    raw = self._unmarked_as_utf8(raw, first)
+                chunk = self._with_own_comments(chunk_of(raw, first, self.file.fraction))
                 self._check(chunk, carry)
                 if last:
                     self.last_line = first + chunk.lines - 1
@@ -189,24 +216,43 @@ class TextFile:
                     return
                 first += chunk.lines
 
-    def _guess(self, raw: bytes, first: int, so_far: str | None) -> tuple[bytes, str]:
-        """Unmarked text is UTF-8 if it can be, else Windows-1252; never some of each."""
-        for encoding in [so_far] if so_far else ["utf-8", "cp1252"]:
-            try:
-                text = raw.decode(encoding)
-            except UnicodeDecodeError as error:
-                line = first + raw.count(b"\n", 0, error.start)
-                continue
-            if encoding == "utf-8":
-                return raw, encoding
-            notice = Notice(
-                "encoding-assumed",
-                f"{self.name} is not UTF-8, and is read as Windows-1252; if not, pass "
-                f"{option('encoding')}.",
+    def _with_own_comments(self, chunk: Chunk) -> Chunk:
+        marks = "|".join(map(re.escape, self._comment)).encode()
+        if not marks:
+            return chunk
+        number, position = chunk.first, 0
+
+        def marked(found: re.Match[bytes]) -> bytes:
+            nonlocal number, position
+            number += chunk.data.count(b"\n", position, found.start())
+            position = found.start()
+            self.ledger.declared.add(number)
+            return found[1] + b"#".ljust(len(found[2].decode()))
+
+        data = re.sub(rb"(?m)^( *)(" + marks + b")", marked, chunk.data)
+        return chunk._replace(raw=data, data=data) if data != chunk.data else chunk
+
+    def _unmarked_as_utf8(self, raw: bytes, first: int) -> bytes:
+        """Unmarked text is UTF-8 if all of it can be, else Windows-1252; never some of each."""
+        if "is UTF-8" not in self.file.kept:
+            self.file.kept["is UTF-8"] = self.file.is_utf8()
+        if self.file.kept["is UTF-8"]:
+            return raw
+        self._say_encoding()
+        try:
+            return raw.decode("cp1252").encode()
+        except UnicodeDecodeError as error:
+            line = first + raw.count(b"\n", 0, error.start)
+            raise self._undecodable(line, "UTF-8 or Windows-1252") from None
+
+    def _say_encoding(self) -> None:
+        if not self._encoding and self.file.kept.get("is UTF-8") is False:
+            text = (
+                f"{self.name} is not UTF-8, and is read as Windows-1252. If that is right, pass "
+                f"{fix(encoding='cp1252')}; if not, name the right one so."
             )
-            self.notices += [notice] * (notice not in self.notices)
-            return text.encode(), encoding
-        raise self._undecodable(line, so_far or "UTF-8 or Windows-1252")
+            if (notice := Notice("encoding-assumed", text)) not in self.notices:
+                self.notices.append(notice)
 
     def _undecodable(self, line: int, encoding: str) -> InputError:
         return InputError(

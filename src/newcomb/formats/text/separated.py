@@ -41,13 +41,14 @@ from newcomb.vocabulary.row_frames import setting
 csv.field_size_limit(max(csv.field_size_limit(), 16 * MAX_LINE_BYTES))
 _OPEN_QUOTE = "has a quote that is not closed"
 _HEADING = r"(?i)equinox|coord|\b[BJ][12][0-9]{3}\b|fk[45]|icrs"
-_Fault = tuple[str, tuple[str, ...], bool]  # a RowFault without its rows
+_Fault = tuple[str, tuple[str, ...], str]  # a RowFault without its rows
 
 
 @dataclass
 class _State:
     """Of one pass over a file."""
 
+    usual: pl.Series
     carry: Chunk | None = None  # a row whose quoted cell runs on into the next chunk
     at_end: bool = False
 
@@ -70,10 +71,14 @@ class Separated:
     padded: bool = False  # spaces around the cells are layout, not content
     boxed: bool = False  # a bar stands at each end of the line
     exact: bool = False  # the format allows no short rows, footers or empty rows
+    short_rows: str | bool = "notice"
     header_lines: tuple[str, ...] = ()  # which may be repeated further down
 
-    def batches(self, text: TextFile, skip: int, stop: int | None = None) -> Iterator[Batch]:
-        state, empty = _State(), True
+    def batches(
+        self, text: TextFile, skip: int, stop: int | None = None, usual: pl.Series | None = None
+    ) -> Iterator[Batch]:
+        """`usual` are the table's first rows, against which every row is judged."""
+        state, empty = _State(pl.Series([], dtype=pl.String) if usual is None else usual), True
         for chunk in state.chunks(text.chunks(skip, stop)):
             if chunk.data.isspace():
                 text.ledger.lines.blank += chunk.lines
@@ -86,7 +91,7 @@ class Separated:
             text.ledger.lines.rows += chunk.lines if batch else 0
             for part in [batch] if batch else self._by_line(chunk, text, state):
                 empty = False
-                self._note_early_end(part, text)
+                self._note_early_end(part, text, state.usual)
                 yield self._tidy(part, text.ledger)
         if empty:
             yield Batch(pl.DataFrame(schema=dict.fromkeys(self.names, pl.String)), [])
@@ -130,6 +135,11 @@ class Separated:
             frame, numbers, chunk.fraction, plain_in="" if b'"' in data else self.delimiter
         )
 
+    def _usual_cells(self, usual: pl.Series, name: str) -> pl.Series:
+        lines = usual.str.strip_chars(" |") if self.boxed else usual
+        cells = lines.str.split(self.delimiter).list.get(self.names.index(name), null_on_oob=True)
+        return cells.str.strip_chars('"')
+
     def is_like_a_row(self, line: str) -> bool:
         cells = line.strip(" |" if self.boxed else "").split(self.delimiter)
         return len(cells) == len(self.names) and has_numbers(cells)
@@ -145,7 +155,8 @@ class Separated:
             frame = pl.DataFrame(rows, dict.fromkeys(self.names, pl.String), orient="row")
             # Where short rows are allowed, a stray comma can make one look whole.
             for name in filter(is_angle, self.names) if ledger.has(SHORT) else ():
-                for k in np.flatnonzero(out_of_step(frame[name])).tolist():
+                odd = out_of_step(frame[name], self._usual_cells(state.usual, name))
+                for k in np.flatnonzero(odd).tolist():
                     ledger.note(SHIFTED, numbers[k], self.delimiter.join(rows[k]))
             found = [RowFault(np.array(where), *fault) for fault, where in faults.items()]
             return Batch(frame.select(pl.all().replace("", None)), numbers, chunk.fraction, found)
@@ -162,7 +173,7 @@ class Separated:
                 break
             cells, taken, cause = split
             index += taken
-            fault: _Fault | None = (cause, (), False) if cause else None
+            fault: _Fault | None = (cause, (), "any") if cause else None
             if len(cells) != len(self.names):
                 if not "".join(cells).strip(" -=+:|"):
                     ledger.lines.blank += taken
@@ -244,30 +255,35 @@ class Separated:
         if fault or len(cells) == width:
             pass
         elif len(cells) > width or self.exact:
-            fault = cause, (), False
+            fault = cause, (), "any"
         elif (
             len(cells) == 1
             and is_words(line)
             and not (text.is_unfinished(number) and " " not in line.strip())
         ):
-            fault = "", (), False
+            fault = "", (), "any"
             text.ledger.note(WORDS, number, line)
             text.ledger.remark(line, number)
         elif text.is_unfinished(number) and self.delimiter != "\t":
-            fault = f"{cause}, and no line end: the file is cut short", (), False
+            fault = f"{cause}, and no line end: the file is cut short", (), "any"
         else:
             # Editors trim tabs from the end of a line, and some spreadsheets commas.
-            text.ledger.note(SHORT, number, line)
-            if self.delimiter != "\t" or text.is_unfinished(number):
-                fault = cause, tuple(self.names[len(cells) :]), True
+            if self.short_rows == "notice":
+                text.ledger.note(SHORT, number, line)
+            if not self.short_rows:
+                fault = cause, (), "any"
+            elif self.delimiter != "\t" or text.is_unfinished(number):
+                fault = cause, tuple(self.names[len(cells) :]), "position"
         cells = [*cells[: width - 1], self.delimiter.join(cells[width - 1 :])]
         return cells + [""] * (width - len(cells)), fault
 
-    def _note_early_end(self, batch: Batch, text: TextFile) -> None:
+    def _note_early_end(self, batch: Batch, text: TextFile, usual: pl.Series) -> None:
         if batch.data.height and text.is_unfinished(int(batch.numbers[-1])):
-            last = batch.data.to_series(-1)
-            if last[-1] and parse_name(last.name).quantity and ends_early(last):
-                text.ledger.note(CUT, int(batch.numbers[-1]), last[-1])
+            name, cell = self.names[-1], batch.data.to_series(-1)[-1] or ""
+            if parse_name(name).quantity and ends_early(
+                cell, self._usual_cells(usual.head(-1), name)
+            ):
+                text.ledger.note(CUT, int(batch.numbers[-1]), cell)
 
     def _tidy(self, batch: Batch, ledger: Ledger) -> Batch:
         if self.padded:

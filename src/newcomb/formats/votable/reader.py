@@ -12,20 +12,20 @@ import polars as pl
 from newcomb.errors import InputError, quoted
 from newcomb.formats.limits import BATCH_BYTES
 from newcomb.formats.model import Batch, Source, choose_table
-from newcomb.formats.options import ReadOptions
 from newcomb.formats.output import renamed
-from newcomb.formats.registry import read_file
+from newcomb.formats.registry import marked_layout, read_file
 from newcomb.formats.source_file import SourceFile, open_source
 from newcomb.formats.votable import binary, tabledata
 from newcomb.formats.votable.description import describe, fields_of, null_of
 from newcomb.formats.votable.fields import Storage
 from newcomb.formats.votable.scan import Document, Element, utf8_blocks
+from newcomb.plan.layout import Layout
 
 
-def read(file: SourceFile, options: ReadOptions) -> Source:
+def read(file: SourceFile, layout: Layout) -> Source:
     document = Document(utf8_blocks(file), file.name)
     titles = [(table.get("name") or table.get("ID"), table) for table in document.tables]
-    table = choose_table(titles, options.table, file.name)
+    table = choose_table(titles, layout.table, file.name)
     kinds = table.within("TABLEDATA", "BINARY", "BINARY2", "FITS", "PARQUET")
     data = next(kinds, Element("TABLEDATA", {}))
     info = describe(document, table, f"VOTable ({data.tag})")
@@ -97,7 +97,9 @@ def _stream(
         inner = SourceFile(file.name, None, raw, sum(map(raw.write, blocks)), False)
         if not inner.head(6).startswith((b"SIMPLE", b"PAR1")):
             raise ValueError(f"its stream is not {data.tag}")
-        yield from read_file(inner, ReadOptions(table=data.get("extnum") or "1")).batches()
+        yield from read_file(
+            inner, Layout(layout=marked_layout(inner), table=data.get("extnum") or "1")
+        ).batches()
 
 
 def _payload(file: SourceFile, stream: Element) -> Iterator[bytes]:

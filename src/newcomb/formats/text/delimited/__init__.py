@@ -1,1 +1,1 @@
-"""Text whose layout no header describes: its delimiter, names and units must be worked out."""
+"""Text that does not describe its own columns, read as its plan says."""

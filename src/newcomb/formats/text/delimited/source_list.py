@@ -4,28 +4,27 @@ One grammar takes the starlists of Keck and Lick and the catalogues of JCMT and 
 """
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from newcomb.advice import fix
-from newcomb.formats.text.delimited.spaced import Spaced, unquoted
-from newcomb.formats.text.delimited.splits import Form
+from newcomb.errors import printable, quoted
+from newcomb.formats.text.delimited.forms import DECIMAL_FORMS, FORMS, Form
+from newcomb.formats.text.delimited.spaced import Spaced, SplitLines, unquoted
 from newcomb.formats.text.ledger import IN_PART, UNUSED_FRAME
 from newcomb.formats.text.lines import TextFile
 from newcomb.formats.text.misfits import POSITION
+from newcomb.plan.checks import bad_plan
+from newcomb.plan.layout import Layout
 from newcomb.theory.constants import Mask
 from newcomb.vocabulary.cells import flags
 from newcomb.vocabulary.phrases import YEAR
 from newcomb.vocabulary.row_frames import (
     FRAME_WORD,
-    NoFrame,
-    frame_of_row,
-    is_likely_frame,
-    is_unmistakable,
 )
 
 GROUPS = ("name", "ra", "dec", "more", "frame")
@@ -37,12 +36,30 @@ _SIGN, _LAST = r"(?:[+−–-]\s{0,2})?", r"[0-9]{1,2}(?:\.[0-9]*)?"
 _WHOLE = rf"[0-9]{{1,3}}(?:\s+[0-9]{{1,2}}\s+{_LAST}|[:hd°][0-9][0-9:.ms'\"]*(?:,[0-9.+-]+)*)"
 _DECIMAL = r"[0-9]{1,3}\.[0-9]*"
 # A decimal point ends an angle early, as Lick has it.
-_FULL = Form(_WHOLE, _SIGN + _WHOLE, False)
+_FULL = Form("full", _WHOLE, _SIGN + _WHOLE)
 _ANY = Form(
+    "any",
     rf"{_WHOLE}|[0-9]{{1,2}}\s+[0-9]{{1,2}}\.[0-9]*|{_DECIMAL}",
     rf"{_SIGN}(?:{_WHOLE}|[0-9]{{1,2}}\s+{_LAST}|{_LAST})",
-    False,
 )
+# By `name_words`. The position is the first that fits in a line, or the last; or follows the name.
+NAMES = {
+    "fewest": r"(?:(?P<name>\S.*?)\s+)??",
+    "most": r"(?:(?P<name>.*\S)\s+)?",
+    "one": r"(?P<name>\S+)\s+",
+    "two": r"(?P<name>\S+\s+\S+)\s+",
+    "three": r"(?P<name>\S+\s+\S+\s+\S+)\s+",
+}
+# Nothing marks two decimal numbers as a position, so no other such number may stand beside them.
+_NO_NUMBER = r"(?:\S*[^\s0-9.,+−–-]\S*|[0-9]+[+-][0-9.]+)"
+_NAMES_BEFORE_NUMBERS = {
+    "decimals": rf"(?:{_NO_NUMBER}|[0-9]+)(?:\s+(?:{_NO_NUMBER}|[0-9]+))*?",
+    "numbers": rf"{_NO_NUMBER}(?:\s+{_NO_NUMBER})*?",
+}
+# By `frame_place`, where in `more` the frame is. A number is that word of it.
+_SLOTS = {"rest": "(.+)", "last": r"^[^#]*\s([^\s#]+)\s*(?:#|$)", "beside": "", "": ""}
+# Where the others have a frame, anything like a number in its place is a faulty one.
+_FAULTY_FRAME = r"^([BJ]?[0-9][^\s=#]*|HO|DA)(?:[\s#]|$)"
 _NAME = r"^\s*(?:(?P<name>\S.*?)\s+)??"
 # Two numbers before an equinox may be motions, so nothing that could be a position precedes them.
 _PLAIN_NAME = r"^\s*(?:(?P<name>[^\s.]+(?:\s+[0-9]+)??|\S*[A-Za-z]\S*(?:\s+\S*[A-Za-z]\S*)*?)\s+)??"
@@ -63,11 +80,45 @@ def _followed_by_frame(form: Form, name: str = _NAME) -> str:
 class SourceList(Spaced):
     """`more` is all that follows the position. The columns after it are taken out of that."""
 
-    patterns: tuple[str, ...] = ()  # with some of GROUPS. The first that fits a line splits it
-    slot: str = ""  # finds the frame in `more`, where no pattern has
-    framed: bool = False  # most rows state a frame
+    names: Sequence[str] = GROUPS
+    layout: str = "list"
+    name_words: str = "fewest"
+    frame_place: str | int = ""
+    most_rows_framed: bool = False
     parts: tuple[str, ...] = GROUPS  # those that are columns, and perhaps "comment"
     keys: tuple[str, ...] = ()  # of the fields, whose columns follow
+
+    @cached_property
+    def pattern(self) -> str:
+        """For a row that states no frame."""
+        form, name, more = FORMS[self.position_form], NAMES[self.name_words], ".*?"
+        if form in DECIMAL_FORMS:
+            name, more = (
+                rf"(?:(?P<name>{_NAMES_BEFORE_NUMBERS[form.name]})\s+)?",
+                f"{_NO_NUMBER}.*?",
+            )
+        gap = r"\s*" if "+" in form.name else r"\s+"
+        return rf"^\s*{name}(?P<ra>{form.ra}){gap}(?P<dec>{form.dec})(?:\s+(?P<more>{more}))??\s*$"
+
+    @cached_property
+    def patterns(self) -> tuple[str, ...]:
+        """Each has some of GROUPS. The first that fits a line splits it."""
+        form = FORMS.get(self.position_form)
+        plain = [self.pattern] if form else []
+        if self.frame_place != "beside":
+            return tuple(plain)
+        own = [_followed_by_frame(form)] if form and form not in DECIMAL_FORMS else []
+        full = [_followed_by_frame(_FULL), _IN_FRONT]
+        # A name that ends in a number would pass for the hours of an RA in two parts.
+        framed = own + full if form and form.ra.count(r"\s+") == 1 else full + own
+        return (*framed, *plain, _followed_by_frame(_ANY, _PLAIN_NAME))
+
+    @property
+    def slot(self) -> str:
+        """It finds the frame in `more`, where no pattern has."""
+        if isinstance(self.frame_place, int):
+            return rf"^(?:[^\s#]+\s+){{{self.frame_place - 1}}}([^\s#]+)"
+        return _FAULTY_FRAME if self.most_rows_framed else _SLOTS[self.frame_place]
 
     def groups(self, lines: pl.Series) -> pl.DataFrame:
         found = pl.DataFrame(
@@ -104,27 +155,75 @@ class SourceList(Spaced):
         return [*cells.values(), *fields(more, self.keys).values()], unfit
 
     def _note_misfits(
-        self, cells: list[pl.Series], unfit: Mask, lines: pl.Series, numbers: NDArray[np.int64],
+        self,
+        rows: SplitLines,
+        usual: SplitLines,
+        unfit: Mask,
+        numbers: NDArray[np.int64],
         text: TextFile,
-    ) -> None:  # fmt: skip
-        found = dict(zip(self.parts, cells, strict=False))
+    ) -> None:
+        found, usually = (dict(zip(self.parts, s.cells, strict=False)) for s in (rows, usual))
         odd = {}
-        if self.framed:  # the frame shows where the position ends, but not that it is whole
-            parts = [found[axis].str.count_matches(r"[0-9.]+") for axis in ("ra", "dec")]
-            fewer = flags((parts[0] + parts[1]).is_between(3, 5))
-            odd[IN_PART] = fewer & (fewer.sum() * 2 < len(fewer))
-        else:
-            super()._note_misfits(cells, unfit, lines, numbers, text)
+        if not self.most_rows_framed:
+            super()._note_misfits(rows, usual, unfit, numbers, text)
+        elif _has_fewer_parts(usually).mean() < 0.5:
+            # The frame shows where the position ends, but not that it is whole.
+            odd[IN_PART] = _has_fewer_parts(found)
         if "more" in found:
-            more = found["more"]
-            stating = more.str.contains(_UNMISTAKABLE)
-            years = more.str.contains(r"^(?:1950|2000)(?:\.0*)?(?:\s|$)")
-            if years.sum() * 2 > more.str.contains("^[+-]?[0-9]").sum():
-                stating |= years
-            odd[UNUSED_FRAME] = flags(stating & found.get("frame", more.clear(len(more))).is_null())
-        for oddity, rows in odd.items():
-            for k in np.flatnonzero(rows & ~unfit).tolist():
-                text.ledger.note(oddity, int(numbers[k]), lines[k])
+            unframed = flags(found["frame"].is_null()) if "frame" in found else True
+            odd[UNUSED_FRAME] = _states_frame(found["more"], usually["more"]) & unframed
+        for oddity, mask in odd.items():
+            for k in np.flatnonzero(mask & ~unfit).tolist():
+                text.ledger.note(oddity, int(numbers[k]), rows.lines[k])
+
+
+def _has_fewer_parts(cells: dict[str, pl.Series]) -> Mask:
+    ra, dec = (cells[axis].str.count_matches(r"[0-9.]+") for axis in ("ra", "dec"))
+    return flags((ra + dec).is_between(3, 5))
+
+
+def _states_frame(more: pl.Series, usual: pl.Series) -> Mask:
+    """A plain year counts at either end, unless the usual rows have other numbers there."""
+    year, number = r"(?:1950|2000)(?:\.0*)?", r"[+-]?[0-9]\S*"
+    patterns = [_UNMISTAKABLE]
+    for place in (r"^{}(?:\s|$)", r"^[^#=]*\s{}$"):
+        years, numbers = (usual.str.contains(place.format(word)).sum() for word in (year, number))
+        if years * 2 > numbers or not numbers:
+            patterns.append(place.format(year))
+    return flags(more.str.contains("|".join(patterns)))
+
+
+def source_list(layout: Layout) -> SourceList:
+    known = {name: name for name in (*GROUPS, "comment")} | {"lon": "ra", "lat": "dec"}
+    parts = tuple(known.get(name, "") for name in layout.names)
+    if parts != tuple(name for name in (*GROUPS, "comment") if name in {*parts, "ra", "dec"}):
+        remedy = (
+            "Give ra and dec, with any of the others, in this order: name, ra, dec, more, frame, "
+            "comment."
+        )
+        raise bad_plan("", "names are not those of a list", remedy)
+    place = layout.frame_place or ""
+    if place not in _SLOTS and not (isinstance(place, int) and 0 < place < 100):
+        remedy = "Use beside, last, rest, false, or the number of a word after the position."
+        raise bad_plan("", f"frame_place = {quoted(place)} is not known", remedy)
+    if not layout.position_form and place != "beside":
+        raise bad_plan("", "position_form is false", "Give the form, or delete the line.")
+    keys = layout.with_key("field")
+    for name, key in keys.items():
+        if not re.fullmatch(KEY, key) or name in layout.names:
+            remedy = "Give the word before the = sign, under a name that no other column has."
+            raise bad_plan(
+                "", f"columns.{printable(name)}.field = {quoted(key)} is no field", remedy
+            )
+    return SourceList(
+        [*layout.names, *keys],
+        position_form=layout.position_form or "",
+        name_words=layout.name_words,
+        frame_place=place,
+        most_rows_framed=layout.most_rows_framed,
+        parts=parts,
+        keys=tuple(keys.values()),
+    )
 
 
 def fields(more: pl.Series, keys: Iterable[str]) -> dict[str, pl.Series]:
@@ -143,63 +242,3 @@ def fields(more: pl.Series, keys: Iterable[str]) -> dict[str, pl.Series]:
 
 def field_pattern(key: str) -> str:
     return (f"(?i:{key})" if key in MOTIONS else key.replace("+", r"\+")) + r"\s*="
-
-
-def with_frames(
-    plain: SourceList | None, form: Form | None, sample: pl.Series
-) -> SourceList | None:
-    """The list, if its rows state their frames. `plain` is the best split that ignores them."""
-    # A name that ends in a number would pass for the hours of an RA in two parts.
-    own = [_followed_by_frame(form)] if form else []
-    full = [_followed_by_frame(_FULL), _IN_FRONT]
-    patterns = (*own, *full) if form and form.ra.count(r"\s+") == 1 else (*full, *own)
-    patterns += (*(plain.patterns if plain else ()), _followed_by_frame(_ANY, _PLAIN_NAME))
-    listed = SourceList(GROUPS, patterns=patterns)
-    found = listed.groups(sample)
-    words = found["frame"].drop_nulls().to_list()
-    most = len(words) * 2 > len(sample)
-    rest = found.filter(pl.col("frame").is_null())["more"]
-    years = [word for word in words if word.lstrip("(")[0].isdecimal()]
-    customary = sum(map(is_likely_frame, years))
-    numbers = len(years) + int(rest.str.contains("^[+-]?[0-9]").sum())
-    # Round numbers among them that are no equinox, such as 1800 and 600, are seconds.
-    hundreds = found["more"].str.extract(r"^([0-9]+00)(?:\s|$)").drop_nulls().unique()
-    exposures = not all(map(is_likely_frame, hundreds))
-    notice = "" if most or not plain else plain.notice
-    if any(map(is_unmistakable, words)) or (
-        most and found["more"].str.contains(rf"\s{KEY}\s*=").any()
-    ):
-        pass
-    elif customary and customary * 3 >= numbers * 2 and not exposures:
-        notice += f" The {years[0]} after a position is taken as its equinox." * (not most)
-    elif len(words) < 0.8 * len(sample) or years or {w.lower() for w in words} & {"gal", "ecl"}:
-        return _in_a_later_slot(plain, sample) if plain else None
-    elif codes := [word for word in words if word.upper() in ("GA", "EC", "B", "J")]:
-        meant = " and ".join(f"{c} is {frame_of_row(c)}" for c in dict.fromkeys(codes))
-        notice = f"Unless {fix(ignore='frame')} is passed, the rows' letters are frames: {meant}."
-    if not (most or plain):
-        return None
-    # Where the others have a frame, anything like a number in its place is a faulty one.
-    slot = r"^([BJ]?[0-9][^\s=#]*)(?:[\s#]|$)" * most
-    return replace(listed, framed=most, slot=slot, notice=notice.strip())
-
-
-def _in_a_later_slot(plain: SourceList, sample: pl.Series) -> SourceList | None:
-    """Some observatories put magnitudes or motions first."""
-    more = plain.groups(sample)["more"]
-    slots = [rf"^(?:[^\s#]+\s+){{{k}}}([^\s#]+)" for k in range(1, 9)]
-    for slot in (*slots, r"^[^#]*\s([^\s#]+)\s*(?:#|$)"):
-        counts = more.str.extract(slot).drop_nulls().value_counts(sort=True).head(20)
-        words = dict(counts.iter_rows())
-        frames = [word for word in words if is_likely_frame(word)]
-        fitting = (
-            n
-            for word, n in words.items()
-            if word in frames or frame_of_row(word) is NoFrame.APPARENT
-        )
-        marked = any(map(is_unmistakable, frames))
-        years = all(re.fullmatch(r"[0-9]{4}(\.0)?", word) for word in frames)
-        if sum(fitting) >= 0.8 * len(sample) and (marked or (years and len(frames) > 1)):
-            notice = f" {' and '.join(frames)} in the rows are taken as equinoxes." * (not marked)
-            return replace(plain, slot=slot, notice=(plain.notice + notice).strip())
-    return None

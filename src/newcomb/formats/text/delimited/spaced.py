@@ -3,22 +3,22 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from newcomb.core.angles import AngleUnit, Fault
-from newcomb.formats.limits import MAX_LINE_BYTES
 from newcomb.formats.model import Batch, RowFault
-from newcomb.formats.text.delimited.splits import FORMS, SPLIT_LINES, choose
+from newcomb.formats.text.delimited.forms import FORMS
 from newcomb.formats.text.ledger import (
-    CELL_ERROR,
     CUT,
     KEPT,
     OUT_OF_STEP,
     SHORT,
+    STARRED,
     WORDS,
     Ledger,
     has_numbers,
@@ -30,41 +30,74 @@ from newcomb.formats.text.ledger import (
 )
 from newcomb.formats.text.lines import TextFile
 from newcomb.formats.text.misfits import POSITION, ends_early, is_angle, out_of_step, starts_late
+from newcomb.plan.checks import bad_plan
+from newcomb.plan.spans import Span
 from newcomb.theory.constants import Mask
-from newcomb.vocabulary.cells import angle_column, flags
+from newcomb.vocabulary.cells import flags
 from newcomb.vocabulary.names import parse_name
 
 WORD = r'"[^"]*"|\S+'
-_PHRASE = r"\S+(?: \S+)*"
+PHRASE = r"\S+(?: \S+)*"
 _MAY_BE_COMMENT = r"^\s*(?:[#!%*]|\[EOD\]|\w+\s*[=:]|(?i:equinox|radec?sys|epoch)\s)"
 _RULE = r"^[\s|+:=,;-]*(?:--|==)[\s|+:=,;-]*$"
 
 
 @dataclass(frozen=True)
 class Spaced:
-    """One of `word`, `pattern` and `cuts` says how a line is split."""
+    """The attributes are as the keys of a plan."""
 
     names: Sequence[str]
-    word: str = ""  # a pattern that matches each cell
-    pattern: str = ""  # a pattern for the line, with a group for each cell
-    cuts: Sequence[int] = ()  # where each column but the first starts
-    short: bool = False  # the pattern lets a row lack its last cells
+    layout: str = "words"  # or phrases, spaced or aligned
+    spans: Sequence[Span] = ()  # the bytes of each column, if aligned; or else its words
+    position_form: str = ""
+    short_rows: str | bool = False
     header_lines: tuple[str, ...] = ()  # which may be repeated further down
-    notice: str = ""  # about another way to split the lines
+
+    @cached_property
+    def pattern(self) -> str:
+        """RA and Dec of several words each, with one word to each other name but the first."""
+        form, pairs = FORMS[self.position_form], position_pairs(self.names)
+        if not pairs:
+            raise bad_plan(
+                "",
+                'layout = "spaced" needs a name for RA, and next to it one for Dec',
+                "Give names, or choose another layout.",
+            )
+        groups = [r'("[^"]*"|[^\s"]\S*)'] * len(self.names)
+        groups[0] = r"(\S.*?)"
+        for k in pairs:
+            groups[k : k + 2] = f"({form.ra})", f"({form.dec})"
+        groups[pairs[0] : pairs[0] + 2] = f"(?P<ra>{form.ra})", f"(?P<dec>{form.dec})"
+        needed = pairs[-1] + 2 if self.short_rows else len(groups)
+        rest = "".join(rf"(?:\s+{group})?" for group in groups[needed:])
+        return r"^\s*" + r"\s+".join(groups[:needed]) + rest + r"\s*$"
 
     def split(self, lines: pl.Series) -> tuple[list[pl.Series], pl.Series]:
         """The cells, and which lines do not fit."""
-        if self.word:
-            words = lines.str.extract_all(self.word)
-            cells = [words.list.get(k, null_on_oob=True) for k in range(len(self.names))]
-            return [unquoted(column) for column in cells], words.list.len() != len(self.names)
-        if self.pattern:
+        if self.layout == "spaced":
             cells = lines.str.extract_groups(self.pattern).struct.unnest().get_columns()
             swallowed = cells[0].str.contains(POSITION).fill_null(False)
             return [unquoted(c) for c in cells], ~lines.str.contains(self.pattern) | swallowed
-        cells = [lines.str.slice(a, b - a) for a, b in pairwise([0, *self.cuts, MAX_LINE_BYTES])]
-        through = [lines.str.slice(cut - 1, 2).str.contains(r"\S\S") for cut in self.cuts]
-        return cells, pl.select(pl.any_horizontal(through)).to_series()
+        if self.layout == "aligned":
+            return self._at_places(lines)
+        words = lines.str.extract_all(PHRASE if self.layout == "phrases" else WORD)
+        if self.spans:
+            return self._of_words(words)
+        cells = [words.list.get(k, null_on_oob=True) for k in range(len(self.names))]
+        return [unquoted(column) for column in cells], words.list.len() != len(self.names)
+
+    def _at_places(self, lines: pl.Series) -> tuple[list[pl.Series], pl.Series]:
+        """A line does not fit if a cut passes through one of its words."""
+        cells = [lines.str.slice(s.first - 1, s.last and s.last - s.first + 1) for s in self.spans]
+        cuts = {s.first - 1 for s in self.spans} | {s.last for s in self.spans}
+        through = [lines.str.slice(cut - 1, 2).str.contains(r"\S\S") for cut in cuts if cut]
+        return cells, pl.select(pl.any_horizontal([lines == "", *through])).to_series()
+
+    def _of_words(self, words: pl.Series) -> tuple[list[pl.Series], pl.Series]:
+        """A line must have every word that is named. Only a column to the end may be empty."""
+        parts = (words.list.slice(s.first - 1, s.last and s.last - s.first + 1) for s in self.spans)
+        needed = max(span.last or span.first - 1 for span in self.spans)
+        return [unquoted(part.list.join(" ")) for part in parts], words.list.len() < needed
 
     def fits(self, sample: pl.Series) -> float:
         """The share of lines that fit."""
@@ -79,22 +112,18 @@ class Spaced:
         angles = [c for name, c in zip(self.names, cells, strict=True) if is_angle(name)] or cells
         return any(not unfit[k] and has_numbers([c[k] or "" for c in angles]) for k in (0, 1))
 
-    def batches(self, text: TextFile, skip: int, stop: int | None = None) -> Iterator[Batch]:
-        ledger = text.ledger
+    def batches(
+        self, text: TextFile, skip: int, stop: int | None, usual: pl.Series
+    ) -> Iterator[Batch]:
+        """`usual` are the table's first rows, against which every row is judged."""
+        ledger, usual_cells = text.ledger, self.split(usual)[0]
         for lines, numbers, fraction in text.lines(skip, len(self.names), stop):
-            wanted = ~flags(lines.str.contains(_RULE))
-            ledger.lines.header += int((~wanted).sum())
-            for header in self.header_lines:
-                again = flags(lines.str.contains(header_pattern(header))) & wanted
-                for k in np.flatnonzero(again).tolist():
-                    wanted[k] = not ledger.header_again(int(numbers[k]), lines[k], [header])
-            marked = lines.str.contains(_MAY_BE_COMMENT) & ~lines.str.contains(CELL_ERROR)
-            for k in np.flatnonzero(flags(marked) & wanted).tolist():
-                wanted[k] = self._sort_marked(lines[k], int(numbers[k]), ledger)
+            wanted = self._rows_among(lines, numbers, ledger)
             ledger.lines.rows += int(wanted.sum())
-            lines, numbers = lines.filter(wanted), numbers[wanted]
+            if not wanted.all():
+                lines, numbers = lines.filter(wanted), numbers[wanted]
             cells, unfit = self.split(lines)
-            frame = pl.DataFrame(dict(zip(self.names, cells, strict=True)))
+            frame = pl.DataFrame({str(k): column for k, column in enumerate(cells)})
             words = self._footers(lines, numbers, flags(unfit), text)
             if unfit.any():  # the whole line goes into the first cell, so that nothing is lost
                 frame = frame.select(pl.when(~unfit).then(pl.all()))
@@ -105,39 +134,73 @@ class Spaced:
                 RowFault(
                     np.flatnonzero(flags(unfit)), "does not have the layout of the other rows"
                 ),
+                *self._faults(lines),
             ]
-            self._note_misfits(cells, flags(unfit), lines, numbers, text)
+            self._note_misfits(
+                SplitLines(lines, cells),
+                SplitLines(usual, usual_cells),
+                flags(unfit),
+                numbers,
+                text,
+            )
             data = frame.select(pl.all().str.strip_chars().replace("", None))
+            data.columns = list(self.names)
             yield Batch(data, numbers, fraction, faults)
         ledger.close()
 
+    def _rows_among(self, lines: pl.Series, numbers: NDArray[np.int64], ledger: Ledger) -> Mask:
+        """The other lines are counted as what they are."""
+        wanted = ~flags(lines.str.contains(_RULE))
+        ledger.lines.header += int((~wanted).sum())
+        for header in self.header_lines:
+            again = flags(lines.str.contains(header_pattern(header))) & wanted
+            for k in np.flatnonzero(again).tolist():
+                wanted[k] = not ledger.header_again(int(numbers[k]), lines[k], [header])
+        marked = np.flatnonzero(flags(lines.str.contains(_MAY_BE_COMMENT)) & wanted)
+        for k in marked.tolist():
+            wanted[k] = self._is_row(lines[k], int(numbers[k]), ledger)
+        return wanted
+
+    def _faults(self, _lines: pl.Series) -> list[RowFault]:
+        return []
+
     def _note_misfits(
-        self, cells: list[pl.Series], unfit: Mask, lines: pl.Series, numbers: NDArray[np.int64],
+        self,
+        rows: "SplitLines",
+        usual: "SplitLines",
+        unfit: Mask,
+        numbers: NDArray[np.int64],
         text: TextFile,
-    ) -> None:  # fmt: skip
-        odd = np.zeros(len(lines), bool)
-        for name, column in zip(self.names, cells, strict=True):
+    ) -> None:
+        lines, odd = rows.lines, np.zeros(len(rows.lines), bool)
+        for name, cells, usual_cells in zip(self.names, rows.cells, usual.cells, strict=True):
             if is_angle(name):
-                odd |= out_of_step(column) | starts_late(column, lines)
+                odd |= out_of_step(cells, usual_cells)
+                odd |= starts_late(cells, lines, usual_cells, usual.lines)
         for k in np.flatnonzero(odd & ~unfit).tolist():
             text.ledger.note(OUT_OF_STEP, int(numbers[k]), lines[k])
-        for k in np.flatnonzero(flags(cells[-1].is_null()) & ~unfit).tolist() if self.short else ():
-            text.ledger.note(SHORT, int(numbers[k]), lines[k])
-        if len(lines) > 2 and text.is_unfinished(int(numbers[-1])) and not unfit[-1]:
-            lengths = lines.str.strip_chars_end().str.len_chars().to_numpy()
-            shorter = lengths[-1] < lengths[:-1].min() == lengths[:-1].max()
-            if shorter or (parse_name(self.names[-1]).quantity and ends_early(cells[-1])):
+        if self.layout == "spaced" and self.short_rows == "notice":
+            for k in np.flatnonzero(flags(rows.cells[-1].is_null()) & ~unfit).tolist():
+                text.ledger.note(SHORT, int(numbers[k]), lines[k])
+        if (
+            len(usual.lines) > 2
+            and len(lines)
+            and text.is_unfinished(int(numbers[-1]))
+            and not unfit[-1]
+        ):
+            lengths = usual.lines.head(-1).str.strip_chars_end().str.len_chars().to_numpy()
+            shorter = len(lines[-1].rstrip()) < lengths.min() == lengths.max()
+            early = ends_early(rows.cells[-1][-1] or "", usual.cells[-1].head(-1))
+            if shorter or (parse_name(self.names[-1]).quantity and early):
                 text.ledger.note(CUT, int(numbers[-1]), lines[-1])
 
-    def _sort_marked(self, line: str, number: int, ledger: Ledger) -> bool:
-        """Whether a line that starts with the mark of a comment is a row."""
+    def _is_row(self, line: str, number: int, ledger: Ledger) -> bool:
+        """Of a line that starts with the mark of a comment."""
         if not (is_comment(line) or is_marked(line) or is_starred(line)):
-            if line.startswith("*") and any(
-                text.startswith("*") for _, text in ledger.comments[:50]
-            ):
-                ledger.note(KEPT, number, line)
+            if line.startswith("*"):
+                ledger.note(STARRED, number, line)
             return True
-        like_a_row = self.is_like_a_row(line)
+        like_a_row = number not in ledger.declared and self.is_like_a_row(line)
         if like_a_row and is_marked(line) and not self.split(pl.Series([line]))[1][0]:
             ledger.note(KEPT, number, line)
             return True
@@ -160,6 +223,17 @@ class Spaced:
         return np.array(found, np.intp)
 
 
+class SplitLines(NamedTuple):
+    lines: pl.Series
+    cells: list[pl.Series]
+
+
+def position_pairs(names: Sequence[str]) -> list[int]:
+    """The index of each RA that has its Dec next to it."""
+    quantities = [parse_name(name).quantity for name in names]
+    return [k for k, pair in enumerate(pairwise(quantities)) if pair == ("ra", "dec")]
+
+
 def unquoted(cells: pl.Series) -> pl.Series:
     return cells.str.replace('^"(.*)"$', "${1}")
 
@@ -169,113 +243,3 @@ def header_words(line: str) -> list[re.Match[str]]:
     name = r"[^\s(\[]+(?: (?i:ascension))?(?: [BJ]?(?:1[89]|20)\d\d(?:\.0)?\b)?"
     brackets = r"(?: ?[(\[][^)\]]{0,80}[)\]])*"
     return list(re.finditer(rf'"[^"]{{0,200}}"|{name}{brackets}\S*|\S+', line))
-
-
-def under_header(header: str, rule: str, sample: pl.Series, *, row_names: bool) -> Spaced | None:
-    """The layout that best fits the rows to the header's names."""
-    words = header_words(header)
-    names = [word[0].strip('"') for word in words]
-    if row_names:
-        return Spaced(["", *names], word=WORD)
-    layouts = []
-    dashes = [match.span() for match in re.finditer(r"[-=]+", rule)]
-    if len(dashes) > 1:
-        cuts = [(a[1] + b[0] + 1) // 2 for a, b in pairwise(dashes)]
-        ruled = [header[a:b].strip() for a, b in pairwise([0, *cuts, None])]
-        if not any(re.match(r"\S\S", header[cut - 1 : cut + 1]) for cut in cuts):
-            layouts.append(Spaced(ruled, cuts=cuts))
-    by_words = Spaced(names, word=WORD)
-    cuts = _gutters([word.span() for word in words], sample)
-    aligned = [Spaced(names, cuts=cuts)] if cuts else []
-    # A name with a space and an empty cell in one row cancel out in a count of words.
-    if aligned and any(
-        column.str.strip_chars().eq("").any() for column in aligned[0].split(sample)[0]
-    ):
-        layouts += [
-            layout
-            for layout in aligned
-            if by_words.fits(sample) < 1 or _gaps_are_rare(layout, sample)
-        ]
-    layouts.append(by_words)
-    phrases = re.findall(_PHRASE, header)
-    layouts += [Spaced(phrases, word=_PHRASE), *_around_position(names, sample), *aligned]
-    if cuts := _gutters([match.span() for match in re.finditer(_PHRASE, header)], sample):
-        layouts.append(Spaced(phrases, cuts=cuts))
-    layouts += _around_position(names, sample, short=True)
-    scores = [_score(layout, sample) if len(layout.names) > 1 else None for layout in layouts]
-    best = max(filter(None, scores), default=None)
-    return layouts[scores.index(best)] if best else None
-
-
-def _score(layout: Spaced, sample: pl.Series) -> tuple[int, int] | None:
-    """How many lines fit, with an angle under RA and Dec and one number under a motion; then, how
-    many fit.
-
-    None if fewer than half of them fit.
-    """
-    cells, unfit = layout.split(sample)
-    if unfit.sum() * 2 > len(sample):
-        return None
-    good = ~flags(unfit)
-    for name, column in zip(layout.names, cells, strict=True):
-        if is_angle(name):
-            good &= angle_column(column, "ra", AngleUnit()).faults != Fault.UNREADABLE
-        elif str(parse_name(name).quantity).startswith("pm"):
-            good &= ~flags(column.str.contains(r"\.[0-9]+\s+[+-]?[0-9.]"))
-    return int(good.sum()), -int(unfit.sum())
-
-
-def _gaps_are_rare(layout: Spaced, sample: pl.Series) -> bool:
-    """False for rows that are not aligned at all, where a cut leaves whole columns empty."""
-    return all(
-        column.str.strip_chars().eq("").sum() * 2 < len(sample)
-        for column in layout.split(sample)[0]
-    )
-
-
-def _around_position(names: list[str], sample: pl.Series, *, short: bool = False) -> list[Spaced]:
-    """RA and Dec of several words each, with one word to each other name but the first.
-
-    If `short`, a row may end anywhere after its position.
-    """
-    quantities = [parse_name(name).quantity for name in names]
-    pairs = [k for k, pair in enumerate(pairwise(quantities)) if pair == ("ra", "dec")]
-    patterns = []
-    for form in FORMS if pairs and len(names) < 200 else ():
-        groups = [r'("[^"]*"|[^\s"]\S*)'] * len(names)
-        groups[0] = r"(\S.*?)"
-        for k in pairs:
-            groups[k : k + 2] = f"({form.ra})", f"({form.dec})"
-        groups[pairs[0] : pairs[0] + 2] = f"(?P<ra>{form.ra})", f"(?P<dec>{form.dec})"
-        needed = pairs[-1] + 2 if short else len(groups)
-        rest = "".join(rf"(?:\s+{group})?" for group in groups[needed:])
-        patterns.append((r"^\s*" + r"\s+".join(groups[:needed]) + rest + r"\s*$", form))
-    lines = sample.head(SPLIT_LINES).to_list()
-    choice = choose(patterns, lines, (len(lines) + 1) // 2)
-    if choice is None:
-        return []
-    return [Spaced(names, pattern=choice.best.pattern, notice=choice.notice(), short=short)]
-
-
-def _gutters(spans: list[tuple[int, int]], sample: pl.Series) -> list[int]:
-    """A cut between each two names, in the widest strip there that is blank in every row."""
-    lines = sample.head(2000).to_list()
-    width = max([spans[-1][1], *map(len, lines)]) + 1
-    if not lines or width > 5000:
-        return []
-    text = np.array([line.ljust(width) for line in lines]).view(np.uint32).reshape(len(lines), -1)
-    blank = (text == ord(" ")).all(axis=0)
-    strips = [m.span() for m in re.finditer(b"\x01+", blank.tobytes())]
-    cuts = []
-    for (_, end), (start, _) in pairwise(spans):
-        near = [(a, b) for a, b in strips if a <= start and b >= end]
-        widest = [(a, b) for a, b in near if b - a == max(b - a for a, b in near)]
-        if len(widest) > 1:  # as wide as the gaps within hh mm ss: go by the names' alignment
-            widest = [s for s in widest if s[1] == start] or [s for s in widest if s[0] == end]
-        if len(widest) != 1:
-            return []
-        a, b = widest[0]
-        # In the middle of the strip, unless a whole empty column lies in it.
-        low, high = max(a, end), min(b, start)
-        cuts.append(max(1, (low + high + 1) // 2))
-    return cuts if all(a < b for a, b in pairwise(cuts)) else []

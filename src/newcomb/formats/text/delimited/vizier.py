@@ -16,7 +16,6 @@ _COOSYS = re.compile(r"#Coosys\t[^\t]*\t(?:eq_)?(FK4|FK5|ICRS)(?: ([BJ][0-9.]+))
 class Described(NamedTuple):
     """One table of an export."""
 
-    lines: list[str]  # its first ones
     skip: int
     stop: int | None
     columns: dict[str, Column]
@@ -27,6 +26,13 @@ def describe(text: TextFile, head: list[str], wanted: str | int | None) -> Descr
     """None if this is no VizieR export."""
     if not any(line.startswith("#Column\t") for line in head):
         return None
+    if ("VizieR", wanted) not in text.file.kept:
+        text.file.kept["VizieR", wanted] = _describe(text, wanted)
+    found: Described = text.file.kept["VizieR", wanted]
+    return found
+
+
+def _describe(text: TextFile, wanted: str | int | None) -> Described:
     titles, starts, frames = [], [], []
     systems: set[Frame] = set()
     in_resource = False
@@ -59,4 +65,4 @@ def describe(text: TextFile, head: list[str], wanted: str | int | None) -> Descr
         _COLUMN.fullmatch(line.rstrip()[:2000]) for line in lines if line.startswith("#Column\t")
     )
     columns = {m[1]: Column(m[1], "", m[3] or "", m[2].removeprefix("? ")) for m in matches if m}
-    return Described(lines, skip, stop, columns, frames[index] if frames else None)
+    return Described(skip, stop, columns, frames[index] if frames else None)

@@ -3,17 +3,17 @@
 import csv
 import io
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from newcomb.errors import InputError, Notice, quoted
-from newcomb.formats.model import Source, check_width, choose_table
-from newcomb.formats.options import ReadOptions
+from newcomb.formats.model import check_width, choose_table
 from newcomb.formats.source_file import SourceFile
-from newcomb.formats.text.grid import read_as_csv
+from newcomb.formats.text.grid import Grid
 from newcomb.formats.text.latex.markup import Row, Tabular, tabulars
 from newcomb.formats.text.ledger import NUMBER, has_numbers
 from newcomb.formats.text.lines import all_lines
 from newcomb.line_numbers import LineNumbers
+from newcomb.plan.layout import Layout
 from newcomb.vocabulary.axes import names_a_position
 from newcomb.vocabulary.headings import under_heading
 from newcomb.vocabulary.names import parse_name
@@ -37,8 +37,8 @@ class Table:
     afterword: str
 
 
-def read(file: SourceFile, options: ReadOptions) -> Source:
-    found = tabulars(all_lines(file, "a file of LaTeX", options.encoding))
+def tables_in(file: SourceFile, layout: Layout) -> list[Table]:
+    found = tabulars(all_lines(file, "a file of LaTeX", layout.encoding))
     tables = [table for tabular in found if (table := _table(tabular)).rows]
     if not tables:
         raise InputError(
@@ -46,17 +46,16 @@ def read(file: SourceFile, options: ReadOptions) -> Source:
             "Convert the file that has; RA and Dec must be in one row.",
             code="no-table",
         )
-    tables = tables if options.table else _with_continuations(tables)
-    placed = [k + 1 for k, table in enumerate(tables) if names_a_position(table.names)]
+    return _with_continuations(tables) if layout.continuations else tables
+
+
+def grid_of(file: SourceFile, layout: Layout) -> Grid:
+    tables = tables_in(file, layout)
     titled = [(next((words for _, words in t.prose), ""), t) for t in tables]
-    table = choose_table(
-        titled, options.table or (placed[0] if len(placed) == 1 else None), file.name
-    )
+    table = choose_table(titled, layout.table, file.name)
     check_width(len(table.rows[0].cells), file.name)
     notices = _footnotes(table, file.name)
-    source = read_as_csv(_as_csv(table), file.name, "LaTeX", replace(options, delimiter=","))
-    source.info.notices += notices
-    return source
+    return Grid(_as_csv(table), "LaTeX", "line", has_cells=True, notices=notices)
 
 
 def _with_continuations(tables: list[Table]) -> list[Table]:

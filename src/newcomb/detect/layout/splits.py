@@ -9,58 +9,35 @@ from collections.abc import Callable, Iterable
 from statistics import mean, median_low
 from typing import NamedTuple
 
+from newcomb.advice import fix
+from newcomb.errors import Notice
+from newcomb.formats.text.delimited.forms import FORMS, HOUR_FORMS, Form
+from newcomb.formats.text.delimited.source_list import SourceList
+from newcomb.formats.text.delimited.spaced import Spaced
+
 SPLIT_LINES = 60  # enough to judge by
 _UNSIGNED = 3  # the doubt of a split in which no Dec has a sign
 _SIGN = "[+−–NS-]"
-_TWO = r"[0-9]{1,2}"
-_LAST = rf"{_TWO}(?:[.,][0-9]*)?"
-_PARTS = {3: rf"{_TWO}\s+{_TWO}\s+{_LAST}", 2: rf"{_TWO}\s+{_LAST}"}
-_PACKED = r"[0-9]{6}(?:\.[0-9]*)?"
-
-
-class Form(NamedTuple):
-    ra: str
-    dec: str
-    # Its signs or marks show where it starts, so it cannot be part of another run of numbers.
-    marked: bool
-    turn: int = 24  # the most that the first part of the first angle can be
-
-
-FORMS = (
-    *(Form(_PARTS[a], rf"{_SIGN}\s{{0,2}}{_PARTS[b]}", True) for a in (3, 2) for b in (3, 2)),
-    Form(
-        rf"{_TWO}[:h]\s?[0-9]\S*?(?: [0-9.]+s)?",
-        rf"{_SIGN}?[0-9]{{1,3}}[:d°]\s?[0-9]\S*(?: [0-9.]+[s\"″])?",
-        True,
-    ),
-    Form(_PACKED, rf"{_SIGN}{_PACKED}", True),
-    *(
-        Form(_PARTS[a], rf"(?:{_SIGN}\s{{0,2}})?{_PARTS[b]}", False)
-        for a, b in ((3, 3), (3, 2), (2, 2))
-    ),
-    Form(_PACKED, rf"{_SIGN}?{_PACKED}", False),
-)
-
-
-def in_degrees(form: Form) -> Form:
-    """For a longitude."""
-    ra = form.ra.replace(_TWO, "[0-9]{1,3}", 1).replace("[:h]", "[:hd°]")
-    return form._replace(ra=ra, turn=360)
 
 
 class Split(NamedTuple):
     """One way to read the lines."""
 
-    pattern: str  # with the groups "ra" and "dec"
+    rows: Spaced
     form: Form
     matches: dict[int, re.Match[str]]  # by line
     doubt: int  # how much speaks against it
+
+    def keys(self) -> dict[str, str]:
+        """Those of a plan that choose it."""
+        named = {"name_words": self.rows.name_words} if isinstance(self.rows, SourceList) else {}
+        return {"position_form": self.form.name, **named}
 
     def example(self, line: int) -> str:
         return f'RA "{self.matches[line]["ra"]}", Dec "{self.matches[line]["dec"]}"'
 
 
-class Choice(NamedTuple):
+class BestSplit(NamedTuple):
     best: Split
     rival: Split | None = None  # one that differs, and fits nearly as well
     line: int = 0  # on which they differ
@@ -70,13 +47,15 @@ class Choice(NamedTuple):
         assert self.rival
         return f"{self.best.example(self.line)}; or {self.rival.example(self.line)}"
 
-    def notice(self) -> str:
+    def notices(self) -> list[Notice]:
         if self.rival is None:
-            return ""
-        return (
-            f"The rows could be read in two ways: {self.both()}. The first is used. To settle it, "
-            "separate the columns with commas or tabs."
+            return []
+        first, second = (fix(**split.keys()) for split in (self.best, self.rival))
+        text = (
+            f"The rows could be read in two ways: {self.both()}. The first is used. If that is "
+            f"right, pass {first}; if the second is, {second}."
         )
+        return [Notice("split-assumed", text)]
 
 
 def _numbers(angle: str) -> list[str]:
@@ -166,10 +145,11 @@ def _is_variant(split: Split, of: Split) -> bool:
     return len(other) * 2 <= len(pairs) and all(a.start("ra") >= b.end("dec") for a, b in other)
 
 
-def choose(patterns: Iterable[tuple[str, Form]], lines: list[str], needed: int) -> Choice | None:
-    """The best of the patterns that fit at least `needed` of the lines."""
+def choose(layouts: Iterable[Spaced], lines: list[str], needed: int) -> BestSplit | None:
+    """The best of the layouts that fit at least `needed` of the lines."""
     splits = []
-    for pattern, form in patterns:
+    for rows in layouts:
+        pattern, form = rows.pattern, FORMS[rows.position_form]
         matches = {
             k: m
             for k, line in enumerate(lines)
@@ -178,7 +158,7 @@ def choose(patterns: Iterable[tuple[str, Form]], lines: list[str], needed: int) 
         good = [match for match in matches.values() if _in_range(match, form)]
         if len(matches) >= max(needed, 1) and len(good) * 2 >= len(matches):
             doubt = _doubt(good, form) + (len(good) * 10 < len(matches) * 9)
-            splits.append(Split(pattern, form, matches, doubt))
+            splits.append(Split(rows, form, matches, doubt))
     # Of two that read the lines alike, the one that reads more of them counts.
     splits.sort(key=lambda split: -len(split.matches))
     # Where signs or marks place the position in every line, a split that ignores them is none.
@@ -205,14 +185,14 @@ def choose(patterns: Iterable[tuple[str, Form]], lines: list[str], needed: int) 
             and rival.form.marked
             and _apart(best.matches[line], rival.matches[line])
         ):
-            return Choice(best, rival, line, tied=True)  # two positions
+            return BestSplit(best, rival, line, tied=True)  # two positions
     for rival in others:
         line, ahead = _differ(best, rival), rival.doubt - best.doubt
-        whole = rival.form == FORMS[0] and _contains(rival, best) and ahead < 4
+        whole = rival.form == HOUR_FORMS[0] and _contains(rival, best) and ahead < 4
         if line is not None and (whole or ahead == 0 or (ahead <= 1 and best.doubt % _UNSIGNED)):
             # The reading with more parts is the usual one, and is preferred with a notice.
-            return Choice(best, rival, line, ahead == 0 and _length(best) <= _length(rival))
-    return Choice(best)
+            return BestSplit(best, rival, line, ahead == 0 and _length(best) <= _length(rival))
+    return BestSplit(best)
 
 
 def _length(split: Split) -> int:
