@@ -24,6 +24,9 @@ def test_case(folder, case, run, monkeypatch):
     words = shlex.split(case["run"])
     result = run("convert", words, "--to fk5")
     said = result.notices.replace(words[0], "")
+    if "or_warns" in case and re.search(case["or_warns"], said, re.I):
+        assert result.status in (0, 2)
+        return
     if "warns" in case or (result.status and "or_stops" in case):
         assert result.status in (0, 2)
         assert re.search(case.get("warns") or case["or_stops"], said, re.I), said
