@@ -77,6 +77,12 @@ def keys_in(text: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(found))
 
 
+def without_advice(text: str) -> str:
+    """Up to the first sentence that gives some. For a notice that another message quotes."""
+    before, slot, _ = text.partition(_OPEN)
+    return re.sub(r"(?s)(.*\.)\s.*", r"\1", before) if slot else text
+
+
 def for_new_catalogue(text: str) -> str:
     """The same advice, for the second catalogue of a comparison."""
 

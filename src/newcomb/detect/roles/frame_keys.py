@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from newcomb.advice import fix, option
+from newcomb.advice import fix, option, without_advice
 from newcomb.core.frames import Frame, in_full, is_bare_equinox, is_equatorial, label, settle
 from newcomb.detect.roles.coordinates import Pair
 from newcomb.detect.roles.evidence import Candidates
@@ -243,7 +243,7 @@ def _not_stated(pair: Pair, columns: Candidates) -> FrameNotStated:
     error = FrameNotStated(
         f"{columns.info.name} does not say in which frame {quoted(pair.ra.whole.label)} and "
         f"{quoted(pair.dec.whole.label)} are."
-        + "".join(f"\n{notice.template}" for notice in columns.info.notices),
+        + "".join(f"\n{without_advice(notice.template)}" for notice in columns.info.notices),
         remedy,
         code="frame-not-stated",
         columns=[pair.ra.whole.label, pair.dec.whole.label],

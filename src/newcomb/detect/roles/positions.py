@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from newcomb.advice import fix, option
+from newcomb.advice import fix, option, without_advice
 from newcomb.core.frames import Frame, is_equatorial, settle
 from newcomb.detect.options import ColumnOptions
 from newcomb.detect.roles.axes import axes_of
@@ -197,7 +197,7 @@ def _choose(
         if (view := next(other_axes(columns), None)) and view.systems != (UNSTATED,):
             remedy = f"To convert its longitudes and latitudes, pass {fix(source=view.systems[0])}."
         raise InputError(
-            "\n".join([cause, *(notice.template for notice in columns.info.notices)]),
+            "\n".join([cause, *(without_advice(n.template) for n in columns.info.notices)]),
             remedy,
             code="no-position",
         )
