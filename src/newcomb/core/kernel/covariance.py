@@ -30,7 +30,10 @@ def propagate(plan: Moving | Still, inputs: Sequence[Any], covariance: Array, ou
     """Fill `out` with J C Jᵀ. `inputs` are those of the kernel."""
     size = covariance.shape[-1]
 
-    def work(rows: slice) -> None:
+    def work(rows: slice | list[int]) -> None:
+        # BLAS rounds a lone row differently, and the size of a batch must change no digit.
+        if len(out[rows]) == 1:
+            rows = [len(out) - 1] * 2
         given = covariance[rows]
         if size < 6:
             given = np.pad(given, [(0, 0), *[(0, 6 - size)] * 2], constant_values=np.nan)
