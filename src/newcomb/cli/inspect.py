@@ -96,10 +96,14 @@ def _print_columns(info: TableInfo, verdicts: Mapping[str, str]) -> None:
 
 def _print_rows(info: TableInfo, first: list[tuple[int, Stars]]) -> None:
     mixed = len({stars.frame for _, stars in first}) > 1
-    rows: list[tuple[str, ...]] = []
+    rows: list[dict[str, str]] = []
     for number, stars in first:
-        values = {name: v[0] for name, v in named_arrays(stars).items() if name != "covariance"}
-        rows = rows or [(info.place, *["frame"] * mixed, *values)]
-        cells = ("" if np.isnan(value) else f"{value:.10g}" for value in values.values())
-        rows.append((str(number), *[str(stars.frame)] * mixed, *cells))
-    print(aligned(rows) if rows else "no rows")
+        row = {info.place: str(number)} | ({"frame": str(stars.frame)} if mixed else {})
+        for name, values in named_arrays(stars).items():
+            if name != "covariance":
+                row[name] = "" if np.isnan(values[0]) else f"{values[0]:.10g}"
+        rows.append(row)
+    # A row may have an epoch, or axes, that the others lack.
+    names = tuple(dict.fromkeys(name for row in rows for name in row))
+    cells = [tuple(row.get(name, "") for name in names) for row in rows]
+    print(aligned([names, *cells]) if rows else "no rows")
