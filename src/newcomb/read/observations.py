@@ -115,12 +115,15 @@ class Observations:
             others += f"; if radians, {fix(ra_unit='rad', dec_unit='rad')}"
         if not counts["over 1"]:
             others += f"; if a spreadsheet's fractions of a day, {fix(ra_unit='24h')}"
-        kind = Notice if counts["bare ra"] >= _HOURS_SUSPICION_ROWS else Remark
-        yield kind(
+        hours, degrees = f"{fix(ra_unit='hours')}{others}", fix(ra_unit="deg")
+        suspect = counts["bare ra"] >= _HOURS_SUSPICION_ROWS
+        advice = f"If that is right, pass {degrees}; if they are hours, {hours}."
+        if suspect:
+            advice = f"If they are hours, pass {hours}; if degrees, {degrees}."
+        yield (Notice if suspect else Remark)(
             "ra-under-24",
-            f"{quoted(reading.ra.column)} is read as degrees, but every value is under 24. If "
-            f"they are hours, pass {fix(ra_unit='hours')}{others}; if degrees, "
-            f"{fix(ra_unit='deg')}.",
+            f"{quoted(reading.ra.column)} is read as degrees, but every value is under 24. "
+            + advice,
             columns=[reading.ra.column],
         )
 

@@ -76,10 +76,13 @@ def find_frame(search: Search) -> None:
         if frames and not silent and not _is_used(source, general, frames):
             text = f"Every row states its own frame, so {option('source')} is not used."
             search.notices.append(Remark("from-not-used", text))
-    search.found.notices += _dissent(search, frame) + _epoch_as_equinox(source, frames)
+    may_be_epoch = _epoch_as_equinox(source, frames)
+    search.found.notices += _dissent(search, frame) + may_be_epoch
     search.may_take_last_comment |= general is None or pair.evidence == "last comment"
     search.choices.append(Choice("frame", label(frame), "", evidence))
     _decide(search, rule, frame, evidence)
+    if may_be_epoch:  # written in full, it would settle that doubt
+        search.decide("from", source, evidence)
 
 
 def _is_used(source: Frame | str, general: Frame | None, frames: set[Frame]) -> bool:
