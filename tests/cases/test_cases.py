@@ -2,20 +2,9 @@
 
 import re
 import shlex
-import tomllib
-from pathlib import Path
 
-import numpy as np
 import pytest
-from support import same_places
-
-from newcomb import Stars
-
-CASES = [
-    pytest.param(path.parent, case, id=f"{path.parent.name}/{case['run']}")
-    for path in sorted(Path(__file__).parent.glob("*/cases.toml"))
-    for case in tomllib.loads(path.read_text())["case"]
-]
+from case_files import CASES, has_its_places
 
 
 @pytest.mark.parametrize(("folder", "case"), CASES)
@@ -31,9 +20,7 @@ def test_case(folder, case, run, monkeypatch):
         assert result.status in (0, 2)
         assert re.search(case.get("warns") or case["or_stops"], said, re.I), said
         return
-    ra_deg, dec_deg = np.transpose([place or [np.nan] * 2 for place in case["places"]])
-    expected = Stars(ra_deg, dec_deg, "fk5")
-    assert same_places(result.stars("fk5"), expected, 1000 * case.get("within_arcsec", 0.05))
+    assert has_its_places(result, case)
     for name, value in case.get("first_row", {}).items():
         if isinstance(value, str):
             assert result.table[name][0] == value
