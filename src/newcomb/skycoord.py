@@ -74,7 +74,7 @@ def convert_skycoord(
     )
     result, tally = conversion.apply(stars, to_epoch)
     ecliptic = "ecliptic" in (conversion.source.system, conversion.target.system)
-    warn(conversion.notices(tally) + [_ECLIPTIC] * ecliptic)
+    warn(conversion.notices(tally) + ([_ECLIPTIC] if ecliptic else []))
     return _skycoord(result, distance_unit)
 
 

@@ -51,7 +51,7 @@ def findings(
     if verdict == "rotation":
         pairs = zip(errors.rotation_mas or (), errors.rotation_sigma_mas or (), strict=True)
         sure = any(x and sigma and abs(x) > _SIGNIFICANT_SIGMAS * sigma for x, sigma in pairs)
-        doubt = ", but the zonal error alone could give that" * bool(zonal_mas and not sure)
+        doubt = ", but the zonal error alone could give that" if zonal_mas and not sure else ""
         words = f"The frames differ by a rotation, which moves the stars by {turned_mas:.3g} mas"
         parts[f"{words} (rms){doubt}."] = turned_mas
         verdict = "zonal" if zonal_mas and zonal_mas > turned_mas else verdict

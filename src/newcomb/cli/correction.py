@@ -89,7 +89,7 @@ def command(
     overwrite = options["overwrite"]
     zones, magnitude = take_zones(options | {"magnitude": None} if path else options)
     recipe = Recipe(method, order, of_date, zones)
-    outputs = [*figures, *[output] * bool(path or at)]
+    outputs = [*figures, *([output] if path or at else [])]
     with claimed(outputs, overwrite, filter(None, [path, options["plan"]])):
         # The catalogue comes first: reading it shows whether a figure would replace an input.
         if at:

@@ -85,7 +85,7 @@ def _convert_many(paths: Sequence[str], output: str, settings: "Settings") -> No
             counts[done.outcome] += 1
             if done.error:
                 failures.append(done.error)
-            more = f"; and {len(done.summary) - 1} more" * (len(done.summary) > 1)
+            more = f"; and {len(done.summary) - 1} more" if len(done.summary) > 1 else ""
             first = "".join(done.summary[:1]) or done.outcome
             tell(f"[{number}/{len(tasks)}] {done.source}: {first}{more}")
             tell_notices(done.notices)

@@ -80,7 +80,7 @@ def command(place: tuple[str, ...], to: str, json: bool, **options: Any) -> None
             )
         rows = _rows(star, start, angle_deg)
         rows += _rows(result, result.epoch, more.get("position_angle_deg"))
-        print(f"{printable(name)}\n" * bool(name) + aligned(rows))
+        print((f"{printable(name)}\n" if name else "") + aligned(rows))
         print(f"method {method}")
     tell_notices(notices + conversion.notices(tally))
 

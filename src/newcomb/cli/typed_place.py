@@ -85,7 +85,8 @@ def _one_split(
         try:
             typed = Typed(*_halves(tokens[start:]), " ".join(name).rstrip(",: "), stated)
             check(typed)
-            fitting += [typed] * (not (name and " " in typed.ra and ":" in typed.ra))
+            if not (name and " " in typed.ra and ":" in typed.ra):
+                fitting.append(typed)
         except InputError as error:
             faults.append(error)
     if not fitting:

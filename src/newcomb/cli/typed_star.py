@@ -64,7 +64,8 @@ def _angles(typed: Typed, options: dict[str, Any]) -> tuple[float, float, list[N
             )
         value, sixty = parse_angle(text, axis, unit)
         degrees.append(value)
-        notices += [SIXTY_NOTICE] * sixty
+        if sixty:
+            notices.append(SIXTY_NOTICE)
     return degrees[0] % 360, degrees[1], list(dict.fromkeys(notices))
 
 

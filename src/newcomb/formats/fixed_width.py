@@ -158,15 +158,21 @@ def overruns(lines: Lines, fields: Sequence[Field]) -> list[RowFault]:
     faults = []
     starts, ends = {field.start for field in fields}, {field.end for field in fields}
     for field in (field for field in fields if field.column.text_type != "str"):
-        edges = [(field.start - 1, _DIGITS + b".")] * (field.start > 0 and field.start not in ends)
-        edges += [(field.end - 1, _DIGITS)] * (field.end not in starts)
+        edges = (
+            [(field.start - 1, _DIGITS + b".")]
+            if field.start > 0 and field.start not in ends
+            else []
+        )
+        if field.end not in starts:
+            edges.append((field.end - 1, _DIGITS))
         for place, following in edges:
             rows = np.flatnonzero(
                 lines.has(place, _DIGITS + b".-") & lines.has(place + 1, following)
             )
             name = field.column.name
             cause = f"has a number that overruns bytes {field.start + 1}-{field.end} of {name}"
-            faults += [RowFault(rows, cause, (name,))] * bool(len(rows))
+            if len(rows):
+                faults.append(RowFault(rows, cause, (name,)))
     return faults
 
 
@@ -199,5 +205,6 @@ def cut_short(
             rows &= ~flags(cells.str.contains(".", literal=True))
         lost = tuple(other.column.name for other in fields if other.start >= field.start)
         cause = f"is cut short, within {field.column.name}"
-        faults += [RowFault(np.flatnonzero(rows), cause, lost)] * bool(rows.any())
+        if rows.any():
+            faults.append(RowFault(np.flatnonzero(rows), cause, lost))
     return faults

@@ -147,7 +147,8 @@ class Pandas(Adapter):
         if index.names == [None] and type(index).__name__ in ("DatetimeIndex", "PeriodIndex"):
             # With no name it is only a doubt; epoch="index" uses it.
             self._levels, self._places["index"] = [0], self._places.get("index", len(names))
-            columns += [Column("index", description="Epoch")] * ("index" not in names)
+            if "index" not in names:
+                columns.append(Column("index", description="Epoch"))
         return TableInfo(_NAME, "pandas", columns, frame)
 
     def _series(self, name: str, rows: RowSelection) -> pl.Series:

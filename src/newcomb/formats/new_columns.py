@@ -51,7 +51,7 @@ def _describe(frame: Frame) -> dict[str, tuple[str, str, str]]:
     stems = dict(values)
     for quantity, value in VALUES.items():
         unit = "mas" if value.unit == "deg" else value.unit
-        words = f"standard error of {value.words}" + " times cos(Dec)" * (quantity == "ra")
+        words = f"standard error of {value.words}" + (" times cos(Dec)" if quantity == "ra" else "")
         stems[ERROR_STEMS[quantity]] = unit, f"stat.error;{value.ucd}", words
     for (a, b), stem in CORRELATION_STEMS.items():
         words = f"correlation of {VALUES[a].words} and {VALUES[b].words}"
@@ -111,7 +111,8 @@ def new_columns(stems: Iterable[str], suffix: str, frame: Frame) -> dict[str, Co
             ucd = ucd.replace("pos.eq.ra", f"{axes}.lon").replace("pos.eq.dec", f"{axes}.lat")
             words = re.sub("|".join(_WORDS), lambda word: _WORDS[word[0]], words)
         if stem in wanted:
-            ucd += ";meta.main" * (stem in ("ra", "dec"))
+            if stem in ("ra", "dec"):
+                ucd += ";meta.main"
             description = f"{words[0].upper()}{words[1:]} ({label(frame)})"
             columns[stem] = Column(column_name(stem, suffix), unit, ucd, description, frame)
     return columns

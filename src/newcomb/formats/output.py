@@ -103,7 +103,8 @@ class Output:
                 "objects-become-columns",
                 f"In this format, astropy reads {', '.join(plain)} as plain columns.",
             )
-            self.notices += [notice] * (notice not in self.notices)
+            if notice not in self.notices:
+                self.notices.append(notice)
         return replace(about, objects=objects)
 
     def name_what_is_dropped(self) -> None:
@@ -119,9 +120,8 @@ class Output:
             lost += [f"the metadata of {quoted(name)}" for name, f in fields if f and f.metadata]
             lost += [quoted(key) for key in self.input.parquet if key.lower()[:6] != "pandas"]
             index = rb'"kind": ?"range", ?"name": ?"'
-            lost += ["pandas' index"] * bool(
-                re.search(index, self.input.parquet.get("pandas", b""))
-            )
+            if re.search(index, self.input.parquet.get("pandas", b"")):
+                lost.append("pandas' index")
         if lost:
             self.notices.append(
                 Remark(

@@ -112,7 +112,8 @@ def _flattened(data: pl.DataFrame, output: Output) -> pl.DataFrame:
                 f"The arrays in {quoted(column.name)} are stored flat, with their shape in the "
                 "metadata. newcomb restores it, but astropy does not.",
             )
-            output.notices += [notice] * (notice not in output.notices)
+            if notice not in output.notices:
+                output.notices.append(notice)
     return data
 
 

@@ -278,7 +278,7 @@ def as_one_pixel(header: Any, axes: Axes) -> None:
     """Make it the reference point, and give it a size, without which astropy and AST refuse it."""
     key = axes.key
     for i in axes.both:
-        diagonal = [f"CD{i}_{i}{key}"] * (axes.style(header) == "CD")
+        diagonal = [f"CD{i}_{i}{key}"] if axes.style(header) == "CD" else []
         for keyword in diagonal or [f"CDELT{i}{key}"]:
             if not number(header, keyword, 0):
                 header[keyword] = (-1 if i == axes.ra else 1) / 3600 / axes.degrees(header, i)
@@ -304,7 +304,8 @@ def leave_one_of_each(header: Any) -> list[str]:
     counts, differing = Counter(iter(header)), []
     for keyword in (k for k, count in counts.items() if count > 1 and re.fullmatch(_READ, k)):
         values = [header[keyword, n] for n in range(counts[keyword])]
-        differing += [keyword] * (len(set(values)) > 1)
+        if len(set(values)) > 1:
+            differing.append(keyword)
         for _ in values[1:]:
             del header[keyword, 0]
     return differing

@@ -33,7 +33,7 @@ def convert_fits(
         if not dry_run:
             with safe_output(output, overwrite) as stream:
                 stream.writelines(pieces)
-    places = [f"HDU {number}: " * (not is_text) for number in range(len(results))]
+    places = [f"HDU {number}: " if not is_text else "" for number in range(len(results))]
     said = list(zip(places, results, strict=True))
     summary = [place + line for place, result in said for line in result.summary]
     return summary, [

@@ -29,7 +29,7 @@ _ASK = f"State the frame with {option('source')}: fk4 for B1950, fk5 for J2000, 
 
 def frame_keywords(key: str) -> list[str]:
     """RADECSYS and EPOCH are the old spellings, and have no alternates."""
-    return [f"RADESYS{key}", f"EQUINOX{key}", *["RADECSYS", "EPOCH"] * (not key)]
+    return [f"RADESYS{key}", f"EQUINOX{key}", *(["RADECSYS", "EPOCH"] if not key else [])]
 
 
 def _given(header: Any, *keywords: str) -> tuple[str, str]:
@@ -149,4 +149,4 @@ def _doubts(header: Any, dates: dict[str, Epoch]) -> list[Notice]:
                     f"{used}, though the file was written in {written[0]}. {advice}",
                 )
             ]
-    return [Notice("epoch-from-keyword", f"{used}. {advice}")] * (keyword == "EPOCH")
+    return [Notice("epoch-from-keyword", f"{used}. {advice}")] if keyword == "EPOCH" else []

@@ -50,7 +50,8 @@ _REFIT = "Refit it with a standard WCS, or convert positions measured on it."
 def frame_words(frame: Frame) -> str:
     """A pattern for the ways in which a comment names it."""
     year = rf"(?:[BJ]|EQU?)?{frame.equinox.year:g}(?:\.0*)?|" if frame.equinox else ""
-    year += "EME50|" * (frame == "fk4")
+    if frame == "fk4":
+        year += "EME50|"
     return rf"(?i)(?<![\w+/.-])(?:{year}{frame.family})(?![\w+/-]|\.[0-9])"
 
 
@@ -144,14 +145,12 @@ def stale_cards(old: Any, new: Any, turn: Turn) -> list[Notice]:
         ):
             found.append(key or "a blank card")
         elif re.search(frame_words(source), f"{text} {card.comment}"):
-            found += [key or "a blank card"] * (not key.startswith(("DATE", "MJD")))
-    native = [
-        Notice(
-            "ast-wcs-left",
-            "The header also holds a WCS in AST's own form (BEGAST_A and so on), which stays in "
-            "the old frame. Starlink's programs prefer it; remove those cards.",
-        )
-    ] * ("BEGAST_A" in old)
+            found += [] if key.startswith(("DATE", "MJD")) else [key or "a blank card"]
+    of_ast = (
+        "The header also holds a WCS in AST's own form (BEGAST_A and so on), which stays in the "
+        "old frame. Starlink's programs prefer it; remove those cards."
+    )
+    native = [Notice("ast-wcs-left", of_ast)] if "BEGAST_A" in old else []
     if not found:
         return native
     listed = ", ".join(map(printable, list(dict.fromkeys(found))[:20]))
@@ -218,7 +217,8 @@ def table_notices(header: Any) -> list[Notice]:
         for key in matching(header, r"TTYPE\d+")
         if (name := str(value(header, key, ""))) not in places and _turns(header, key, name)
     ]
-    turning += ["BPA"] * (value(header, "EXTNAME") == "BEAMS" and not turning)
+    if value(header, "EXTNAME") == "BEAMS" and not turning:
+        turning.append("BPA")
     if not is_table(header) or not (places or turning):
         return []
     table, listed = quoted(value(header, "EXTNAME", "")), map(printable, (places + turning)[:12])

@@ -91,7 +91,7 @@ def _source(
         date = None  # it is asked for if it is needed
     try:
         stated = stated_frame(header, axes.key, date)
-        relatives = [("the primary header", others[0], axes.key)] * (len(others) > 1)
+        relatives = [("the primary header", others[0], axes.key)] if len(others) > 1 else []
         relatives += [("a WCS like it", twin, "") for twin in _twins(header, axes, others)]
         for words, relative, key in relatives:
             if stated is None and (stated := stated_frame(relative, key, date)):
@@ -140,13 +140,12 @@ def _date(
     headers = [result.header, *others[:1], *_twins(result.header, axes, others)]
     framed = next((h for h in headers if any(k in h for k in frame_keywords(axes.key))), None)
     vla = framed is not None and is_vla_frame(framed, axes.key) and conversion.source == "fk4"
-    result.notices += [
-        Notice(
-            "vla-frame",
+    if vla:
+        text = (
             f"EQUINOX = {VLA_EPOCH.year} is read as CASA's B1950_VLA: the equinox B1950, at the "
-            f"epoch {VLA_EPOCH}. If it is truly the equinox, pass {fix(source=str(VLA_EPOCH))}.",
+            f"epoch {VLA_EPOCH}. If it is truly the equinox, pass {fix(source=str(VLA_EPOCH))}."
         )
-    ] * vla
+        result.notices.append(Notice("vla-frame", text))
     if request.epoch is not None:
         frame = conversion.target if conversion.backward else conversion.source
         return Epoch.parse(request.epoch, frame.scale)

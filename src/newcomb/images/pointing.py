@@ -65,7 +65,8 @@ def own_equinoxes(header: Any) -> dict[str, Epoch]:
     """The keywords that may give the equinox of a pointing."""
     years = {key: year_of(value(header, key)) for key in matching(header, _OWN_EQUINOX)}
     # Alone, EPOCH is the image's own label; which --from may have overruled.
-    years.pop("EPOCH" * ("EQUINOX" not in header), None)
+    if "EQUINOX" not in header:
+        years.pop("EPOCH", None)
     # CAT-EQUI goes with CAT-RA, which is not converted.
     others = [key[:-2] for key in matching(header, ".+RA") if key not in POINTINGS]
     return {k: y for k, y in years.items() if y and not k.startswith(tuple(others))}

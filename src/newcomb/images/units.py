@@ -40,7 +40,7 @@ def _faults_of(place: str) -> Iterator[None]:
 def convert_headers(headers: Sequence[Any], request: HeaderRequest, name: str) -> list[Converted]:
     """One result for each. Those with no summary are unchanged. `name` is the file's, if any."""
     places = [
-        f"{name}, HDU {n}: " if len(headers) > 1 else f"{name}: " * bool(name)
+        f"{name}, HDU {n}: " if len(headers) > 1 else (f"{name}: " if name else "")
         for n in range(len(headers))
     ]
     results, placed = list[Converted](), list[bool]()

@@ -53,7 +53,7 @@ class Recipe:
 
     @property
     def parts(self) -> tuple[str, ...]:
-        return ("equinox", "regional", "individual", *["zonal"] * bool(self.zones), "total")
+        return ("equinox", "regional", "individual", *(["zonal"] if self.zones else []), "total")
 
     def evaluate(self, stars: Stars, date: Array, magnitude: Any = None) -> tuple[Correction, int]:
         """Also how many stars a table of zones did not cover."""
@@ -112,7 +112,7 @@ def still_notices(rows: int) -> list[Notice]:
         f"The individual part is unknown for {counted(rows)} without proper motion, and the total "
         "leaves it out: up to 0.025 mas for each 100 mas/yr, a century from B1950.",
     )
-    return [notice] * bool(rows)
+    return [notice] if rows else []
 
 
 def _precessed_to_b1950(stars: Stars, date: Array, method: Method) -> Stars:

@@ -86,8 +86,8 @@ class Method:
             f"equinox correction {','.join(map(str, self.equinox_correction_arcsec))} arcsec",
             f"join {self.join}",
             f"precession {names.get(self.precession, self.precession)}",
-            *["offset about the B1950 pole"] * self.offset_about_b1950_pole,
-            *["E-terms at the equinox"] * self.e_terms_at_equinox,
+            *(["offset about the B1950 pole"] if self.offset_about_b1950_pole else []),
+            *(["E-terms at the equinox"] if self.e_terms_at_equinox else []),
         ]
         return f"custom ({'; '.join(parts)})"
 

@@ -99,7 +99,9 @@ def parse_name(name: str) -> Name:
                     tag="_".join(tokens[:start] + tokens[start + length :]),
                     error=error or found.error,
                     offset=offset,
-                    sense=found.sense or "south" * south or "southward" * negated,
+                    sense=found.sense
+                    or ("south" if south else "")
+                    or ("southward" if negated else ""),
                 )
     return Name(unit=unit, stated=stated)
 

@@ -19,7 +19,7 @@ def written_out(spelling: str) -> Iterator[tuple[str, dict[str, str]]]:
     """Each name that a spelling stands for, without spaces; and what is in its slots."""
     slots, template = _SLOT.findall(spelling), _SLOT.sub("{}", spelling).replace(" ", "")
     choices = [
-        [w.replace(" ", "") for w in WORDS[slot]] + [""] * bool(optional)
+        [w.replace(" ", "") for w in WORDS[slot]] + ([""] if optional else [])
         for slot, optional in slots
     ]
     keys = [slot for slot, _ in slots]

@@ -95,7 +95,7 @@ class Candidate:
     @property
     def sense(self) -> str:
         south = sense_of(self.column.note) == "south"
-        return sense_of(self.column.description) or self.name.sense or "south" * south
+        return sense_of(self.column.description) or self.name.sense or ("south" if south else "")
 
     @property
     def main(self) -> bool:
@@ -206,8 +206,10 @@ def _votes(
         by_ucd = (role.key for role in ROLES if any(fnmatchcase(ucd, p) for p in role.ucds))
         if found := next(by_ucd, None):
             votes.append((found, "UCD", _UCD))
-        elif name.quantity not in ("magnitude", "frame"):
-            votes += [(_OTHER, "UCD", _UCD)] * any(fnmatchcase(ucd, p) for p in OTHER_UCDS)
+        elif name.quantity not in ("magnitude", "frame") and any(
+            fnmatchcase(ucd, p) for p in OTHER_UCDS
+        ):
+            votes.append((_OTHER, "UCD", _UCD))
     if subject.role and not name.other:
         votes.append((subject.role, "description", _DESCRIPTION))
     elif subject.other:

@@ -239,10 +239,11 @@ def _not_stated(pair: Pair, columns: Candidates) -> FrameNotStated:
     elif said := {stated: t for t in _remarks(columns)[::-1] if (stated := frame_in_words(t))}:
         remarks = " and ".join(quoted(text, 100) for text in list(said.values())[::-1][:3])
         remedy += f" The file remarks: {remarks}."
-        remedy += (
-            " If its parts differ, put a line such as # equinox = 1950 above each; in LaTeX, "
-            "\\cutinhead{B1950 coordinates}."
-        ) * (len(said) > 1)
+        if len(said) > 1:
+            remedy += (
+                " If its parts differ, put a line such as # equinox = 1950 above each; in LaTeX, "
+                "\\cutinhead{B1950 coordinates}."
+            )
     error = FrameNotStated(
         f"{columns.info.name} does not say in which frame {quoted(pair.ra.whole.label)} and "
         f"{quoted(pair.dec.whole.label)} are."

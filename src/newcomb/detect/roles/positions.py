@@ -129,7 +129,7 @@ def in_chosen_axes(columns: Candidates, options: ColumnOptions) -> Candidates:
     if not asked:
         return next(iter(views.values()), columns)
     # Before 1958 the Lund coordinates were just "galactic". And --from outranks the names.
-    alike = ["galactic", "galactic-lund"] * asked.system.startswith("galactic")
+    alike = ["galactic", "galactic-lund"] if asked.system.startswith("galactic") else []
     alike += [] if has_position(columns) else views
     return next((views[s] for s in (asked.system, UNSTATED, *alike) if s in views), columns)
 

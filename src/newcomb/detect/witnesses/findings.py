@@ -18,12 +18,14 @@ class Check:
     settled: str = ""  # what it decided: the frame, or the unit of RA
 
     def __str__(self) -> str:
-        words = ", ".join(map(printable, self.columns)) + f" as {self.read_as}" * bool(self.read_as)
+        words = ", ".join(map(printable, self.columns)) + (
+            f" as {self.read_as}" if self.read_as else ""
+        )
         figures = f"median {angle_in_words(self.median_arcsec)}, {counted(self.rows)}"
         return (
             f"{'agrees with' if self.agrees else 'differs from'} {words} ({figures})"
-            + f", except in {len(self.outliers):,}" * bool(self.outliers)
-            + f"; that settles {self.settled}" * bool(self.settled)
+            + (f", except in {len(self.outliers):,}" if self.outliers else "")
+            + (f"; that settles {self.settled}" if self.settled else "")
         )
 
 

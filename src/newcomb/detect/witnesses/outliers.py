@@ -84,10 +84,10 @@ def outlier_notices(
     names = _names_of(trial, order[:_NAMED])
     listed = [
         f"{name} by {angle_in_words(worst[row][0] / 1000)}"
-        + f" from {worst[row][1]}" * (len(against) > 1)
+        + (f" from {worst[row][1]}" if len(against) > 1 else "")
         for row, name in zip(order, names, strict=False)
     ]
-    more = f"; and {len(order) - _NAMED:,} more" * (len(order) > _NAMED)
+    more = f"; and {len(order) - _NAMED:,} more" if len(order) > _NAMED else ""
     result, rows = max(found, key=lambda item: len(item[1]))
     text = (
         f"{counted(len(order))} {'disagrees' if len(order) == 1 else 'disagree'} with "
@@ -124,7 +124,7 @@ def _cause(
         return ""
     assert trial.sample.head
     numbers = np.asarray(trial.sample.head([]).numbers)[rows[explained]]
-    listed = ", ".join(map(str, numbers[:10])) + " and more" * (len(numbers) > 10)
+    listed = ", ".join(map(str, numbers[:10])) + (" and more" if len(numbers) > 10 else "")
     return f" {len(numbers):,} of them would agree with {words}: {trial.info.place}s {listed}."
 
 
@@ -137,5 +137,5 @@ def _names_of(trial: Trial, rows: list[int]) -> list[str]:
     for row in rows:
         cell = str(head.data[column][row] or "").strip() if column else ""
         name = f"{printable(column or '')} {printable(cell)}" if cell.isdecimal() else quoted(cell)
-        names.append(f"{trial.info.place} {head.numbers[row]}" + f" ({name})" * bool(cell))
+        names.append(f"{trial.info.place} {head.numbers[row]}" + (f" ({name})" if cell else ""))
     return names

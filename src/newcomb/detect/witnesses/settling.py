@@ -40,7 +40,9 @@ def settle_frame(trial: Trial, witnesses: WitnessSet) -> Settled | None:
             ours = tried.places(witnesses.rows)
             for index in (k for k, w in enumerate(witnesses.each) if w.fixes_frame):
                 if frame := _frame_by(index, ours, witnesses):
-                    words = "the frame" + f", and that {cause.words if cause else ''}" * bool(cause)
+                    words = "the frame" + (
+                        f", and that {cause.words if cause else ''}" if cause else ""
+                    )
                     return Settled(replace(tried, unstated=frame), index, words)
     return None
 

@@ -54,7 +54,7 @@ def prose_cards(keyword: str, lines: list[str]) -> list[tuple[str, str]]:
 def yaml_cards(text: str) -> list[tuple[str, str]]:
     """As astropy writes them: a line that goes on ends in a backslash."""
     pieces = [
-        line[k : k + YAML_WIDTH] + "\\" * (k + YAML_WIDTH < len(line))
+        line[k : k + YAML_WIDTH] + ("\\" if k + YAML_WIDTH < len(line) else "")
         for line in text.splitlines()
         for k in range(0, len(line), YAML_WIDTH)
     ]
@@ -79,7 +79,8 @@ def column_cards(n: int, column: Column) -> list[tuple[Any, ...]]:
             "Shorten it to 68 characters, or write another format.",
             code="format-cannot-hold",
         )
-    cards += [(f"NCESH{n}", True, "These cards hold backslash escapes")] * odd
+    if odd:
+        cards.append((f"NCESH{n}", True, "These cards hold backslash escapes"))
     cards += [(f"{key}{n}", word) for key, word in column.native.get("fits", {}).items()]
     if (frame := column.frame) and not is_equatorial(frame):
         cards.append((f"NCFRM{n}", str(frame), "Celestial reference frame"))
@@ -87,7 +88,8 @@ def column_cards(n: int, column: Column) -> list[tuple[Any, ...]]:
         cards.append((f"RADE{n}", frame.system.upper()))
         if frame.equinox:
             cards.append((f"EQUI{n}", frame.equinox.years(frame.scale)))
-            cards += [(f"NCEQX{n}", str(frame.equinox))] * (frame.equinox.scale != frame.scale)
+            if frame.equinox.scale != frame.scale:
+                cards.append((f"NCEQX{n}", str(frame.equinox)))
     if frame and column.epoch:
         mjd = years_to_jd(column.epoch.year, column.epoch.scale) - MJD_ZERO_JD
         cards.append((f"MJDOB{n}", round(mjd, 7), "[d] Epoch"))
@@ -109,7 +111,7 @@ def keyword_card(key: str, word: Keyword) -> Any:
         return None
     if re.fullmatch(_NUMBERS, name) and isinstance(value, str):
         return None
-    comment = _ascii(f"[{word.unit}] " * bool(word.unit) + word.comment).strip()
+    comment = _ascii((f"[{word.unit}] " if word.unit else "") + word.comment).strip()
     plain = re.fullmatch(r"[A-Z0-9_-]{1,8}", key)
     if not plain and len(key) + len(repr(value).replace("'", "''")) > 66:
         return None

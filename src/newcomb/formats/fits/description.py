@@ -159,7 +159,7 @@ def _about(header: Any, columns: int) -> About:
             of_column = re.fullmatch(OF_A_COLUMN, key)
             if key in ("COMMENT", "HISTORY", ""):
                 (about.history if key == "HISTORY" else about.comments).extend(
-                    [word] * bool(key or word)
+                    [word] if key or word else []
                 )
             elif not (re.fullmatch(STRUCTURE, key) or (of_column and int(of_column[2]) <= columns)):
                 plain = (
@@ -181,7 +181,7 @@ def _by_astropy(about: About, name: str) -> Described:
         return Described({}, About(), {})
     first, last = map(comments.index, YAML_MARKS)
     lines = comments[first + 1 : last]
-    text = "".join(line[:YAML_WIDTH] + "\n" * (len(line) <= YAML_WIDTH) for line in lines)
+    text = "".join(line[:YAML_WIDTH] + ("\n" if len(line) <= YAML_WIDTH else "") for line in lines)
     with suppress(InputError):  # another program may have cut or wrapped them
         found = astropy_header.describe(astropy_header.load(text, name))
         del comments[first : last + 1]

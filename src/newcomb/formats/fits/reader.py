@@ -149,8 +149,8 @@ def _shape(header: Any, n: int, code: str, repeat: int) -> tuple[int, ...]:
     """Of one cell, with the slowest axis first. The fastest axis of text is its strings' length."""
     axes = [int(axis) for axis in re.findall("[0-9]{1,9}", str(value(header, f"TDIM{n}", "")))]
     if not axes or not 0 < math.prod(axes) <= repeat or len(axes) > 20:
-        axes = [repeat] * (repeat != 1 or code == "A")
-    return (*reversed(axes), *[2] * (code in "CM"))
+        axes = [repeat] if repeat != 1 or code == "A" else []
+    return (*reversed(axes), *([2] if code in "CM" else []))
 
 
 def _binary(file: SourceFile, unit: Unit, info: TableInfo) -> tuple[list[Column], Decoder]:

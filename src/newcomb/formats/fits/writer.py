@@ -72,7 +72,8 @@ class _Plan:
     @property
     def axes(self) -> list[int]:
         """The fastest first."""
-        return [self.width] * (self.code == "A") + [n or 0 for n in reversed(shape_of(self.dtype))]
+        characters = [self.width] if self.code == "A" else []
+        return characters + [n or 0 for n in reversed(shape_of(self.dtype))]
 
     @property
     def size(self) -> int:
@@ -115,9 +116,12 @@ class _Plan:
         found: list[tuple[Any, ...]] = [(f"TFORM{n}", form)]
         if isinstance(self.dtype, pl.Array) and (len(self.axes) > 1 or repeat == 1):
             found.append((f"TDIM{n}", f"({','.join(map(str, self.axes))})"))
-        found += [(f"TZERO{n}", self.zero)] * bool(self.zero)
+        if self.zero:
+            found.append((f"TZERO{n}", self.zero))
         found += [] if self.null is None else [(f"TNULL{n}", self.null - self.zero)]
-        return found + [(f"NCESC{n}", True, "These cells hold backslash escapes")] * self.escape
+        if self.escape:
+            found.append((f"NCESC{n}", True, "These cells hold backslash escapes"))
+        return found
 
     def bytes_of(self, series: pl.Series) -> Any:
         flat = leaves(as_type(series, self.dtype))
@@ -189,7 +193,8 @@ def _header(table: Settled, plans: list[_Plan], output: Output) -> Any:
     for n, (column, plan) in enumerate(zip(columns, plans, strict=True), 1):
         name, *more = cards.column_cards(n, column)
         found += [name, *plan.cards(n), *more]
-    found += [("EXTNAME", cards.escaped(about.name)[:68])] * bool(about.name)
+    if about.name:
+        found.append(("EXTNAME", cards.escaped(about.name)[:68]))
     for key, value in keywords_of_frame(output.frame).items() if output.frame else ():
         found.append(
             (key, value, "[yr] Equinox" if key == "EQUINOX" else "Celestial reference frame")

@@ -71,7 +71,7 @@ def column_of(name: str, unit: str, description: str, meta: Any) -> Column:
     words = scalars(meta)
     frame = frame_in_keywords(words)
     epoch = year_of(words.get("epoch")) if frame else None
-    own = ("ucd", *["frame"] * bool(frame), *["epoch"] * bool(epoch))
+    own = ("ucd", *(["frame"] if frame else []), *(["epoch"] if epoch else []))
     rest = {key: value for key, value in mapping(meta).items() if key not in own}
     return Column(name, unit, words.get("ucd", ""), description, frame, epoch, meta=rest)
 

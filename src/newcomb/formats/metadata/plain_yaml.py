@@ -70,4 +70,4 @@ def as_yaml(value: Any, *, one_line: bool = False) -> str:
     text = yaml.dump(
         value, Dumper=_PlainDumper, sort_keys=False, default_flow_style=style, width=1 << 30
     )
-    return re.sub(r"\n(?:\.\.\.\n)?$", "", text) + "\n" * (not one_line)
+    return re.sub(r"\n(?:\.\.\.\n)?$", "", text) + ("\n" if not one_line else "")

@@ -72,6 +72,6 @@ def _spellings(words: str, style: str) -> list[str]:
         meant: units.UnitBase = parsed(words, "generic") or parsed(words, "cds")
         found = [words] if meant is not None and parsed(words, style) == meant else []
         try:
-            return found + [str(meant.to_string(style))] * (meant is not None)
+            return found + ([str(meant.to_string(style))] if meant is not None else [])
         except (ValueError, TypeError, OverflowError, AttributeError):
             return found

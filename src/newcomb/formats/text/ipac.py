@@ -112,7 +112,7 @@ def read(text: TextFile) -> Source:
             value = word if match[4] is None else _number_or_text(word)
             info.about.add(match[1], Keyword(value, match[5] or ""))
         elif (words := line.lstrip("\\ ")) in others and words.partition(" ")[0] not in described:
-            info.about.comments += [words.rstrip()] * bool(words.strip())
+            info.about.comments += [words.rstrip()] if words.strip() else []
     for key in ("fixlen", "RowsRetrieved"):  # they are about this file's own layout
         info.about.keywords.pop(key, None)
     apply_keywords(info, info.about.keywords, old_epoch=True)

@@ -147,7 +147,7 @@ def _fields(match: re.Match[str], place: str) -> list[Field]:
     if match["type"].upper() != "A" and re.match(
         r"\*?\[[^\[\]]*[A-DF-Za-df-z][^\[\]]*\]", match["text"]
     ):
-        marks = _MARKS.match("*" * match["text"].startswith("*"))
+        marks = _MARKS.match("*" if match["text"].startswith("*") else "")
     assert marks is not None  # every part is optional
     column = Column(
         "" if not match["label"].strip("-") else match["label"],

@@ -92,10 +92,6 @@ def type_notices(format: str, changes: Mapping[str, tuple[Any, Any]]) -> list[No
         for name, (old, new) in changes.items()
         if old != new and not (is_textual(old) and old.is_nested() == new.is_nested())
     ]
-    more = f"; and {len(listed) - 10:,} more" * (len(listed) > 10)
-    return [
-        Remark(
-            "types-change",
-            f"{format} lacks their types, so these change: {'; '.join(listed[:10])}{more}.",
-        )
-    ] * bool(listed)
+    more = f"; and {len(listed) - 10:,} more" if len(listed) > 10 else ""
+    text = f"{format} lacks their types, so these change: {'; '.join(listed[:10])}{more}."
+    return [Remark("types-change", text)] if listed else []

@@ -77,7 +77,8 @@ class Typing:
         """Columns that are alike, with their cells end to end."""
         alike = defaultdict[Any, list[str]](list)
         for key, possible in self._possible.items():
-            alike[possible, key in self._declared] += [key] * bool(possible)
+            if possible:
+                alike[possible, key in self._declared].append(key)
         step = max(1, _JOINED_CELLS // max(data.height, 1))
         for keys in alike.values():
             for some in (keys[k : k + step] for k in range(0, len(keys), step)):

@@ -62,9 +62,8 @@ def describe(document: Document, table: Element, kind: str) -> TableInfo:
             info.epoch_source = f"The parameter {quoted(param.get('name'))}"
         info.epoch_is_loose = not param.description and is_other_date(param.get("name"))
     for param in scope.visible("PARAM"):
-        info.remarks += [f"{_role(param)} = {param.get('value')[:30]}"] * (
-            _role(param) in ("epoch", "equinox")
-        )
+        if _role(param) in ("epoch", "equinox"):
+            info.remarks.append(f"{_role(param)} = {param.get('value')[:30]}")
     for note in document.root.within("INFO"):
         if note.get("value") in ("OVERFLOW", "ERROR"):
             notices.append(
@@ -104,10 +103,10 @@ def _role(param: Element) -> str:
     if ucd == "time.equinox" or "equinox" in (name, ending):
         return "equinox"
     if ucd == "pos.frame" or name in FRAME_KEYWORDS or ending == "coordrefframe":
-        return "system" * (param.get("value").lower() in _SYSTEMS)
+        return "system" if param.get("value").lower() in _SYSTEMS else ""
     named = name.upper() in (*EPOCH_KEYWORDS, *DATE_KEYWORDS) or ending == "epoch"
     dated = ucd == "time.epoch" or named or says(param.description, *EPOCH_OF_PLACE)
-    return "epoch" * (dated and not is_other_date(param.description))
+    return "epoch" if dated and not is_other_date(param.description) else ""
 
 
 def _is_plainly_the_epoch(param: Element) -> bool:
@@ -145,7 +144,7 @@ class _Scope:
 
         def inside(element: Element) -> Iterator[Element]:
             for child in element.children:
-                yield from [child] * (child.tag == tag)
+                yield from [child] if child.tag == tag else []
                 tidy = child.tag in ("GROUP", "RESOURCE", "DEFINITIONS") and not child.get(
                     "utype"
                 ).startswith("adhoc")
@@ -195,7 +194,7 @@ class _Scope:
             system = "galactic-lund"
         elif system == "fk4" and name.startswith("fk4-no-e"):
             system = "fk4-no-e"
-        equinox = equinox or "B1950" * (word == "ecl_fk4")
+        equinox = equinox or ("B1950" if word == "ecl_fk4" else "")
         frame = None
         with suppress(InputError):
             frame = Frame(system, (SYSTEMS[system].equinox and equinox) or None) if system else None
@@ -204,9 +203,8 @@ class _Scope:
                 "frames-conflict",
                 f"A COOSYS says {frame}, and is used; but a PARAM gives the equinox {stated[1]}.",
             )
-            self.notices += [notice] * (
-                notice not in self.notices and len(self.visible("COOSYS")) == 1
-            )
+            if notice not in self.notices and len(self.visible("COOSYS")) == 1:
+                self.notices.append(notice)
         return frame, year_of(coosys.get("epoch")) or (own[1] if own else None)
 
     def _by_parameters(self, groups: list[Element], equinox: Epoch | None) -> Frame | None:

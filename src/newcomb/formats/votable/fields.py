@@ -32,7 +32,10 @@ class Storage(NamedTuple):
         if not 0 < math.prod(fixed) <= MAX_LINE_BYTES and TYPES.get(datatype, "str") != "str":
             raise ValueError(f"the arraysize {arraysize}")
         return cls(
-            datatype, (*fixed, *[2] * datatype.endswith("Complex")), arraysize.endswith("*"), null
+            datatype,
+            (*fixed, *([2] if datatype.endswith("Complex") else [])),
+            arraysize.endswith("*"),
+            null,
         )
 
     @property

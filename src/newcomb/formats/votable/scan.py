@@ -36,7 +36,8 @@ class Element:
 
     def within(self, *tags: str) -> Iterator["Element"]:
         for child in self.children:
-            yield from [child] * (child.tag in tags)
+            if child.tag in tags:
+                yield child
             yield from child.within(*tags)
 
     def ancestors(self) -> Iterator["Element"]:

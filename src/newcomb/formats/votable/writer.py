@@ -53,7 +53,7 @@ def _tag(name: str, attributes: dict[str, Any], content: str = "") -> str:
 
 
 def _system_id(frame: Frame, epoch: Epoch | None = None) -> str:
-    return str(frame).replace(":", "_") + f"_epoch_{epoch}" * bool(epoch)
+    return str(frame).replace(":", "_") + (f"_epoch_{epoch}" if epoch else "")
 
 
 def _system_word(frame: Frame) -> str:
@@ -109,7 +109,7 @@ def _param(name: str, word: Keyword) -> str:
         else str(value).lower().replace("nan", "NaN").replace("inf", "Inf")
     )
     attributes = {
-        "name": name, "datatype": kind, "arraysize": "*" * kind.endswith("har"),
+        "name": name, "datatype": kind, "arraysize": "*" if kind.endswith("har") else "",
         "unit": standard_unit(word.unit, "vounit"), "ucd": _ucd(word.ucd), "value": text,
     }  # fmt: skip
     return _tag("PARAM", attributes, _description(word.comment))
@@ -162,7 +162,8 @@ def start(output: Output, plans: Sequence[Plan]) -> str:
             xml.append(_tag("TIMESYS", {"ID": (reference := f"time_{k}"), **time}))
         attributes = {
             "name": column.name, **stored.attributes(), "unit": column.unit,
-            "ucd": _ucd(column.ucd), "ref": reference, "xtype": "timestamp" * stored.is_date,
+            "ucd": _ucd(column.ucd), "ref": reference,
+            "xtype": "timestamp" if stored.is_date else "",
             **{key: column.meta[key] for key in ("xtype", "utype") if key in column.meta},
             **column.native.get("votable", {}),
         }  # fmt: skip
@@ -256,7 +257,7 @@ def _cell(series: pl.Series, stored: Plan) -> pl.Series:
     )
     return (
         ragged(flat, counts * each)
-        .list.join(" " * (leaf_type(series.dtype) != pl.String))
+        .list.join(" " if leaf_type(series.dtype) != pl.String else "")
         .alias(series.name)
     )
 

@@ -206,7 +206,9 @@ def _field_columns(rows: SourceList) -> dict[str, Column]:
     names = rows.names[len(rows.parts) :]
     dated = "csys" in map(str.lower, names)
     return {
-        name: Column(name, optional=True, alias="equinox" * (dated and name.lower() == "date"))
+        name: Column(
+            name, optional=True, alias="equinox" if dated and name.lower() == "date" else ""
+        )
         for name in names
     }
 

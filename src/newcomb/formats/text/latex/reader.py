@@ -188,7 +188,8 @@ def _as_csv(table: Table) -> bytes:
             if found and NUMBER.fullmatch(value := row.cells[k][: found.start()]):
                 row.cells[k], notes.setdefault(k, {})[number] = value, found[0].strip()
     lines = [f"# {words}" for line, words in table.prose if line < 0]
-    lines += [joined(table.names + [f"n_{table.names[k]}" for k in notes])] * bool(table.names)
+    if table.names:
+        lines.append(joined(table.names + [f"n_{table.names[k]}" for k in notes]))
     body = [(line, f"# {words}") for line, words in table.prose if line >= 0]
     for number, row in enumerate(table.rows):
         body.append((row.line, joined(row.cells + [own.get(number, "") for own in notes.values()])))
