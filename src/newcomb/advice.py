@@ -23,7 +23,7 @@ PLAN_ONLY = frozenset(
     {
         "layout", "lines", "comment", "header", "unit_line", "names", "row_names", "padded",
         "short_rows", "position_form", "name_words", "frame_place", "most_rows_framed",
-        "continuations", "heading_line", "count", "decimal", "thousands",
+        "continuations", "heading_line", "containing", "count", "gaps", "decimal", "thousands",
         "main_frame", "overrule", "row_system", "sections",
         "epoch_sections", "errors", "watch_signs", "watch_frames", "id", "columns", "rows",
     }

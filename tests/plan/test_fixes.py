@@ -58,7 +58,7 @@ def test_the_first_fix_gives_the_known_answer(folder, case, monkeypatch, tmp_pat
     monkeypatch.chdir(folder)
     path, keywords, output = parts_of(case)[0], keywords_of(case), tmp_path / "out.csv"
     for message in messages(path, output, keywords):
-        if message.fixes and message.code != "ambiguous-layout":
+        if message.fixes:
             after = messages(path, output, with_fix(keywords, message.fixes[0]))
             assert not any(isinstance(m, Exception) for m in after), (str(message), after)
             assert has_its_places(Run(0, output.read_text(), ""), case), str(message)

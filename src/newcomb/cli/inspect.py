@@ -66,6 +66,9 @@ def _print(found: "Inspection", *, complete: bool, checked: bool) -> None:
     if info is None:
         return
     print(f"{info.name}: {printable(info.format)}")
+    if found.layout.rejected:
+        print(f"layout: {found.layout.evidence['layout']}")
+        print("\n".join(f"rejected: {words}" for words in found.layout.rejected))
     if not (complete and detection):  # the columns are what the remedy needs
         _print_columns(info, {})
         return

@@ -98,6 +98,8 @@ def detect(
     assumed = doubted - (flat_of(asked).keys() - set(asked.assumed))
     keys = found.keys | of_layout
     reading = reading_of(keys, assumed, search.columns.labels)
+    if _is_guessed(of_layout, asked) and not search.confirming:
+        reading = replace(reading, layout_is_guess=True)
     if not isinstance(keys["epoch"], str | bool):  # an array, which only the caller has
         del keys["epoch"]
     return Detection(
@@ -111,6 +113,15 @@ def detect(
         bool(search.confirming),
         len(sample.head([]).numbers) if sample.head else 0,
     )
+
+
+def _is_guessed(of_layout: Flat, asked: Plan) -> bool:
+    """Whether it is only our guess where each cell of a line ends."""
+    if of_layout.get("layout") not in ("words", "phrases", "spaced", "aligned", "list", "fixed"):
+        return False
+    given = (key for key in flat_of(asked) if key not in asked.assumed)
+    placed = any(key == "layout" or key.endswith((".bytes", ".words")) for key in given)
+    return "layout" in asked.assumed or not placed
 
 
 def with_target_date(

@@ -9,7 +9,7 @@ _MOTION = ("pm_ra", "pm_dec", "pm", "pm_angle")
 _OF_ROWS = ("overrule", "main_frame", "row_system")
 _OF_TEXT = (
     "layout", "padded", "heading_line", "header", "unit_line", "names", "row_names",
-    "position_form", "name_words", "frame_place", "most_rows_framed", "decimal",
+    "position_form", "name_words", "frame_place", "most_rows_framed", "decimal", "gaps",
 )  # fmt: skip
 # For each key, those that hold only for its present value.
 _RESTS_ON_COLUMNS = {

@@ -25,7 +25,9 @@ class Layout:
     header: int = 0
     unit_line: int = 0
     lines: Span = field(default_factory=Span)
+    containing: str = ""
     count: str = "characters"
+    gaps: tuple[int, ...] = ()
     names: tuple[str, ...] = ()
     row_names: bool = False
     short_rows: str | bool = "notice"
@@ -39,7 +41,7 @@ class Layout:
     @classmethod
     def of(cls, flat: Mapping[str, Any]) -> Self:
         given = {f.name: flat[f.name] for f in fields(cls) if f.name in flat}
-        given |= {key: tuple(as_list(given[key])) for key in ("comment", "names") if key in given}
+        given |= {k: tuple(as_list(given[k])) for k in ("comment", "names", "gaps") if k in given}
         if "lines" in given:
             given["lines"] = Span.parse(given["lines"])
         if given.get("encoding") == "auto":

@@ -140,6 +140,10 @@ def changed(plan: Plan, flat: Mapping[str, Any], notices: Iterable[Notice] | Non
     return plan_of(plan._flat | dict(flat), plan._assumed, plan._evidence, kept)
 
 
+def assuming(plan: Plan, key: str) -> Plan:
+    return plan_of(plan._flat, [*plan._assumed, key], plan._evidence, plan._notices)
+
+
 def overruled(plan: Plan, flat: Mapping[str, Any]) -> Plan:
     """With the user's later word, such as options. Those keys are then settled."""
     stale = outdated(plan._flat, flat)

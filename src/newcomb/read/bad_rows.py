@@ -40,7 +40,7 @@ class BadRows:
         columns = tuple(dict.fromkeys(self.columns + other.columns))
         return BadRows(self.lines + other.lines, first[:_NAMED], columns)
 
-    def _listing(self) -> str:
+    def listing(self) -> str:
         lines = [example.message for example in self.first]
         if self.count > len(lines):
             lines.append(f"... and {self.count - len(lines):,} more.")
@@ -49,7 +49,7 @@ class BadRows:
     def error(self, remedy: str = "") -> InputError:
         total = f"\n{counted(self.count)} cannot be read." if self.count > 1 else ""
         return InputError(
-            self._listing() + total,
+            self.listing() + total,
             f"{remedy or self.first[0].remedy}, or pass {fix(on_error='blank')} to leave such "
             "rows unconverted.",
             code="bad-rows",
@@ -58,7 +58,7 @@ class BadRows:
         )
 
     def notice(self) -> Notice:
-        text = f"{counted(self.count)} could not be read, and stay unconverted:\n{self._listing()}"
+        text = f"{counted(self.count)} could not be read, and stay unconverted:\n{self.listing()}"
         return Remark("unconverted", text, columns=self.columns, lines=self.lines)
 
 

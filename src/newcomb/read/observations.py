@@ -14,6 +14,7 @@ from newcomb.read.bad_rows import BadRows
 from newcomb.read.reading import Angle, Reading
 from newcomb.theory.constants import Array, Mask
 
+_MISFIT_SHARE = 0.1
 # With fewer values, all under 24 may well be chance, so --strict lets them pass.
 _HOURS_SUSPICION_ROWS = 3
 # A little beyond Barnard's star (10.4 arcsec a year) and Proxima Centauri (768 mas).
@@ -59,6 +60,25 @@ class Observations:
     def error(self) -> InputError:
         """For the bad rows."""
         return self.bad.error(self._common_remedy())
+
+    def misfit_error(self, name: str) -> InputError | None:
+        """If so many rows break a layout that the others cannot be trusted."""
+        misfits = self.counts["misfit"]
+        rows = misfits + self.counts["with a position"]
+        if misfits < 2 or misfits <= _MISFIT_SHARE * rows:
+            return None
+        remedy = self._common_remedy() or (
+            f"Save its plan with newcomb inspect {option('save_plan')}, correct that, and give it "
+            f"to {option('plan')}. If the plan is right, take layout off its list of assumed keys"
+        )
+        return InputError(
+            f"{self.bad.listing()}\n{misfits:,} of {counted(rows)} break the layout that was "
+            f"guessed for {name}, so the others may be misread.",
+            f"{remedy}.",
+            code="layout-does-not-fit",
+            columns=self.bad.columns,
+            lines=self.bad.lines,
+        )
 
     def _common_remedy(self) -> str:
         rows = self.counts["with a position"] + self.bad.count

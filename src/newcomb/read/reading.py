@@ -88,6 +88,7 @@ class Reading:
     watch_signs: tuple[str, ...] = ()
     watch_frames: tuple[str, ...] = ()
     identifier: str | None = None  # the column that says which object a row is
+    layout_is_guess: bool = False  # so that many rows which break it show it to be wrong
 
     @property
     def has_motion(self) -> bool:

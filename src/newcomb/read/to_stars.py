@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 
 from newcomb.advice import fix, option
 from newcomb.core.conversion import Conversion
@@ -115,8 +116,13 @@ def _parse(
             faults.words[fault.rows] = True
         elif not fault.columns or needed & set(fault.columns):
             faults.add(fault.rows, [], fault.cause)
+    unsplit = faults.bad.copy()
     _check_frames(reader, frames)
+    not_mean_places = faults.bad & ~unsplit
     stars = _stars(reader, reading.row_epochs.years(batch, info.epoch_lines, reading.frame.scale))
+    if info.lines and faults.bad.any():
+        unread = faults.bad & ~not_mean_places & np.isnan(stars.ra_deg + stars.dec_deg)
+        _count_misfits(reader, unsplit | unread, whole)
     magnitude, angle = (reader.number(n) if n else None for n in map(reading.numbers.get, _BESIDE))
     if angle is not None:
         number = replace(reading.numbers["position_angle"], optional=True)
@@ -129,6 +135,25 @@ def _parse(
     _note_gaps(reader, stars, target_date)
     reader.seen.bad, reader.seen.suspect = faults.summary(), faults.suspects
     return StarBatch(batch, stars, magnitude, angle, target_date, reader.seen)
+
+
+def _count_misfits(reader: CellReader, rows: Mask, whole: Batch) -> None:
+    """Those of them that have digits for a position. Nines and zeros are placeholders."""
+    reading, indices = reader.reading, np.flatnonzero(rows)
+    parts = (
+        reader.cells(name).gather(indices) for name in reading.ra.columns + reading.dec.columns
+    )
+    text = pl.select(
+        pl.concat_str(list(map(cells.as_text, parts)), separator=" ", ignore_nulls=True)
+    )
+    # A line that could not be split stands whole in the first column.
+    lines = whole.data.to_series().gather(
+        indices if reader.among is None else reader.among[indices]
+    )
+    texts = text.to_series().replace("", None).fill_null(cells.as_text(lines))
+    numeric = texts.str.contains(r"[0-9][\s:.,hd]+[+−-]?\s?[0-9]|[0-9]{5}")
+    placeholder = texts.str.contains(r"99[\s:]+99") | ~texts.str.contains("[1-8]")
+    reader.seen.counts["misfit"] += int((numeric & ~placeholder).sum())
 
 
 def _note_gaps(reader: CellReader, stars: Stars, target_date: Array | None) -> None:

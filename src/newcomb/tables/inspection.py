@@ -3,7 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
@@ -11,7 +11,7 @@ from newcomb.core.frames import Frame
 from newcomb.core.stars import Stars
 from newcomb.detect.assumed import drafted
 from newcomb.detect.found import Found
-from newcomb.detect.layout.gaps import columns_at_gaps
+from newcomb.detect.layout.digits.columns import columns_at_gaps
 from newcomb.detect.opening import refuse_if_forked, table_in
 from newcomb.detect.planning import Detection, Purpose, detect
 from newcomb.detect.sample import Sample
@@ -22,9 +22,8 @@ from newcomb.formats.registry import marked_layout
 from newcomb.formats.source_file import SourceFile, open_source
 from newcomb.formats.text.delimited.line_kinds import row_sample
 from newcomb.formats.text.lines import TextFile
-from newcomb.plan.keys import column_key
 from newcomb.plan.layout import Layout
-from newcomb.plan.model import Plan, changed, flat_of, plan_of
+from newcomb.plan.model import Plan, assuming, changed, flat_of, plan_of
 from newcomb.read.observations import Observations
 from newcomb.read.reading import Reading
 from newcomb.tables.dask_frames import lazy_sample
@@ -48,6 +47,7 @@ class Inspection:
     detection: Detection | None = None
     first_rows: list[tuple[int, Stars]] = field(default_factory=list)  # each with its line or row
     rows_by_frame: Counter[Frame] = field(default_factory=Counter)
+    layout: Found = field(default_factory=Found)
 
     @property
     def has_draft(self) -> bool:
@@ -129,15 +129,16 @@ def _inspected(open_by: Callable[[Plan], _Table], options: Options) -> Inspectio
             layout.keys | flat_of(guessed), assumed, layout.evidence, [stops[-1].as_notice()]
         )
         return Inspection(draft, stops, tables[-1].info if tables else None)
-    found = Inspection(detection.plan, stops, tables[-1].info, detection)
+    found = Inspection(detection.plan, stops, tables[-1].info, detection, layout=tables[-1].layout)
     _read_all(found, tables[-1], detection)
     return found
 
 
 def _read_all(found: Inspection, table: _Table, detection: Detection) -> None:
     reading, seen = detection.reading, Observations()
+    lenient = replace(reading, layout_is_guess=False)  # that stop comes after the last row
     pipeline = Pipeline(
-        table.info, reading, lambda rows: len(rows.stars), RunOptions(on_error="blank")
+        table.info, lenient, lambda rows: len(rows.stars), RunOptions(on_error="blank")
     )
     for _, parts in pipeline.over(table.batches(reading)):
         for rows, count in parts:
@@ -147,6 +148,9 @@ def _read_all(found: Inspection, table: _Table, detection: Detection) -> None:
             if len(found.first_rows) < _FIRST_ROWS or not rows.batch.origin:
                 found.first_rows += [(int(number), rows.stars[k : k + 1]) for k, number in numbers]
         found.first_rows = sorted(found.first_rows, key=lambda row: row[0])[:_FIRST_ROWS]
+    if reading.layout_is_guess and (error := seen.misfit_error(table.info.name)):
+        found.stops.append(error)
+        found.plan = assuming(found.plan, "layout")
     notices = [
         *(stop.as_notice() for stop in found.stops),
         *table.info.notices,
@@ -167,7 +171,6 @@ def _cut_at_gaps(file: SourceFile, draft: Plan) -> Plan:
     lines = TextFile(file, layout.encoding, layout.comment).head(
         layout.lines.first - 1, layout.lines.last
     )
-    spans = columns_at_gaps(row_sample(lines, 0))
-    columns = {column_key(f"col{k}", "bytes"): str(span) for k, span in enumerate(spans, 1)}
+    columns = columns_at_gaps(row_sample(lines, 0).to_list())
     kept = {k: v for k, v in keys.items() if k not in ("names", "header", "unit_line", "decimal")}
     return plan_of(kept | {"layout": "fixed"} | columns, draft.assumed, {}, draft.notices)

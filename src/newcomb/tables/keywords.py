@@ -34,7 +34,9 @@ class PlanKeywords(TypedDict, total=False):
     header: int | None
     unit_line: int | None
     lines: str | None
+    containing: str | None
     count: str | None
+    gaps: Sequence[int] | None
     names: Sequence[str] | None
     row_names: bool | None
     short_rows: bool | str | None

@@ -30,15 +30,17 @@ class Pipeline(Generic[Result]):
     ) -> Iterator[tuple[Batch, list[tuple[StarBatch, Result]]]]:
         """Each batch with the step's result for the rows of each frame in it.
 
-        Unless bad rows are to be kept, they stop the run.
+        Unless bad rows are to be kept, they stop the run. So do many that break a guessed layout.
         """
-        seen = Observations()
+        seen, stops = Observations(), self.options.on_error == "stop"
         for batch in batches:
             parts = parse_batch(self.info, self.reading, batch)
-            if self.options.on_error == "stop":
+            if stops or self.reading.layout_is_guess:
                 seen = sum((rows.seen for rows in parts), seen)
             # After a bad row the rest is only checked, so that the message can give the count.
-            if not seen.bad.lines:
+            if not (stops and seen.bad.lines):
                 yield batch, [(rows, self.step(rows)) for rows in parts]
-        if seen.bad.lines:
+        if self.reading.layout_is_guess and (error := seen.misfit_error(self.info.name)):
+            raise error
+        if stops and seen.bad.lines:
             raise seen.error()

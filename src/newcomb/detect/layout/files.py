@@ -40,7 +40,7 @@ def find_layout(file: SourceFile, wishes: Wishes) -> Found:
     try:
         find_text_layout(text, wishes._replace(keys={**given, **found.keys}), found)
     except InputError as error:
-        raise error.reworded(f"{error.cause_template} {unused_readme}".strip()) from None
+        raise error.reworded(f"{error.cause_template}\n{unused_readme}".strip()) from None
     if unused_readme and (not found.keys.get("header") or "header" in found.doubted()):
         found.decide("readme", False)
         advice = f"If that is right, pass {fix(readme=False)}."

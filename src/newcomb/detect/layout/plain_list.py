@@ -127,10 +127,10 @@ def _ambiguous(choice: BestSplit, name: str) -> InputError:
             for axis in ("ra", "dec")
         )
         ra, dec = map(list, words)
-        options.append(fix(ra=ra, dec=dec))
+        # Where RA and Dec touch, they are one word.
+        options.append(fix(ra=ra, dec=dec) if ra and dec else fix(**split.keys()))
     return InputError(
         f"{name} has no header, and its position could be read in two ways: {choice.both()}.",
-        f"Name the words by their numbers, with {options[0]} or with {options[1]}; or add a "
-        "header.",
+        f"Choose with {options[0]} or with {options[1]}; or add a header.",
         code="ambiguous-layout",
     )

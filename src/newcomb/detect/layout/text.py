@@ -53,6 +53,7 @@ class TextLayout:
     has_headings: bool = False  # on the line above, over several names
     row_names: bool = False
     by_names: bool = False  # the header is known by its names
+    is_ragged: bool = False  # most rows lack its delimiter
 
 
 def _delimiters(keys: Mapping[str, Any], lines: list[str]) -> list[str]:
@@ -184,7 +185,8 @@ class Detector:
                 spaced[0], index, start, unit_line, notices + spaced[1], row_names=numbered
             )
 
-        widest = max((len(split(line, delimiter)) for line in sample.head(50)), default=0)
+        widths = [len(split(line, delimiter)) for line in sample.head(50)]
+        widest = max(widths, default=0)
         if widest == 1:  # rows of any other wrong width are reported one by one
             return None
         boxed = is_boxed(names, delimiter)
@@ -194,7 +196,8 @@ class Detector:
         padded = delimiter == "|" or f" {delimiter}" in header or f"{delimiter} " in header
         headed = not (boxed or numbered) and self._has_headings(index, names, delimiter)
         rows = Separated(names, delimiter, padded, boxed)
-        return TextLayout(rows, index, start, unit_line, notices, headed, numbered and not boxed)
+        found = TextLayout(rows, index, start, unit_line, notices, headed, numbered and not boxed)
+        return replace(found, is_ragged=widths.count(1) * 2 > len(widths))
 
     def _lines_under(
         self, index: int, start: int, delimiter: str
@@ -287,9 +290,14 @@ class Detector:
             return None
         return TextLayout(rows, self.content[first], self.content[first], notices=listed.notices)
 
+    def _cuts_out_angles(self, delimiter: str) -> bool:
+        rows = [split(self.lines[i], delimiter) for i in self.content[-3:]]
+        return delimiter != " " and all("ra" in guess_names([cells]) for cells in rows)
+
     def _by_shape(self) -> TextLayout | None:
         """A table whose names say nothing, or that has none."""
-        for delimiter in self.delimiters:
+        # One that cuts out a position goes first: a bar may stand within a cell, as in XEphem's.
+        for delimiter in sorted(self.delimiters, key=lambda d: not self._cuts_out_angles(d)):
             table = [(i, split(self.lines[i], delimiter)) for i in self.content]
             [(width, times)] = Counter(len(cells) for _, cells in table).most_common(1) or [(0, 0)]
             if width < 2 or times * 2 <= len(table):

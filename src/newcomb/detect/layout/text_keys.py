@@ -8,6 +8,7 @@ import polars as pl
 
 from newcomb.detect.found import Found
 from newcomb.detect.layout.conventions import decimal_marks, in_hours, motion_units, with_fields
+from newcomb.detect.layout.digits.choice import by_digits, doubts_again
 from newcomb.detect.layout.text import Detector, TextLayout
 from newcomb.detect.layout.wishes import Wishes
 from newcomb.errors import InputError, quoted
@@ -36,7 +37,8 @@ from newcomb.vocabulary.phrases import YEAR
 from newcomb.vocabulary.row_frames import setting
 
 _HEADERS_TRIED = 60  # lines above the range that a plan gives
-_MOST_LATE_LINES = 50
+_MOST_LATE_LINES, _FEW_LINES = 50, 10
+_NO_LAYOUT = ("unknown-layout", "ambiguous-layout")
 _MAY_STATE_FRAME = (
     rf"(?:\s|\()(?:[BJ]{YEAR}|(?:1950|2000)(?:\.0*)?|(?i:fk[45]|icrs|r[bj]|app))(?:[\s)]|$)"
 )
@@ -50,6 +52,8 @@ def find_text_layout(text: TextFile, wishes: Wishes, found: Found) -> None:
     elif layout.layout == "fixed" or layout.spans("words"):
         if "count" not in found.keys:
             _choose_count(part, layout, found)
+        if "layout" in wishes.assumed and (again := doubts_again(text, part, wishes)):
+            found.add(again)
     elif wishes.doubts_layout or "lines" not in found.keys:
         with suppress(InputError):  # it can be read as it is, but there may be more to say
             _detect(text, part, wishes, found)
@@ -70,7 +74,7 @@ def find_text_layout(text: TextFile, wishes: Wishes, found: Found) -> None:
 
 
 def _is_enough(keys: Flat, layout: Layout) -> bool:
-    if layout.spans("bytes") or layout.spans("words") or layout.layout in ("fixed", "aligned"):
+    if layout.spans("bytes") or layout.spans("words") or layout.layout == "aligned":
         return "layout" in keys
     needed = NEEDED_KEYS.get(layout.layout)
     named = layout.header or layout.names
@@ -98,7 +102,25 @@ def _choose_count(part: Part, layout: Layout, found: Found) -> None:
 
 
 def _detect(text: TextFile, part: Part, wishes: Wishes, found: Found) -> None:
-    shape = _shape(text, part, wishes, Layout.of(found.keys))
+    """By the words of the lines, unless their digits show a better way."""
+    try:
+        shape = _shape(text, part, wishes, Layout.of(found.keys))
+    except InputError as error:
+        # In a few lines, the numbers of their words say more than the places of their digits.
+        stops = error.code != "ambiguous-layout" or len(part.lines) >= _FEW_LINES
+        if error.code not in _NO_LAYOUT or not (
+            fixed := by_digits(text, part, wishes, None, stops=stops)
+        ):
+            raise
+        found.add(fixed)
+        return
+    if fixed := by_digits(text, part, wishes, shape):
+        found.add(fixed)
+    else:
+        _take(shape, text, part, wishes, found)
+
+
+def _take(shape: TextLayout, text: TextFile, part: Part, wishes: Wishes, found: Found) -> None:
     rows, keys = shape.rows, _keys_of(shape, part)
     has_header = shape.header < shape.start
     given, seen = found.keys.get("layout", keys["layout"]), keys["layout"]

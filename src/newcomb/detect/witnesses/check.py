@@ -10,6 +10,7 @@ from newcomb.core.frames import Frame
 from newcomb.detect.doubts.account import account
 from newcomb.detect.roles.frames import FrameNotStated
 from newcomb.detect.roles.positions import SeveralPositions
+from newcomb.detect.roles.search import naming
 from newcomb.detect.witnesses.causes import (
     SURE,
     Cause,
@@ -23,11 +24,12 @@ from newcomb.detect.witnesses.outliers import outlier_notices, outliers
 from newcomb.detect.witnesses.settling import Settled, open_units, settle_frame, unchecked_rows
 from newcomb.detect.witnesses.systems import finer_frames
 from newcomb.detect.witnesses.trial import Places, RowIndices, Trial
-from newcomb.detect.witnesses.witness import find_witnesses
+from newcomb.detect.witnesses.witness import EQUINOXES, find_witnesses
 from newcomb.detect.witnesses.witness_set import WitnessResult, WitnessSet
 from newcomb.errors import InputError, Notice, Remark, counted, quoted
 
 _MOST_POSITIONS = 4
+_USUAL_EQUINOXES = ("J2000", *EQUINOXES)  # for a second position; the likeliest first
 
 
 @dataclass
@@ -229,31 +231,64 @@ def _checks(
     ]
 
 
+def _others(verdict: Verdict, error: SeveralPositions) -> list[WitnessResult]:
+    """Of the positions that could be meant, those that confirm this one."""
+    meant = (r for r in verdict.results if r.witness.columns[0] in error.columns)
+    return [r for r in meant if r.agreement.grade > (0 if r.version.words else 1)]
+
+
+def _other_equinoxes(verdict: Verdict, error: SeveralPositions) -> list[str]:
+    """Those in which the other positions agree, if they state none and it is not this one's."""
+    own = verdict.trial.search.reading.frame
+    found = (r.version.words for r in _others(verdict, error) if r.version.words in EQUINOXES)
+    return [words for words in found if Frame.parse(words).equinox != own.equinox]
+
+
+def _in_the_frame(agreeing: list[Verdict], error: SeveralPositions) -> Verdict:
+    """Precession shows how far apart two equinoxes are, but not which they are.
+
+    So where either position would do, the one is taken that leaves the other in J2000.
+    """
+
+    def oddness(verdict: Verdict) -> int:
+        return min(map(_USUAL_EQUINOXES.index, _other_equinoxes(verdict, error)), default=0)
+
+    best, *rivals = sorted(agreeing, key=oddness)
+    pair, frame = best.trial.search.pair, best.trial.search.reading.frame
+    if rivals and not any(r.witness.same_object and r.agreement.holds for r in best.results):
+        theirs = " and ".join(_other_equinoxes(best, error)) or "the same"
+        text = (
+            f"{quoted(pair.ra.whole.label)}, {quoted(pair.dec.whole.label)} is taken as the "
+            f"position in {frame}, since the other is then in {theirs}. If that is right, pass "
+            f"{naming(pair)}; if the other is meant, {naming(rivals[0].trial.search.pair)}."
+        )
+        best.notices.insert(0, Notice("position-assumed", text, columns=error.columns))
+    return best
+
+
 def _finest(trial: Trial, error: SeveralPositions) -> Verdict:
-    """Of positions that agree, it matters only which is given most finely."""
+    """Of positions that agree, take the one that is in the frame; or else the finest."""
     verdicts = []
-    for pick in range(len(error.columns) * (len(error.columns) <= _MOST_POSITIONS)):
+    for pick in range(len(error.columns) if len(error.columns) <= _MOST_POSITIONS else 0):
         with suppress(InputError):
             verdicts.append(_examine(replace(trial, pick=pick)))
+    agreeing = [
+        v for v in verdicts if not v.error and len(_others(v, error)) + 1 == len(error.columns)
+    ]
+    if any(_other_equinoxes(verdict, error) for verdict in agreeing):
+        return _in_the_frame(agreeing, error)
     steps = [verdict.trial.places().written_deg for verdict in verdicts]
     # Of those that are about as fine, the first in the file is usually the original.
     fine = [v for v, step in zip(verdicts, steps, strict=True) if step <= 1.5 * min(steps)]
-    best = fine[0] if fine else None
-    if best and not best.error:
-        pair = best.trial.search.pair
-        agreeing = {t.witness.columns[0] for t in best.results if t.agreement.grade == 2}
-        if agreeing | {pair.ra.whole.label} >= set(error.columns):
-            how = "the finest" if len(fine) < len(verdicts) else "the first"
-            best.notices.insert(
-                0,
-                Remark(
-                    "finest-position",
-                    f"The table's {len(error.columns)} positions agree, and {how} is converted: "
-                    f"{pair}. Choose another with {option('source')}, or with {option('ra')} and "
-                    f"{option('dec')}.",
-                ),
-            )
-            return best
+    if fine and any(verdict is fine[0] for verdict in agreeing):
+        how = "the finest" if len(fine) < len(verdicts) else "the first"
+        text = (
+            f"The table's {len(error.columns)} positions agree, and {how} is converted: "
+            f"{fine[0].trial.search.pair}. Choose another with {option('source')}, or with "
+            f"{option('ra')} and {option('dec')}."
+        )
+        fine[0].notices.insert(0, Remark("finest-position", text))
+        return fine[0]
     said = [v.error.template for v in verdicts if v.error]
     said += [notice.template for verdict in verdicts for notice in verdict.notices]
     raise error.reworded("\n".join([error.cause_template, *said[:1]]))

@@ -1,6 +1,6 @@
 """Rows that a plan cuts at fixed places. What no column claims is left alone."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,13 +10,15 @@ import polars as pl
 from newcomb.errors import printable
 from newcomb.formats.model import RowFault
 from newcomb.formats.text.delimited.spaced import Spaced
-from newcomb.formats.text.ledger import has_numbers
+from newcomb.formats.text.ledger import has_numbers, has_position
 from newcomb.vocabulary.cells import flags
+from newcomb.vocabulary.names import parse_name
 
 # It stands for the further bytes of a letter, so that a byte is a place. It is no character.
 _FILLER = "\ufdd2"
 _LETTERS_BY_SIZE = {2: "\u0080-\u07ff", 3: "\u0800-\uffff", 4: "\U00010000-\U0010ffff"}
 _LEAST_DIGITS = 4  # of any position
+_NUMBER = r"^\s*[+-]?[0-9.]+\s*$"
 
 
 def one_place_a_byte(lines: pl.Series) -> pl.Series:
@@ -30,6 +32,7 @@ def one_place_a_byte(lines: pl.Series) -> pl.Series:
 class Fixed(Spaced):
     in_bytes: bool = False  # the file lines up by the bytes of UTF-8, and not by characters
     decimals: Mapping[str, int] = field(default_factory=dict)  # implied, by column
+    gaps: Sequence[int] = ()  # the bytes in which no row has a digit
 
     def _placed(self, lines: pl.Series) -> pl.Series:
         return one_place_a_byte(lines) if self.in_bytes else lines
@@ -46,25 +49,46 @@ class Fixed(Spaced):
         for k, (name, span) in enumerate(zip(self.names, self.spans, strict=True)):
             if self.decimals.get(name) and span.last:
                 found[k] = _with_point(found[k], span.last - span.first + 1, self.decimals[name])
-        wordy = ~lines.str.contains(rf"(?:[0-9][^0-9]*){{{_LEAST_DIGITS}}}")
-        return found, wordy & lines.str.contains(r"[a-z]{2}\s+[A-Za-z]") & ~self._has_number(
-            found, wordy
-        )
+        return found, self._are_words(lines, found)
 
-    def _has_number(self, cells: list[pl.Series], among: pl.Series) -> pl.Series:
-        """A row without a position has few digits too, but they stand in a column of their own."""
-        if not among.any():
-            return among
-        numbers = (cell.str.contains(r"^\s*[+-]?[0-9.]+\s*$") for cell in cells)
-        return pl.select(pl.any_horizontal(numbers)).to_series()
+    def _are_words(self, lines: pl.Series, cells: list[pl.Series]) -> pl.Series:
+        """A heading or a remark. A row with no position has numbers, in columns of their own."""
+        of_position = [
+            cell
+            for name, cell in zip(self.names, cells, strict=True)
+            if parse_name(name).quantity in ("ra", "dec")
+        ]
+        few_digits = ~lines.str.contains(rf"(?:[0-9][^0-9]*){{{_LEAST_DIGITS}}}")
+        words = few_digits & lines.str.contains(r"[a-z]{2}\s+[A-Za-z]")
+        if words.any():
+            words &= ~pl.select(
+                pl.any_horizontal(c.str.contains(_NUMBER) for c in cells)
+            ).to_series()
+        if len(of_position) > 3:  # in parts, so that no cell of it may hold a word
+            lettered = (cell.str.contains("[A-Za-z]{2}") for cell in of_position)
+            words |= pl.select(pl.sum_horizontal(lettered) > 1).to_series()
+        return words
+
+    def is_heading(self, line: str) -> bool:
+        return not has_position(line)
 
     def is_like_a_row(self, line: str) -> bool:
         cells, _ = self.split(pl.Series([line[:2000]]))
         return has_numbers([cell[0] or "" for cell in cells])
 
     def _faults(self, lines: pl.Series) -> list[RowFault]:
-        """A minus that no column claims."""
+        """A row that is out of line, and a minus that no column claims."""
         lines, faults = self._placed(lines), []
+        if self.gaps:
+            # A point belongs in a column, and never between two.
+            marks = {
+                g: "[0-9]" if any(s.holds(g) for s in self.spans) else "[0-9.]" for g in self.gaps
+            }
+            pattern = "|".join(f".{{{gap - 1}}}{mark}" for gap, mark in marks.items())
+            rows = np.flatnonzero(flags(lines.str.contains(f"^(?:{pattern})")))
+            faults.append(
+                RowFault(rows, "is out of line: it has a digit where the others have a gap")
+            )
         ends = {span.last for span in self.spans}
         for name, span in zip(self.names, self.spans, strict=True):
             if span.first > 1 and span.first - 1 not in ends:

@@ -94,7 +94,7 @@ def read(text: TextFile, layout: Layout) -> Source:
         f"{DELIMITERS.get(delimiter, delimiter)}"
     )
     if isinstance(rows, Fixed):
-        kind = "fixed width, described by the plan"
+        kind = "fixed width"
     ledger = text.ledger
     if part.exported:  # its comments are about the query
         ledger.remarks.clear()
@@ -143,6 +143,7 @@ def rows_of(layout: Layout, header: Header, notices: list[Notice]) -> Separated 
             header_lines=header.texts,
             in_bytes=layout.count == "bytes",
             decimals=layout.with_key("decimals"),
+            gaps=layout.gaps,
         )
     return Spaced(
         names, layout.layout, spans, layout.position_form, layout.short_rows, header.texts

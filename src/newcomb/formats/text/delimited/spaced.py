@@ -207,6 +207,10 @@ class Spaced:
         ledger.comment(number, line, like_a_row=like_a_row)
         return False
 
+    def is_heading(self, line: str) -> bool:
+        """Of a line that does not fit."""
+        return is_words(line)
+
     def _footers(
         self, lines: pl.Series, numbers: NDArray[np.int64], unfit: Mask, text: TextFile
     ) -> NDArray[np.intp]:
@@ -214,7 +218,7 @@ class Spaced:
         found = []
         for k in np.flatnonzero(unfit).tolist():
             # The beginning of a row is mostly a name, so the end of the file must be a true one.
-            if is_words(lines[k]) and not (
+            if self.is_heading(lines[k]) and not (
                 text.is_unfinished(int(numbers[k])) and not re.search(r"[a-z]{3}\W*$", lines[k])
             ):
                 text.ledger.note(WORDS, int(numbers[k]), lines[k])
