@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-oldest lint accuracy paper bench
+.PHONY: demo test test-oldest lint accuracy paper bench corpus
 
 demo: $(VENV)/installed
 	$(BIN)/newcomb convert examples/b1950.csv --sexagesimal -o $(VENV)/demo.csv --overwrite
@@ -32,6 +32,10 @@ paper: $(VENV)/installed-dev
 
 bench: $(VENV)/installed-dev
 	@$(BIN)/python benchmarks/speed.py $(ONLY)
+
+# The files of benchmarks/corpus.toml that are in that folder: make corpus FOLDER=...
+corpus: $(VENV)/installed-dev
+	@$(BIN)/python benchmarks/corpus.py $(FOLDER)
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

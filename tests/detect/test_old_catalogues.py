@@ -194,7 +194,7 @@ def test_inspect_gives_a_verdict_for_every_column(run):
     assert (
         "h not used: see the notice RAB1950 used: RA DEB1950 used: Dec Vmag something else" in words
     )
-    assert "x ignored, as asked PA not needed: direction" in words
+    assert "x ignored, as asked PA not used: see the notice" in words
 
 
 @pytest.mark.parametrize(

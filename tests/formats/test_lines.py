@@ -115,7 +115,7 @@ def test_a_readme_that_is_of_no_use_is_named(run):
     assert not run("convert", write("own.csv", "RA1950,DE1950\n100,2\n")).codes
     write("ReadMe", "Some stars.\n")
     assert run("convert", write("main.dat", ROWS)).fails_with(
-        "frame-not-stated", "ReadMe", "byte-by-byte"
+        "ambiguous-layout", "ReadMe", "byte-by-byte"
     )
 
 

@@ -87,6 +87,7 @@ SEXAGESIMAL = (
     rf"""^([+-]?{_NUMBER})([hHdD:; ]) ?(?:({_NUMBER})(?:[mM': ] ?(?:({_NUMBER})[sS"]?)?)?)?$"""
 )
 DECIMAL = rf"^[+-]?(?:{_NUMBER}|\.[0-9]+)(?:[eE][+-]?[0-9]+)?$"
+FORTRAN_NUMBER = r"^[+-]?[0-9]*\.[0-9]*[dD][0-9]+$"  # 5.0D1 is fifty, and not five degrees
 LEADING_DIGITS = r"^[+-]?([0-9]*)"
 
 # Replacements that bring a number to the form that `float` takes.
@@ -104,10 +105,13 @@ DECIMAL_COMMA = (r"^([^,.]*),([0-9][^,.]*)$", r"\1.\2")
 ANGLE_SPELLINGS = (
     *NUMBER_SPELLINGS,
     DECIMAL_COMMA,
-    ("[°º˚ᵈ]|deg", "d"),
-    ("ʰ", "h"),
-    ("ᵐ|min", "m"),
-    ("ˢ|sec", "s"),
+    ("[°º˚ᵈ]|deg(?:ree)?s?", "d"),
+    ("ʰ|hours?|hrs?", "h"),
+    ("ᵐ|(?:arc)?min(?:ute)?s?", "m"),
+    ("ˢ|(?:arc)?sec(?:ond)?s?", "s"),
+    # Where the degrees are a number that cannot be -0, the minus is on the first part that can.
+    (r"^0+([ :])-", r"-0\1"),
+    (r"^0+([ :]0+[ :])-", r"-0\1"),
     ("[′’‘´`]", "'"),
     ("[″”“]|''", '"'),
     (r"^([0-9][^mM]*[^ mM]|[0-9]) ?S$", r"-\1"),  # south; after an m, S stands for seconds

@@ -92,6 +92,8 @@ def detect(
     if verdict.error and purpose.stops:
         raise verdict.error
     search = verdict.trial.search
+    if purpose.one_frame:  # such a step turns no axes
+        found.notices[:] = [n for n in found.notices if n.code != "position-angle-not-turned"]
     remarks = remark_context(search)
     late = remark_notices(info, search.reading, remarks, sample.ending.last_row)
     doubted = found.doubted().union(layout.doubted(), *(notice.doubted_keys for notice in late))

@@ -10,6 +10,7 @@ import polars as pl
 from newcomb.advice import fix
 from newcomb.errors import Notice, quoted
 from newcomb.formats.model import Column, RowFault
+from newcomb.plan.spans import Span
 from newcomb.theory.constants import Mask
 from newcomb.vocabulary.cells import byte_rows, flags
 
@@ -174,6 +175,19 @@ def overruns(lines: Lines, fields: Sequence[Field]) -> list[RowFault]:
             if len(rows):
                 faults.append(RowFault(rows, cause, (name,)))
     return faults
+
+
+def undeclared(usual: pl.Series, fields: Sequence[Field]) -> list[Span]:
+    """The bytes beside the fields in which most lines have digits."""
+    longest = int(usual.str.len_chars().to_numpy().max(initial=0))
+    ordered = sorted(fields, key=lambda field: field.start)
+    gaps = zip([0, *(f.end for f in ordered)], [*(f.start for f in ordered), longest], strict=True)
+    return [
+        Span(start + 1, end)
+        for start, end in gaps
+        if end > start
+        and usual.str.slice(start, end - start).str.contains("[0-9]").sum() * 2 > len(usual)
+    ]
 
 
 def cut_short(

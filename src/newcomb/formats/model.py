@@ -146,6 +146,7 @@ class RowFault(NamedTuple):
     cause: str
     columns: tuple[str, ...] = ()  # if any: a fault only when one of these is needed
     needed_for: str = "any"  # or only for the "position"; or as a Dec with no other "sign"
+    remedy: str = "Correct it"
 
 
 @dataclass

@@ -71,12 +71,12 @@ def text_of(file: SourceFile, layout: Layout) -> tuple[TextFile, Grid | None]:
     """The lines of a file; or those that the cells of a workbook or a paper would be saved as."""
     is_workbook = marked_layout(file) == "workbook"
     if not is_workbook and layout.layout != "latex":
-        return TextFile(file, layout.encoding, layout.comment), None
+        return TextFile(file, layout.encoding, layout), None
     key = "grid", layout.table, layout.continuations
     if key not in file.kept:
         file.kept[key] = (workbook if is_workbook else latex).grid_of(file, layout)
     grid: Grid = file.kept[key]
-    return grid.as_text(file.name, layout.comment), grid
+    return grid.as_text(file.name, layout), grid
 
 
 def read_file(file: SourceFile, layout: Layout) -> Source:

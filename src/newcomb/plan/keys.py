@@ -22,7 +22,17 @@ Kind: TypeAlias = Callable[[Any], Any]
 
 # Formats that describe their own columns, and those in which a plan must.
 DESCRIBED_LAYOUTS = ("fits", "votable", "parquet", "ecsv", "ipac", "cds", "mrt")
-TEXT_LAYOUTS = ("delimited", "words", "phrases", "spaced", "aligned", "list", "fixed", "latex")
+TEXT_LAYOUTS = (
+    "delimited",
+    "words",
+    "phrases",
+    "spaced",
+    "aligned",
+    "list",
+    "fixed",
+    "fields",
+    "latex",
+)
 QUANTITIES = ("ra", "dec", "parallax", "pm_ra", "pm_dec", "radial_velocity")
 _MOST_DECIMALS = 30
 

@@ -42,6 +42,8 @@ class Layout:
     def of(cls, flat: Mapping[str, Any]) -> Self:
         given = {f.name: flat[f.name] for f in fields(cls) if f.name in flat}
         given |= {k: tuple(as_list(given[k])) for k in ("comment", "names", "gaps") if k in given}
+        if given.get("layout") in ("words", "phrases"):  # there any word may be the missing one
+            given.setdefault("short_rows", False)
         if "lines" in given:
             given["lines"] = Span.parse(given["lines"])
         if given.get("encoding") == "auto":

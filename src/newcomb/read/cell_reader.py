@@ -172,6 +172,8 @@ f"{fix(epoch_unit='mjd')} or {fix(epoch_unit='spreadsheet')}, whichever is right
         else:
             parsed = cells.angle_column(series, axis, angle.unit)
             self._watch_notation(parsed, series, angle, axis)
+            if axis == "ra" and (parsed.faults == Fault.RANGE).any():
+                self._count_westward(parsed, series, angle)
             if angle.fraction:
                 step = self._fraction(angle) * angle.unit.degrees
                 parsed.degrees[:] += np.copysign(step, parsed.degrees)
@@ -193,6 +195,21 @@ f"{fix(epoch_unit='mjd')} or {fix(epoch_unit='spreadsheet')}, whichever is right
             factor, origin = _SENSES[angle.sense]
             return factor * degrees + origin
         return degrees
+
+    def _count_westward(self, parsed: Parsed, series: pl.Series, angle: Angle) -> None:
+        """Some tables run from -180 to 180 degrees. But -1 and -99 stand for no value."""
+        values, _ = cells.numbers(series, angle.whole.decimal_marks)
+        degrees = values * angle.unit.degrees
+        rows = (parsed.faults == Fault.RANGE) & (degrees >= -180) & (degrees < 0)
+        rows &= (values != -1) & ~is_nines(values, 1) & (angle.unit.form in ("decimal", "unknown"))
+        parsed.degrees[rows], parsed.faults[rows] = degrees[rows] + 360, Fault.NONE
+        self.faults.suspect(
+            "negative-ra",
+            rows,
+            [angle.column],
+            "is negative, and is counted back from 24 hours",
+            f"If it marks a missing value, declare it with {option('null')}",
+        )
 
     def _fraction(self, angle: Angle) -> Array | float:
         """A blank stands for no further digit."""

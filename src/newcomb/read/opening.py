@@ -63,7 +63,11 @@ def open_planned(file: SourceFile, layout: Layout, part: PartOfTable | None = No
 
 
 def _check_places(info: TableInfo, layout: Layout) -> None:
-    takers = {"bytes": ("fixed", "aligned", "cds", "mrt"), "words": ("words",), "field": ("list",)}
+    takers = {
+        "bytes": ("fixed", "aligned", "cds", "mrt"),
+        "words": ("words",),
+        "field": ("fields", "list"),
+    }
     for key, layouts in takers.items():
         for name in layout.with_key(key) if layout.layout not in layouts else ():
             cause = (

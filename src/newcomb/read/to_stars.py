@@ -115,7 +115,7 @@ def _parse(
         if not fault.cause:
             faults.words[fault.rows] = True
         elif not fault.columns or needed & set(fault.columns):
-            faults.add(fault.rows, [], fault.cause)
+            faults.add(fault.rows, [], fault.cause, fault.remedy)
     unsplit = faults.bad.copy()
     _check_frames(reader, frames)
     not_mean_places = faults.bad & ~unsplit

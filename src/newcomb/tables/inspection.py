@@ -168,9 +168,7 @@ def _cut_at_gaps(file: SourceFile, draft: Plan) -> Plan:
     if keys.get("layout", "words") != "words" or marked_layout(file):
         return draft
     layout = Layout.of(keys)
-    lines = TextFile(file, layout.encoding, layout.comment).head(
-        layout.lines.first - 1, layout.lines.last
-    )
+    lines = TextFile(file, layout.encoding, layout).head(layout.lines.first - 1, layout.lines.last)
     columns = columns_at_gaps(row_sample(lines, 0).to_list())
     kept = {k: v for k, v in keys.items() if k not in ("names", "header", "unit_line", "decimal")}
     return plan_of(kept | {"layout": "fixed"} | columns, draft.assumed, {}, draft.notices)

@@ -219,6 +219,8 @@ def _matched_angles(text: pl.Series, axis: Axis, unit: AngleUnit) -> tuple[Parse
     parts = angles.from_parts(floats(whole), floats(minutes), floats(seconds), marks, axis, unit)
     parsed.put(rest, parts)
     unread = flags(whole.is_null())
+    if (marks == "d").any():
+        unread = unread | flags(cells.str.contains(angles.FORTRAN_NUMBER))
     parsed.faults[rest[unread]] = Fault.NONE
     return parsed, rest[unread]
 

@@ -43,9 +43,11 @@ _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}")
 _UNIT_AT_END = re.compile(
     r"_(?:(mas|arcsec|as|uas|s|ms)_?(?:per_|/)?(yr|year|century|cy)|(km|m)_?(?:per_|/)?(s)|(mas|arcsec))$"
 )
-# Of the pulsar catalogues, AIPS, NED, HyperLeda and JPL.
+# Of the pulsar catalogues, Parkes, AIPS, NED, HyperLeda and JPL.
 _HABITS = {
-    r"^(ra|dec)j(d?)$": r"\1_\2_j2000",
+    r"j2k(?![a-z0-9])": "j2000",
+    r"(?<![a-z])(ra|dec)j(d?)(?![a-z]|_?[0-9]{4})": r"\1_\2_j2000_",
+    r"^(ra|dec)b$": r"\1_b1950",
     r"^(ra|dec)epo$": r"\1",
     r"^pos_(ra|dec)_equ_": r"\1_",
     r"^al(1950|2000)$": r"ra_h_\1",

@@ -95,7 +95,7 @@ def year_as_epoch(text: str) -> Epoch:
     return frame_of_equinox(text).default_epoch
 
 
-def _without_epochs(text: str) -> str:
+def without_epochs(text: str) -> str:
     return _EPOCH.sub(" ", _BOTH.sub("equinox", text[:2000]))
 
 
@@ -109,7 +109,7 @@ def _systems_and_equinoxes(text: str) -> tuple[set[str], set[Epoch]]:
 
 def frame_in_words(description: str) -> StatedFrame:
     """The frame in a column's description. An epoch is never taken for the equinox."""
-    text = _without_epochs(description)
+    text = without_epochs(description)
     systems, equinoxes = _systems_and_equinoxes(text)
     if len(systems) > 1 or len(equinoxes) > 1:  # "precessed from B1950 to J2000"
         return StatedFrame()
@@ -119,7 +119,7 @@ def frame_in_words(description: str) -> StatedFrame:
 
 def frames_mentioned(remark: str) -> set[StatedFrame]:
     """Each equinox and system that it names, but for those that positions were brought from."""
-    text = _without_epochs(remark)
+    text = without_epochs(remark)
     text = re.sub(_LOOSE_EQUINOX, r"equinox \1\2 ", re.sub(_FORMERLY, " ", text))
     systems, equinoxes = _systems_and_equinoxes(text)
     return {*map(StatedFrame, systems), *(StatedFrame(equinox=equinox) for equinox in equinoxes)}
@@ -127,7 +127,7 @@ def frames_mentioned(remark: str) -> set[StatedFrame]:
 
 def loose_year(description: str) -> float | None:
     """A year straight after a coordinate that is not a round one: an equinox, or an epoch."""
-    text = _without_epochs(description)
+    text = without_epochs(description)
     years = {float(bare) for _, _, bare in _EQUINOX.findall(text) if bare and float(bare) % 5}
     return years.pop() if len(years) == 1 else None
 

@@ -248,6 +248,7 @@ ROLES = (
         "epoch",
         "epoch",
         names=("{of?}{epoch}{obs?}{year?}", "{of?}{epoch}{day}", "obstime", "pm epoch"),
+        ucds=("meta.ref;time.epoch",),
         phrases=(
             "{epoch} ... {place}",
             "{epoch} ... {observed}",

@@ -143,6 +143,11 @@ def unit_kinds(text: str) -> set[Kind]:
     return kinds
 
 
+def is_of_other_things(text: str) -> bool:
+    """A unit of brightness, energy, distance or the like, which no coordinate or motion has."""
+    return bool(re.match(r"[0-9.+-]*(?:mag|[munkMG]?(?:Jy|K|Hz|pc|W|eV)\b|erg|sol[A-Z]|%)", text))
+
+
 def require_unit(text: str, kind: Kind, place: str, slot: str) -> Unit:
     """`slot` is that of the option which gives the unit."""
     unit = parse_unit(text, kind)

@@ -16,6 +16,7 @@ _CHECKS = (
     motions.unused_motions,
     motions.unused_signs,
     motions.vague_angle,
+    motions.unturned_angles,
     dates.unused_dates,
     dates.unused_words,
     frames.frames_of_rows,

@@ -18,11 +18,17 @@ from newcomb.vocabulary.spellings import says
 from newcomb.vocabulary.units import parse_unit
 
 
+def _repeats_the_equinox(search: Search, column: Candidate) -> bool:
+    years = search.columns.numbers(column)
+    return years is not None and bool((years == search.reading.frame.default_epoch.year).all())
+
+
 def unused_dates(search: Search, unused: list[Candidate]) -> Iterator[Notice]:
     reading = search.reading
     if "epoch" in search.options.keys or search.pair.appended_suffix:
         return
     dates = [c for c in unused if _may_be_epoch(search, c)]
+    dates = [c for c in dates if not (c.nameless and _repeats_the_equinox(search, c))]
     if isinstance(reading.epoch, Dates):
         dates = [c for c in dates if c.quantity == "epoch" and c.tag]
     elif reading.epoch is not None:

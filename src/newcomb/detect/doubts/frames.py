@@ -15,7 +15,7 @@ from newcomb.errors import Notice, quoted
 from newcomb.formats.text.ledger import NUMBER
 from newcomb.line_numbers import LineNumbers
 from newcomb.vocabulary.cells import flags
-from newcomb.vocabulary.phrases import StatedFrame
+from newcomb.vocabulary.phrases import StatedFrame, without_epochs
 from newcomb.vocabulary.row_frames import NoFrame
 
 _MOST_NOTES = 50
@@ -131,7 +131,8 @@ def contradictions(search: Search, _unused: list[Candidate]) -> Iterator[Notice]
     if search.options.source is not None or not frame.equinox:
         return
     opposite = f"{'J' if frame.equinox.scale == 'B' else 'B'}{frame.equinox.year:g}"
-    for part in [p for p in pair.parts if opposite in f"{p.label} {p.column.description}"][:1]:
+    said = (p for p in pair.parts if opposite in p.label + without_epochs(p.column.description))
+    for part in islice(said, 1):
         yield Notice(
             "frames-conflict",
             f"{quoted(part.label)} is read as {frame} ({pair.evidence}), but is also said to be "

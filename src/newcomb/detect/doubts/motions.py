@@ -9,12 +9,12 @@ from newcomb.detect.doubts.position import has_minus, signs_near, unclaimed
 from newcomb.detect.roles.evidence import Candidate
 from newcomb.detect.roles.search import Search, ignoring, labels, listed
 from newcomb.detect.roles.signs import may_be_sign
-from newcomb.errors import Notice, quoted
+from newcomb.errors import Notice, Remark, quoted
 from newcomb.vocabulary.names import parse_name
 from newcomb.vocabulary.roles import ERROR_PHRASES, OTHER_PHRASES, PRECESSION_PHRASES
 from newcomb.vocabulary.row_frames import FRAME_WORD
 from newcomb.vocabulary.spellings import plain_words, says
-from newcomb.vocabulary.units import parse_unit
+from newcomb.vocabulary.units import is_of_other_things, parse_unit, unit_kinds
 
 # Two numbers with signs; or two fine decimals, neither beyond Barnard's star in arcsec/yr.
 _TWO_RATES = (
@@ -29,6 +29,7 @@ def unused_motions(search: Search, unused: list[Candidate]) -> Iterator[Notice]:
     if search.reading.has_motion or search.options.denies("pm_ra", "pm_dec"):
         return
     rates = [c for c in unused if _may_be_motion(c)] or _twins(search, unused)
+    rates = rates or _components(search, unused)
     # In other axes, those of the equator have a notice of their own.
     rates = [c for c in rates if not (search.columns.systems and c.other and c.name.quantity)]
     if column := _two_rates(search, unused):
@@ -83,8 +84,14 @@ def _two_rates(search: Search, unused: list[Candidate]) -> Candidate | None:
     return None
 
 
+def _has_another_unit(column: Candidate) -> bool:
+    """An angle may be a motion whose period is left out."""
+    kinds = unit_kinds(column.unit)
+    return is_of_other_things(column.unit) or bool(kinds and kinds.isdisjoint({"rate", "angle"}))
+
+
 def _may_be_motion(column: Candidate) -> bool:
-    if column.error or column.is_sign:
+    if column.error or column.is_sign or _has_another_unit(column):
         return False
     if column.column.optional and str(parse_name(column.label).quantity).startswith("pm"):
         return True  # a field of some other format than Keck's
@@ -113,6 +120,41 @@ def _twins(search: Search, unused: list[Candidate]) -> list[Candidate]:
         w for w in shared if not says(w, *OTHER_PHRASES, *ERROR_PHRASES, "d", "delta", "{epoch}")
     )
     return [by_words[words] for words in plain for by_words in found]
+
+
+def _components(search: Search, unused: list[Candidate]) -> list[Candidate]:
+    """Two neighbours with both signs, whose names differ as in Ma and Md, or mx and my."""
+    free = [c for c in unclaimed(search, unused) if not (c.quantity or c.error or c.other)]
+    for first, second in pairwise(c for c in free if not (c.column.description or c.unit)):
+        names = f"{first.label} {second.label}".lower()
+        match = re.fullmatch(r"(.+?)_?(?:a \1_?d|x \1_?y|ra \1_?dec?)", names)
+        if not match or says(match[1], *OTHER_PHRASES, *ERROR_PHRASES, "d", "delta", "o c", "v"):
+            continue
+        values = [search.columns.numbers(column) for column in (first, second)]
+        if all(v is not None for v in values) and any(
+            v is not None and (v < 0).any() for v in values
+        ):
+            return [first, second]
+    return []
+
+
+def unturned_angles(search: Search, unused: list[Candidate]) -> Iterator[Notice]:
+    """North turns with the frame: by 0.3 degrees from B1950 to J2000, and more near a pole."""
+    if "position_angle" in search.reading.numbers or search.options.denies("position_angle"):
+        return
+    if search.pair.appended_suffix or any(c.quantity == "pm" for c in unused):
+        return  # it is the direction of that motion
+    angles = (c for c in unused if c.name.quantity == "pm_angle" and not (c.error or c.name.tag))
+    for column in angles:
+        if not _has_another_unit(column) and search.columns.numbers(column) is not None:
+            yield Remark(
+                "position-angle-not-turned",
+                f"{quoted(column.label)} may be a position angle. It is copied as it is, and so "
+                f"counts from the old north. To turn it, pass {fix(position_angle=column.label)}; "
+                f"if it is none, {ignoring(column)}.",
+                columns=[column.label],
+            )
+            return
 
 
 def unused_signs(search: Search, unused: list[Candidate]) -> Iterator[Notice]:

@@ -114,6 +114,8 @@ def _next_number(
     column = columns.beside(coordinate.values[-1], 1)
     if column is None or column not in free or column.column.description:
         return None
+    if column.nameless and columns.keys.get("layout") == "fixed":
+        return None  # its digits have been weighed
     filled = len(columns.cells(column)) or size_of(column)
     return column if filled and may_continue(columns, coordinate, column, axis) else None
 

@@ -14,6 +14,7 @@ from newcomb.read.reading import Reading
 from newcomb.theory.epochs import Epoch
 from newcomb.vocabulary.dates import Dates
 from newcomb.vocabulary.descriptions import is_other_date
+from newcomb.vocabulary.names import parse_name
 from newcomb.vocabulary.phrases import HISTORY, YEAR, StatedFrame, epoch_mentions, frames_mentioned
 from newcomb.vocabulary.spellings import says
 
@@ -32,13 +33,19 @@ class RemarkContext(NamedTuple):
     frame_in_columns: bool  # the position's own name or description states it
     dates_found: bool  # the epoch is a column that the user has not named
     other_columns: frozenset[str]  # those that are taken to be something else
+    only_year: float | None  # if that column has the same one in all its rows
 
 
 def remark_context(search: Search) -> RemarkContext:
+    epoch, years = search.reading.epoch, set[float]()
+    if isinstance(epoch, Dates):
+        values = search.columns.numbers(search.columns.named(epoch.column, ""))
+        years = set() if values is None else set(values.tolist())
     return RemarkContext(
         search.frame_in_columns,
         isinstance(search.reading.epoch, Dates) and search.options.epoch is None,
         frozenset(name for name, verdict in search.verdicts.items() if verdict == "something else"),
+        years.pop() if len(years) == 1 else None,
     )
 
 
@@ -147,7 +154,8 @@ def _states_another_frame(
         words += _other_systems(text, known)
     # Where the position states its own, the remark may be about other columns.
     columns = info.columns if words and context.frame_in_columns else []
-    elsewhere = " ".join(f"{column.name} {column.description}" for column in columns).upper()
+    said = (f"{c.name} {c.description} {parse_name(c.name).stated.equinox}" for c in columns)
+    elsewhere = " ".join(said).upper()
     return any(word not in elsewhere for word in words)
 
 
@@ -165,7 +173,8 @@ def _states_another_epoch(text: str, reading: Reading, context: RemarkContext) -
     if reading.epoch is not None:
         # Motions are applied from a column of dates, though the places may have been moved already.
         reduced = says(text, "{place} ... {epoch}") and not says(text, "mean epoch")
-        return context.dates_found and reading.has_motion and reduced and bool(years)
+        differs = any(year != context.only_year for year in years)
+        return context.dates_found and reading.has_motion and reduced and differs
     if reading.has_motion and says(text, "{place}", "{motion}", "{observed}", "{epoch}", "stars"):
         # So much rests on it that any year will do, but for the likes of "published in 1955".
         loose = _FOR_A_YEAR.finditer(text)

@@ -8,10 +8,13 @@ import numpy as np
 import polars as pl
 
 from newcomb.advice import fix, option
+from newcomb.detect.found import Found
 from newcomb.errors import Notice
 from newcomb.formats.text.delimited.line_kinds import split
 from newcomb.formats.text.delimited.source_list import GROUPS, KEY, MOTIONS, SourceList
+from newcomb.formats.text.ledger import has_numbers, is_starred
 from newcomb.formats.text.lines import TextFile
+from newcomb.line_numbers import LineNumbers
 from newcomb.vocabulary import cells
 from newcomb.vocabulary.names import parse_name
 
@@ -75,6 +78,26 @@ def motion_units(
         )
         return _KECK, [Notice("starlist-units", text, columns=MOTIONS)]
     return _KECK, []
+
+
+def find_comment_mark(head: list[str], found: Found) -> None:
+    """The VLBI Field System keeps the first column for a star, which also comments out a row.
+
+    Elsewhere a star may begin a name, as in SIMBAD's "* alf Cen".
+    """
+    if not any(map(is_starred, head)):
+        return
+    numeric = {k: line for k, line in enumerate(head, 1) if has_numbers(line.split())}
+    starred = [number for number, line in numeric.items() if line.startswith("*")]
+    others = [line for line in numeric.values() if line[0] not in "*#"]
+    if starred and others and all(line[0].isspace() for line in others):
+        found.decide("comment", "*", "it starts the remarks, and the rows are set in")
+        text = (
+            f"Lines that start with * are skipped as comments, though {len(starred):,} of them "
+            f"hold numbers. If that is right, pass {fix(comment='*')}; if those are rows, "
+            f"{fix(comment=False)}."
+        )
+        found.notices.append(Notice("comment-mark-assumed", text, lines=LineNumbers.of(starred)))
 
 
 def in_hours(settings: Mapping[str, str], sample: list[str]) -> bool:

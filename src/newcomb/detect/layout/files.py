@@ -2,6 +2,7 @@
 
 from newcomb.advice import fix
 from newcomb.detect.found import Found
+from newcomb.detect.layout.conventions import find_comment_mark
 from newcomb.detect.layout.text_keys import find_text_layout
 from newcomb.detect.layout.wishes import Wishes
 from newcomb.errors import InputError, Notice
@@ -34,6 +35,9 @@ def find_layout(file: SourceFile, wishes: Wishes) -> Found:
     if found.keys.get("layout") in DESCRIBED_LAYOUTS:
         return found
     text, grid = text_of(file, Layout.of(found.keys))
+    if not grid and "comment" not in own and ("layout" not in own or "comment" in wishes.assumed):
+        find_comment_mark(text.head(), found)
+        text, _ = text_of(file, Layout.of(found.keys))
     if grid and grid.has_cells:
         found.keys["delimiter"] = "comma"
     unused_readme = _why_no_readme(text, found)
@@ -51,7 +55,7 @@ def find_layout(file: SourceFile, wishes: Wishes) -> Found:
 def _recognise_text(file: SourceFile, found: Found, *, has_frame: bool) -> None:
     """A format that describes its columns, or LaTeX; or else nothing."""
     layout = Layout.of(found.keys)
-    text = TextFile(file, layout.encoding, layout.comment)
+    text = TextFile(file, layout.encoding, layout)
     head = text.head()
     if isinstance(layout.readme, str):
         found.decide("layout", "cds", "a ReadMe is given")

@@ -54,11 +54,21 @@ def under_header(
     if cuts := _gutters([match.span() for match in re.finditer(PHRASE, header)], sample):
         layouts.append(_aligned(phrases, cuts))
     layouts += [split.best.rows for split in short]
+    if _only_end_early(sample, len(names)):
+        layouts.append(Spaced(names, short_rows="notice"))
     scores = [_score(layout, sample) if len(layout.names) > 1 else None for layout in layouts]
     if not (best := max(filter(None, scores), default=None)):
         return None
     rows = layouts[scores.index(best)]
     return rows, [n for split in whole + short if split.best.rows is rows for n in split.notices()]
+
+
+def _only_end_early(sample: pl.Series, width: int) -> bool:
+    """Whether each short row has the kinds of words that some whole row starts with."""
+    kinds = sample.str.replace_all(r"\S*[^\s0-9.+-]\S*", "a").str.replace_all(r"[+-]?[0-9]+", "9")
+    rows = {tuple(row.split()) for row in kinds}
+    starts = {row[:length] for row in rows if len(row) == width for length in range(width)}
+    return all(row in starts for row in rows if len(row) < width)
 
 
 def _score(layout: Spaced, sample: pl.Series) -> tuple[int, int] | None:

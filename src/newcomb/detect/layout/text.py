@@ -26,11 +26,12 @@ from newcomb.formats.text.delimited.header import (
     uncommented,
 )
 from newcomb.formats.text.delimited.line_kinds import is_content, is_rule, row_sample, split
-from newcomb.formats.text.delimited.spaced import Spaced
+from newcomb.formats.text.delimited.spaced import WORD, Spaced
 from newcomb.formats.text.ledger import NUMBER, has_numbers, has_position
 from newcomb.formats.text.misfits import is_angle
 from newcomb.formats.text.separated import Separated
 from newcomb.line_numbers import LineNumbers
+from newcomb.plan.spans import Span
 from newcomb.vocabulary.axes import names_a_position
 from newcomb.vocabulary.headings import under_heading
 from newcomb.vocabulary.names import parse_name
@@ -69,9 +70,17 @@ def _delimiters(keys: Mapping[str, Any], lines: list[str]) -> list[str]:
 
 
 def _is_no_header(line: str, cells: list[str]) -> bool:
-    """The star Gl 15 B; "Coordinates are B1950"; and "B1950 coordinates"."""
+    """The star Gl 15 B; "Coordinates are B1950"; "B1950 coordinates"; and "name, RA, Dec"."""
     heading = frame_in_heading(line) and not any(parse_name(c).quantity == "dec" for c in cells)
-    return bool(has_position(line) or re.search(_PROSE, line) or heading)
+    listed = sum(cell.endswith(",") for cell in cells) * 2 >= len(cells)
+    return bool(has_position(line) or re.search(_PROSE, line) or heading or listed)
+
+
+def _cells_or_words(line: str, delimiter: str) -> list[str]:
+    """In a header "RA 1950" is one name, but in a row a year is a word of its own."""
+    words = [word.strip('"') for word in re.findall(WORD, line)]
+    is_row = delimiter == " " and has_numbers(split(line, " "))
+    return words if is_row else split(line, delimiter)
 
 
 class Detector:
@@ -80,6 +89,9 @@ class Detector:
         self.lines, self.name, self.wishes = lines, name, wishes
         named = (names.lower().split(",") for names in wishes.position_names)
         self.in_parts = any("," in names for names in wishes.position_names)
+        numbers = (names.split(",") for names in wishes.position_names)
+        numbered = [int(word) for words in numbers for word in words if word.strip().isdecimal()]
+        self.last_number = max(numbered, default=0) if self.in_parts else 0
         self.wanted = {name.strip() for names in named for name in names if not name.isdecimal()}
         self.wanted |= {name.lower() for name in known}
         self.delimiters = _delimiters(wishes.keys, lines)
@@ -97,6 +109,7 @@ class Detector:
             found = self._under_given(header - 1)
         else:
             found = self.by_names() or self._one_column()
+            found = None if found and self._joins_words(found) else found
             found = self._starlist(found) or found or self._plain_list() or self._by_shape()
         if found is None:
             first = min(self.first, len(self.lines) - 1)
@@ -104,12 +117,19 @@ class Detector:
                 f"{self.name} is not in a layout that newcomb recognises. See line {first + 1}: "
                 f"{quoted(self.lines[first].strip())}.",
                 "Give it a header that names RA and Dec, and the same number of cells in each "
-                f"row; or pass {option('delimiter')}; or, for a file of fixed width, "
-                f"{option('readme')} or {option('plan')}.",
+                f"row; or pass {option('delimiter')} or {option('readme')}. For any other file, "
+                f"complete the draft that newcomb inspect {option('save_plan')} writes, and give "
+                f"it to {option('plan')}.",
                 code="unknown-layout",
                 lines=LineNumbers.of([first + 1]),
             )
         return found
+
+    def _joins_words(self, found: TextLayout) -> bool:
+        """The user numbers the parts of an angle, and this header has one name for them all."""
+        in_parts = any(parse_name(name).suffix == "m" for name in found.rows.names)
+        joins = isinstance(found.rows, Spaced) and found.rows.layout != "words" and not in_parts
+        return bool(self.last_number and joins)
 
     def with_rows(self, found: TextLayout, more: list[str]) -> TextLayout:
         """A list's layout, judged again with some later rows."""
@@ -290,6 +310,19 @@ class Detector:
             return None
         return TextLayout(rows, self.content[first], self.content[first], notices=listed.notices)
 
+    def _by_numbers(self, table: list[tuple[int, list[str]]]) -> TextLayout | None:
+        """Where the user has numbered the words, the rows may differ in what follows those."""
+        last = self.last_number
+        starts = [i for i, words in table if len(words) >= last and has_numbers(words)]
+        if not (last and starts):
+            return None
+        counts = row_sample(self.lines, starts[0]).str.count_matches(WORD)
+        if counts.filter(counts >= last).n_unique() == 1:
+            return None
+        names = [*(f"col{k}" for k in range(1, last + 1)), "more"]
+        spans = [*(Span(k, k) for k in range(1, last + 1)), Span(last + 1)]
+        return TextLayout(Spaced(names, spans=spans), starts[0], starts[0])
+
     def _cuts_out_angles(self, delimiter: str) -> bool:
         rows = [split(self.lines[i], delimiter) for i in self.content[-3:]]
         return delimiter != " " and all("ra" in guess_names([cells]) for cells in rows)
@@ -298,7 +331,9 @@ class Detector:
         """A table whose names say nothing, or that has none."""
         # One that cuts out a position goes first: a bar may stand within a cell, as in XEphem's.
         for delimiter in sorted(self.delimiters, key=lambda d: not self._cuts_out_angles(d)):
-            table = [(i, split(self.lines[i], delimiter)) for i in self.content]
+            table = [(i, _cells_or_words(self.lines[i], delimiter)) for i in self.content]
+            if delimiter == " " and (ragged := self._by_numbers(table)):
+                return ragged
             [(width, times)] = Counter(len(cells) for _, cells in table).most_common(1) or [(0, 0)]
             if width < 2 or times * 2 <= len(table):
                 continue

@@ -8,6 +8,7 @@ import polars as pl
 
 from newcomb.detect.found import Found
 from newcomb.detect.layout.conventions import decimal_marks, in_hours, motion_units, with_fields
+from newcomb.detect.layout.digits.bare_numbers import refuse_if_no_position
 from newcomb.detect.layout.digits.choice import by_digits, doubts_again
 from newcomb.detect.layout.text import Detector, TextLayout
 from newcomb.detect.layout.wishes import Wishes
@@ -54,7 +55,7 @@ def find_text_layout(text: TextFile, wishes: Wishes, found: Found) -> None:
             _choose_count(part, layout, found)
         if "layout" in wishes.assumed and (again := doubts_again(text, part, wishes)):
             found.add(again)
-    elif wishes.doubts_layout or "lines" not in found.keys:
+    elif layout.layout != "fields" and (wishes.doubts_layout or "lines" not in found.keys):
         with suppress(InputError):  # it can be read as it is, but there may be more to say
             _detect(text, part, wishes, found)
     layout = Layout.of(found.keys)
@@ -74,7 +75,7 @@ def find_text_layout(text: TextFile, wishes: Wishes, found: Found) -> None:
 
 
 def _is_enough(keys: Flat, layout: Layout) -> bool:
-    if layout.spans("bytes") or layout.spans("words") or layout.layout == "aligned":
+    if layout.spans("bytes") or layout.spans("words") or layout.layout in ("aligned", "fields"):
         return "layout" in keys
     needed = NEEDED_KEYS.get(layout.layout)
     named = layout.header or layout.names
@@ -109,15 +110,17 @@ def _detect(text: TextFile, part: Part, wishes: Wishes, found: Found) -> None:
         # In a few lines, the numbers of their words say more than the places of their digits.
         stops = error.code != "ambiguous-layout" or len(part.lines) >= _FEW_LINES
         if error.code not in _NO_LAYOUT or not (
-            fixed := by_digits(text, part, wishes, None, stops=stops)
+            fixed := by_digits(text, part, wishes, None, [], stops=stops)
         ):
             raise
         found.add(fixed)
         return
-    if fixed := by_digits(text, part, wishes, shape):
+    if fixed := by_digits(text, part, wishes, shape, found.notices):
         found.add(fixed)
-    else:
-        _take(shape, text, part, wishes, found)
+        return
+    if isinstance(shape.rows, SourceList) and not wishes.settles("layout"):
+        refuse_if_no_position(shape.rows, row_sample(part.lines, shape.start), text.name)
+    _take(shape, text, part, wishes, found)
 
 
 def _take(shape: TextLayout, text: TextFile, part: Part, wishes: Wishes, found: Found) -> None:
@@ -136,7 +139,7 @@ def _take(shape: TextLayout, text: TextFile, part: Part, wishes: Wishes, found: 
         pass
     elif isinstance(rows, Spaced) and rows.spans:
         for name, span in zip(unique_names(names, found.notices), rows.spans, strict=True):
-            keys[column_key(name, "bytes")] = str(span)
+            keys[column_key(name, "words" if rows.layout == "words" else "bytes")] = str(span)
     else:
         keys["names"] = names
     # A header names the columns of another such file rightly, even in another order.
@@ -171,6 +174,8 @@ def _keys_of(shape: TextLayout, part: Part) -> Flat:
         keys |= {"padded": rows.padded or part.exported, "short_rows": rows.short_rows}
     elif rows.layout == "spaced":
         keys |= {"position_form": rows.position_form, "short_rows": rows.short_rows}
+    elif rows.short_rows:
+        keys["short_rows"] = rows.short_rows
     return keys
 
 

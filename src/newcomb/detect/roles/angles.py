@@ -1,11 +1,14 @@
 """How the two angles of the chosen position are written."""
 
+import numpy as np
+
 from newcomb.advice import fix, option
 from newcomb.core.angles import AngleUnit, Axis, of_longitude
 from newcomb.core.frames import Frame, is_equatorial
 from newcomb.detect.roles.coordinates import Coordinate, Size, size_of
 from newcomb.detect.roles.evidence import Candidate, in_a_row
 from newcomb.detect.roles.search import Choice, Search
+from newcomb.detect.sample import HEAD_ROWS
 from newcomb.errors import InputError, Notice, printable, quoted
 from newcomb.plan.keys import column_key
 from newcomb.read.reading import Angle
@@ -13,6 +16,7 @@ from newcomb.vocabulary import cells
 from newcomb.vocabulary.spellings import says
 from newcomb.vocabulary.units import AS_WRITTEN, SIX_DIGITS, require_angle_unit
 
+_LEAST_ROWS_IN_HOURS = 100
 _SUFFIX_UNITS = {"h": "h", "d": "deg", "rad": "rad", "hms": "sexagesimal", "dms": "d:m:s"}
 _UNIT_PHRASES = {"h": ("decimal hours", "in hours"), "rad": ("radians",)}
 SENSE_WORDS = {
@@ -81,12 +85,45 @@ def _decide_unit(search: Search, coordinate: Coordinate, axis: Axis, *, longitud
         search.decide(key, "hours" if degrees == 15 else "deg")
     elif not longitude and _may_be_packed(unit) and _has_six_digits(search, whole, axis):
         search.decide(key, SIX_DIGITS, "most cells have six digits")
+    elif not (given or longitude) and text == AS_WRITTEN and axis == "ra" and _fills_a_day(search):
+        search.decide(key, "hours", "it runs from 0 to 24 all over the sky")
+        words = (
+            f"{quoted(whole.label)} runs from 0 to 24 all over the sky, and is read as hours. If "
+            f"that is right, pass {fix(ra_unit='hours')}; if degrees, {fix(ra_unit='deg')}."
+        )
+        search.notices.append(Notice("ra-under-24", words, columns=[whole.label]))
     elif text == AS_WRITTEN:
         search.decide(key, text, "sexagesimal, or else decimal degrees")
     else:
         search.decide(key, text, "the file says so; a cell in another form is a bad row")
         if not (given or longitude) and unit.form != "packed":
             search.found.guessed.add(key)
+        if unit.point == 1 and not longitude and _has_implied_tenths(search, whole, axis):
+            search.describe(whole, "scale", 0.1, "five digits, and no point")
+
+
+def _has_implied_tenths(search: Search, column: Candidate, axis: Axis) -> bool:
+    """As 00050 has under hhmm.m. But a polar distance has five digits without them."""
+    is_polar = axis == "dec" and (search.options.dec_as or column.sense) in ("npd", "spd")
+    if is_polar or search.columns.given(column, "scale"):
+        return False
+    text = search.columns.cells(column)
+    five = text.str.contains(r"^[+−–-]?[0-9]{5}$").sum()
+    return bool(five * 2 > len(text)) and not text.str.contains("[.,]").any()
+
+
+def _fills_a_day(search: Search) -> bool:
+    """In degrees, the table would be a strip that happens to end at 24. All of it must be seen."""
+    columns, pair = search.columns, search.pair
+    if not (columns.sample.head and columns.sample.ending.last_row) or pair.ra == pair.dec:
+        return False
+    rows = columns.sample.head([pair.ra.whole.label, pair.dec.whole.label]).data
+    if not _LEAST_ROWS_IN_HOURS <= rows.height < HEAD_ROWS:
+        return False
+    ra, dec = (values[~np.isnan(values)] for values, _ in map(cells.numbers, rows))
+    if min(len(ra), len(dec)) < 0.9 * rows.height:
+        return False
+    return bool(0 <= ra.min() < 1 and 23 < ra.max() <= 24 and np.ptp(dec) > 60)
 
 
 def _may_be_packed(unit: AngleUnit) -> bool:

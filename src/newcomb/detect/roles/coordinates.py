@@ -147,6 +147,7 @@ def _extended(columns: Candidates, coordinate: Coordinate, axis: Axis) -> Coordi
         size = size_of(column, coordinate.level)
         # A heading that spans three cells of a spreadsheet leaves two of them without a name.
         spanned = column.nameless and not coordinate.whole.nameless and len(columns.cells(column))
+        spanned = spanned and columns.keys.get("layout") not in ("fixed", "words")
         said = size and _said_to_be_part(column, coordinate)
         if not (said or spanned) or not may_continue(columns, coordinate, column, axis):
             break

@@ -36,7 +36,7 @@ from newcomb.vocabulary.phrases import (
 )
 from newcomb.vocabulary.roles import OTHER_UCDS, ROLE, ROLES
 from newcomb.vocabulary.spellings import plain_words, says
-from newcomb.vocabulary.units import period_in_words, unit_kinds
+from newcomb.vocabulary.units import is_of_other_things, period_in_words, unit_kinds
 
 # What each piece of evidence weighs. A name with words in it that are not understood, as in
 # RA_offset, weighs less than a description. One that says "precession" outweighs the name pmRA.
@@ -215,7 +215,7 @@ def _votes(
     elif subject.other:
         rate = subject.precession and name.quantity.startswith("pm")
         votes.append((_OTHER, "description", _PRECESSION if rate else _DESCRIPTION))
-    if column.unit.startswith("mag") and not any(role == "magnitude" for role, _, _ in votes):
+    if is_of_other_things(column.unit) and not any(role == "magnitude" for role, _, _ in votes):
         votes = [(_OTHER, "unit", _UCD)]
     if column.optional and name.quantity not in _FIELD_ROLES:
         return [(_OTHER, "name", _NAME)]

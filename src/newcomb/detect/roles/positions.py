@@ -194,6 +194,9 @@ def _choose(
     if not pairs:
         cause = f"{name}: no columns of RA and Dec are recognised among {columns.listed()}."
         remedy = columns.info.advice or f"Name them with {option('ra')} and {option('dec')}."
+        if columns.info.lines and not columns.info.advice:
+            saving = f"newcomb inspect {option('save_plan')}"
+            remedy += f" If the lines are cut wrongly, edit the plan that {saving} writes."
         if (view := next(other_axes(columns), None)) and view.systems != (UNSTATED,):
             remedy = f"To convert its longitudes and latitudes, pass {fix(source=view.systems[0])}."
         raise InputError(

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from newcomb.advice import fix, option
-from newcomb.core.frames import Frame
+from newcomb.core.frames import Frame, in_full
 from newcomb.detect.doubts.account import account
 from newcomb.detect.roles.frames import FrameNotStated
 from newcomb.detect.roles.positions import SeveralPositions
@@ -259,8 +259,8 @@ def _in_the_frame(agreeing: list[Verdict], error: SeveralPositions) -> Verdict:
         theirs = " and ".join(_other_equinoxes(best, error)) or "the same"
         text = (
             f"{quoted(pair.ra.whole.label)}, {quoted(pair.dec.whole.label)} is taken as the "
-            f"position in {frame}, since the other is then in {theirs}. If that is right, pass "
-            f"{naming(pair)}; if the other is meant, {naming(rivals[0].trial.search.pair)}."
+            f"position in {in_full(frame)}, since the other is then in {theirs}. If that is right, "
+            f"pass {naming(pair)}; if the other is meant, {naming(rivals[0].trial.search.pair)}."
         )
         best.notices.insert(0, Notice("position-assumed", text, columns=error.columns))
     return best

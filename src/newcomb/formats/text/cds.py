@@ -14,7 +14,7 @@ from newcomb.advice import fix, option
 from newcomb.errors import InputError, Notice, counted, printable, quoted
 from newcomb.formats import fixed_width
 from newcomb.formats.fixed_width import Field
-from newcomb.formats.model import Batch, Column, Source, choose_table
+from newcomb.formats.model import Batch, Column, RowFault, Source, choose_table
 from newcomb.formats.text import readme
 from newcomb.formats.text.lines import TextFile, small_file_lines
 from newcomb.formats.text.readme import Description
@@ -166,6 +166,19 @@ def _source(text: TextFile, described: Described, layout: Layout) -> Source:
     skip, stop = max(skip, layout.lines.first - 1), layout.lines.last
     usual = pl.Series([line for line in text.head(skip, stop) if line.strip()], dtype=pl.String)
 
+    undeclared = fixed_width.undeclared(usual, fields)
+
+    def explained(fault: RowFault) -> RowFault:
+        if not undeclared:
+            return fault
+        columns = {f"bytes_{span.first}": {"bytes": str(span)} for span in undeclared}
+        listed = " and ".join(map(str, undeclared))
+        return fault._replace(
+            cause=f"{fault.cause}; the description leaves out bytes {listed}, which have digits",
+            remedy="If it is right, and they hold something else, pass "
+            f"{fix(layout=layout.layout, columns=columns)}; otherwise correct it",
+        )
+
     def unpointed() -> dict[str, int]:
         # As a rule the first lines show a point in each, and the others need not be read.
         rest = (batch.text for batch in text.lines(skip, len(fields), stop))
@@ -178,7 +191,7 @@ def _source(text: TextFile, described: Described, layout: Layout) -> Source:
             places = fixed_width.Lines(lines, fields)
             rows, last_length = rows + len(lines), len(lines[-1]) if len(lines) else 0
             text.ledger.lines.rows += len(lines)
-            faults = fixed_width.overruns(places, fields)
+            faults = [explained(fault) for fault in fixed_width.overruns(places, fields)]
             faults += fixed_width.cut_short(lines, fields, usual)
             yield Batch(fixed_width.cut(lines, points.fields(places)), numbers, fraction, faults)
         if layout.lines != Span():

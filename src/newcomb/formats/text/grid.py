@@ -7,6 +7,7 @@ from newcomb.errors import Notice, quoted
 from newcomb.formats.model import TableInfo
 from newcomb.formats.source_file import SourceFile
 from newcomb.formats.text.lines import TextFile
+from newcomb.plan.layout import Layout
 
 
 class Grid(NamedTuple):
@@ -20,9 +21,9 @@ class Grid(NamedTuple):
     # By their numbers from 0, the columns whose cells are all times of under an hour.
     short_times: tuple[int, ...] = ()
 
-    def as_text(self, name: str, comment: tuple[str, ...]) -> TextFile:
+    def as_text(self, name: str, layout: Layout) -> TextFile:
         file = SourceFile(name, None, io.BytesIO(self.text), len(self.text), gzipped=False)
-        return TextFile(file, "utf-8", comment)
+        return TextFile(file, "utf-8", layout)
 
     def describe(self, info: TableInfo) -> None:
         info.format, info.place = self.kind, self.place

@@ -16,6 +16,7 @@ from newcomb.formats.limits import BATCH_BYTES, BATCH_CELLS, MAX_HEADER_BYTES, M
 from newcomb.formats.model import Column, TableInfo
 from newcomb.formats.source_file import SourceFile, open_source
 from newcomb.formats.text.ledger import Ledger
+from newcomb.plan.layout import Layout
 from newcomb.safe_output import PathLike
 
 _MARKS = (
@@ -79,12 +80,14 @@ def _after_lines(raw: bytes, lines: int) -> int:
 
 
 class TextFile:
-    """Lines that start with one of the `comment` marks are given as if they started with #."""
+    """The lines that a `layout` takes for comments are given as if they started with #."""
 
     def __init__(
-        self, file: SourceFile, encoding: str | None, comment: tuple[str, ...] = ()
+        self, file: SourceFile, encoding: str | None, layout: Layout | None = None
     ) -> None:
-        self._comment = comment
+        layout = layout or Layout()
+        self._comment, self._containing = layout.comment, layout.containing
+        self._header_lines = (layout.header, layout.unit_line) if layout.containing else ()
         self.file, self.name = file, file.name
         self.notices: list[Notice] = []
         self.ledger = Ledger(self.name, self.notices)
@@ -103,7 +106,7 @@ class TextFile:
 
     def head(self, skip: int = 0, stop: int | None = None) -> list[str]:
         """The first lines, from which a layout is worked out: all the comments, and some rows."""
-        key = "head", skip, stop, self._encoding, self._comment
+        key = "head", skip, stop, self._encoding, self._comment, self._containing
         if key not in self.file.kept:
             self.file.kept[key] = self._head(skip, stop), self.ledger.declared.copy()
         lines, declared = self.file.kept[key]
@@ -217,19 +220,26 @@ class TextFile:
                 first += chunk.lines
 
     def _with_own_comments(self, chunk: Chunk) -> Chunk:
-        marks = "|".join(map(re.escape, self._comment)).encode()
-        if not marks:
-            return chunk
+        if marks := "|".join(map(re.escape, self._comment)):
+            chunk = self._commented_out(chunk, f"( *)({marks})")
+        if self._containing:
+            chunk = self._commented_out(chunk, f"(?! *#|.*{re.escape(self._containing)})()(.+)")
+        return chunk
+
+    def _commented_out(self, chunk: Chunk, pattern: str) -> Chunk:
+        """At the start of a line, the pattern's second group becomes a # and blanks."""
         number, position = chunk.first, 0
 
         def marked(found: re.Match[bytes]) -> bytes:
             nonlocal number, position
             number += chunk.data.count(b"\n", position, found.start())
             position = found.start()
+            if number in self._header_lines:
+                return found[0]
             self.ledger.declared.add(number)
             return found[1] + b"#".ljust(len(found[2].decode()))
 
-        data = re.sub(rb"(?m)^( *)(" + marks + b")", marked, chunk.data)
+        data = re.sub(f"(?m)^{pattern}".encode(), marked, chunk.data)
         return chunk._replace(raw=data, data=data) if data != chunk.data else chunk
 
     def _unmarked_as_utf8(self, raw: bytes, first: int) -> bytes:

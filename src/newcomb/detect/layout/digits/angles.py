@@ -55,6 +55,7 @@ class Angle:
     axis: Axis
     starts: tuple[int, ...]
     bits: float = 0.0
+    sixty_bits: float = 0.0  # what its minutes and seconds add to those
     sign: int | None = None  # the place of its signs, or of the first, if they float
     sign_floats: bool = False  # it stands next to the first digit, as in " -8"
     is_polar: bool = False
@@ -63,6 +64,7 @@ class Angle:
     decimals: int = 0
     # No point or gap shows where it ends, so that rests on how even its digits are.
     end_is_guessed: bool = False
+    is_cut_short: bool = False  # uneven digits follow it
 
     @property
     def start(self) -> int:
@@ -114,8 +116,8 @@ class Angle:
         size = whole + sum(part.values / 60.0**k for k, part in enumerate(others, 1))
         decimals = grid.digits[:, self.end - self.decimals : self.end]
         size += decimals @ 0.1 ** np.arange(1, self.decimals + 1) / 60.0 ** len(others)
-        if self.sign is not None:
-            size[grid.holds(b"-S", slice(self.sign, self.starts[0] + 1)).any(axis=1)] *= -1
+        if self.axis == "dec":  # the minus may stand on the first part that is not zero
+            size[grid.holds(b"-S", slice(self.start, self.starts[-1] + 1)).any(axis=1)] *= -1
         size = 90 - size if self.is_polar else 15 * size if self.axis == "ra" else size
         return np.where(fits, size, np.nan)
 
@@ -165,17 +167,13 @@ class Scanner:
             led = self._with_first_part(replace(angle, starts=(*angle.starts, start)), first, rows)
             if led is None or rows.sum() * 2 < len(self.grid):
                 continue
-            bits = (
-                led.bits + _sixtieths(minutes, evidence.MINUTES) + (_SEPARATOR_BITS if gap else 0)
-            )
-            yield from self._ended(replace(led, bits=bits), rows)
+            led = _with_part(led, minutes, evidence.MINUTES, _SEPARATOR_BITS if gap else 0)
+            yield from self._ended(led, rows)
             for second_gap, last, seconds in self._next_parts(start + 2, rows):
-                more = _sixtieths(seconds, evidence.SECONDS)
-                if second_gap != gap:
-                    more += _UNEQUAL_SEPARATORS_BITS
-                elif gap:
-                    more += _SEPARATOR_BITS
-                longer = replace(led, starts=(*led.starts, last), bits=bits + more)
+                spacing = _SEPARATOR_BITS if gap else 0
+                spacing = spacing if second_gap == gap else _UNEQUAL_SEPARATORS_BITS
+                longer = replace(led, starts=(*led.starts, last))
+                longer = _with_part(longer, seconds, evidence.SECONDS, spacing)
                 yield from self._ended(longer, seconds.fits & rows)
 
     def _next_parts(self, end: int, rows: Mask) -> Iterator[tuple[int, int, Field]]:
@@ -250,10 +248,11 @@ class Scanner:
             yield replace(angle, bits=angle.bits + _TOUCHED_BITS)
 
 
-def _sixtieths(part: Field, spread: Spread) -> float:
-    """A zero may stand for a part that is not known, and 60 is rounding."""
-    values = part.values[part.filled]
-    return evidence.bits(values[(values != 0) & (values != 60)], spread)
+def _with_part(angle: Angle, part: Field, spread: Spread, spacing_bits: float) -> Angle:
+    bits = evidence.sixty_bits(part.values[part.filled], spread)
+    return replace(
+        angle, bits=angle.bits + bits + spacing_bits, sixty_bits=angle.sixty_bits + max(bits, 0)
+    )
 
 
 def _is_sorted(degrees: Array, share: float) -> bool:
@@ -279,7 +278,9 @@ def with_decimals(angle: Angle, grid: Grid, limit: int) -> Angle:
     while even < end and _is_decimal(grid, even, rows, is_shut=is_shut and angle.has_point):
         even += 1
     is_plain = angle.has_point and is_shut and even == end
-    return replace(angle, decimals=even - start, end_is_guessed=not is_plain)
+    return replace(
+        angle, decimals=even - start, end_is_guessed=not is_plain, is_cut_short=even < end
+    )
 
 
 def _is_decimal(grid: Grid, place: int, rows: Mask, *, is_shut: bool) -> bool:

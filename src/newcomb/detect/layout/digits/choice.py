@@ -12,6 +12,7 @@ from newcomb.detect.layout.digits.angles import FITTING_SHARE
 from newcomb.detect.layout.digits.finding import Finding, likeliest
 from newcomb.detect.layout.text import TextLayout
 from newcomb.detect.layout.wishes import Wishes
+from newcomb.errors import Notice
 from newcomb.formats.text.delimited.reader import Part
 from newcomb.formats.text.delimited.source_list import SourceList
 from newcomb.formats.text.lines import TextFile
@@ -39,9 +40,18 @@ class _ByWords(NamedTuple):
 
 
 def by_digits(
-    text: TextFile, part: Part, wishes: Wishes, words: TextLayout | None, *, stops: bool = True
+    text: TextFile,
+    part: Part,
+    wishes: Wishes,
+    words: TextLayout | None,
+    notices: list[Notice],
+    *,
+    stops: bool = True,
 ) -> Found | None:
-    """None if the `words` do as well, or the digits show nothing. `stops` if they leave a doubt."""
+    """None if the digits show nothing, or the `words` do as well; `notices` then gets any doubt.
+
+    `stops` says whether to stop where the digits do better, but leave a doubt.
+    """
     is_asked = wishes.keys.get("layout") == "fixed"
     decided = any(is_layout_key(key) and key not in _OPEN_KEYS for key in wishes.keys)
     if not is_asked and (decided or wishes.longitudes or part.exported or _is_delimited(words)):
@@ -54,7 +64,12 @@ def by_digits(
     if is_asked or (named and named <= ours and not all(n.startswith("col") for n in named)):
         return finding.found(wishes)
     theirs = _read_by(words, finding)
-    if named or not _is_better(finding, words, theirs):
+    if named:
+        return None
+    if not _is_better(finding, words, theirs):
+        is_list = words and isinstance(words.rows, SourceList)
+        if is_list and finding.has_odd_decimals and _differ(finding, theirs).mean() > 0.5:
+            notices.append(finding.as_rival())
         return None
     if finding.ranking.doubt and stops:
         raise finding.stop(wishes.keys.get("from"))
@@ -104,6 +119,15 @@ def _read_by(words: TextLayout | None, finding: Finding) -> _ByWords:
     return _ByWords(~flags(unfit) & ~np.isnan(degrees).any(axis=0), degrees, ra.parts + dec.parts)
 
 
+def _differ(finding: Finding, theirs: _ByWords) -> Mask:
+    """The lines that both read, but not as the same position."""
+    if theirs.degrees is None:
+        return np.zeros(len(theirs.good), bool)
+    ours = (position.degrees(finding.grid) for position in finding.ranking.positions)
+    same = [(abs(degrees - theirs.degrees) < 1e-7).all(axis=0) for degrees in ours]
+    return np.asarray(theirs.good & finding.fits & ~np.any(same, axis=0))
+
+
 def _is_better(finding: Finding, words: TextLayout | None, theirs: _ByWords) -> bool:
     """A reading by words is kept wherever it does as well, since it asks less of the file."""
     ours, their_rows = int(finding.fits.sum()), int(theirs.good.sum())
@@ -116,9 +140,7 @@ def _is_better(finding: Finding, words: TextLayout | None, theirs: _ByWords) -> 
         return breaks  # only the words know each row's frame
     if breaks or theirs.degrees is None or theirs.parts is None:
         return their_rows < ours
-    positions = finding.ranking.positions
-    same = [(abs(p.degrees(finding.grid) - theirs.degrees) < 1e-7).all(axis=0) for p in positions]
-    differ = theirs.good & finding.fits & ~np.any(same, axis=0)
+    positions, differ = finding.ranking.positions, _differ(finding, theirs)
     if not differ.any():
         return their_rows < ours
     their_parts = np.median(theirs.parts[differ])

@@ -72,7 +72,9 @@ def _parts(angle: Angle, rows: Grid, starts: list[int]) -> list[Cut]:
     whole = "h" if angle.axis == "ra" else "d"
     keys = {"fill": "down"} if angle.repeats_hours else {}
     cuts.append(Cut(whole, first, angle.starts[0] + 2 + angle.is_polar, keys))
-    cuts += [Cut(name, k, k + 2, {}) for name, k in zip("ms", angle.starts[1:], strict=False)]
+    for name, start in zip("ms", angle.starts[1:], strict=False):
+        has_minus = start - 1 in angle.separators and rows.holds(b"-", start - 1).any()
+        cuts.append(Cut(name, start - int(has_minus), start + 2, {}))
     if angle.decimals and not angle.has_point:
         return [*cuts[:-1], cuts[-1]._replace(end=end, keys={"decimals": angle.decimals})]
     limit = min([start - 2 for start in starts if start > angle.start] + [end + _SPARE_PLACES])

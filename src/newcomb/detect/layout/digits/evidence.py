@@ -44,6 +44,11 @@ def bits(values: NDArray[np.int64], spread: Spread) -> float:
     return max(odds / math.log(2), spread.least_bits)
 
 
+def sixty_bits(values: NDArray[np.int64], spread: Spread) -> float:
+    """For minutes or seconds. A zero may stand for a part that is not known, and 60 is rounding."""
+    return bits(values[(values != 0) & (values != 60)], spread)
+
+
 def _log_chance(counts: Sequence[float], weights: Sequence[float]) -> float:
     """The Dirichlet-multinomial, but for a factor that is the same under every prior."""
     each = (math.lgamma(w + n) - math.lgamma(w) for n, w in zip(counts, weights, strict=True))

@@ -42,6 +42,18 @@ class Finding:
     def fits(self) -> Mask:
         return np.asarray(np.any([p.fits(self.grid) for p in self.ranking.positions], axis=0))
 
+    @property
+    def has_odd_decimals(self) -> bool:
+        return any(position.is_uneven for position in self.ranking.positions)
+
+    def as_rival(self) -> Notice:
+        return Notice(
+            "split-assumed",
+            f"RA and Dec are read to the ends of their words, but the last digits there are unlike "
+            f"decimals, and may be another column:\n{self._shown(1)}\nIf they are decimals, pass "
+            f"{fix(layout='list')}; if the position is as marked, {fix(layout='fixed')}.",
+        )
+
     def found(self, wishes: Wishes) -> Found:
         """With the notices that the user has not answered."""
         positions, layout = self.ranking.positions, self.keys["layout"]

@@ -14,6 +14,7 @@ from newcomb.vocabulary.designations import designations
 
 # Some ten thousand pairs are tried, which costs 13 bits.
 ENOUGH_BITS, _AXIS_BITS, _MARGIN_BITS = 24, 5, 6
+_SIXTY_BITS, _SIXTY_BITS_A_ROW = 9, 0.7
 _WORTH_SHOWING_BITS = 8
 _DEC_FIRST_BITS, _ANGLE_BETWEEN_BITS, _NAME_BITS, _WITNESS_BITS = -8, -10, -20, 12
 # The last digit of RA is worth this many of Dec's. Most catalogues have 1.5, as 0.1 s to 1 arcsec.
@@ -36,6 +37,10 @@ class Position:
     @property
     def ratio(self) -> float:
         return self.ra.step_arcsec / self.dec.step_arcsec
+
+    @property
+    def is_uneven(self) -> bool:
+        return self.ra.is_cut_short or self.dec.is_cut_short
 
     def overlaps(self, other: "Position") -> bool:
         return any(a.overlaps(b) for a in (self.ra, self.dec) for b in (other.ra, other.dec))
@@ -186,7 +191,9 @@ def _is_rival(pair: Position, chosen: list[Position], grid: Grid) -> bool:
 def _doubt(
     pair: Position, chosen: list[Position], rivals: list[Position], angles: list[Angle], grid: Grid
 ) -> str:
-    if not _is_enough(pair):
+    # A time of day beside any small number would have enough of the other evidence.
+    sixty_bits = min(_SIXTY_BITS, _SIXTY_BITS_A_ROW * len(grid))
+    if not _is_enough(pair) or min(pair.ra.sixty_bits, pair.dec.sixty_bits) < sixty_bits:
         return "its digits are too few, or too unlike those of a position, to be sure"
     if _is_name(pair, grid):
         return "those digits may be only a name"

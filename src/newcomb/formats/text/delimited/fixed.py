@@ -80,9 +80,9 @@ class Fixed(Spaced):
         """A row that is out of line, and a minus that no column claims."""
         lines, faults = self._placed(lines), []
         if self.gaps:
-            # A point belongs in a column, and never between two.
+            # A point or a minus belongs in a column, and never between two.
             marks = {
-                g: "[0-9]" if any(s.holds(g) for s in self.spans) else "[0-9.]" for g in self.gaps
+                g: "[0-9]" if any(s.holds(g) for s in self.spans) else "[0-9.-]" for g in self.gaps
             }
             pattern = "|".join(f".{{{gap - 1}}}{mark}" for gap, mark in marks.items())
             rows = np.flatnonzero(flags(lines.str.contains(f"^(?:{pattern})")))

@@ -118,6 +118,8 @@ def rows_of(layout: Layout, header: Header, notices: list[Notice]) -> Separated 
         raise bad_plan("", f"position_form = {quoted(layout.position_form)} is not known", remedy)
     if layout.layout == "list":
         return source_list(layout)
+    if layout.layout == "fields" and (keys := layout.with_key("field")):
+        return Spaced(list(keys), "fields", keys=tuple(keys.values()))
     names = unique_names(header.names, notices)
     if not names:
         remedy = 'Give header or names; or under [columns], the likes of name = "1-11".'

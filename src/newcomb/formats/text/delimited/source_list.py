@@ -85,8 +85,7 @@ class SourceList(Spaced):
     name_words: str = "fewest"
     frame_place: str | int = ""
     most_rows_framed: bool = False
-    parts: tuple[str, ...] = GROUPS  # those that are columns, and perhaps "comment"
-    keys: tuple[str, ...] = ()  # of the fields, whose columns follow
+    parts: tuple[str, ...] = GROUPS  # those that are columns, and perhaps "comment"; then `keys`
 
     @cached_property
     def pattern(self) -> str:

@@ -38,6 +38,7 @@ from newcomb.vocabulary.names import parse_name
 
 WORD = r'"[^"]*"|\S+'
 PHRASE = r"\S+(?: \S+)*"
+_FIELD = r"""(?i)(?:^|[\s,]){}\s*=\s*('[^']*'|"[^"]*"|[^\s,]*)"""
 _MAY_BE_COMMENT = r"^\s*(?:[#!%*]|\[EOD\]|\w+\s*[=:]|(?i:equinox|radec?sys|epoch)\s)"
 _RULE = r"^[\s|+:=,;-]*(?:--|==)[\s|+:=,;-]*$"
 
@@ -47,11 +48,12 @@ class Spaced:
     """The attributes are as the keys of a plan."""
 
     names: Sequence[str]
-    layout: str = "words"  # or phrases, spaced or aligned
+    layout: str = "words"  # or phrases, spaced, aligned or fields
     spans: Sequence[Span] = ()  # the bytes of each column, if aligned; or else its words
     position_form: str = ""
     short_rows: str | bool = False
     header_lines: tuple[str, ...] = ()  # which may be repeated further down
+    keys: tuple[str, ...] = ()  # of the columns that are written as key=value
 
     @cached_property
     def pattern(self) -> str:
@@ -80,11 +82,17 @@ class Spaced:
             return [unquoted(c) for c in cells], ~lines.str.contains(self.pattern) | swallowed
         if self.layout == "aligned":
             return self._at_places(lines)
+        if self.layout == "fields":
+            cells = [lines.str.extract(_FIELD.format(re.escape(key))) for key in self.keys]
+            return [cell.str.strip_chars("'\"") for cell in cells], ~lines.str.contains("=")
         words = lines.str.extract_all(PHRASE if self.layout == "phrases" else WORD)
         if self.spans:
             return self._of_words(words)
         cells = [words.list.get(k, null_on_oob=True) for k in range(len(self.names))]
-        return [unquoted(column) for column in cells], words.list.len() != len(self.names)
+        meant = [k for k, name in enumerate(self.names, 1) if parse_name(name).quantity]
+        least = max(meant, default=len(self.names)) if self.short_rows else len(self.names)
+        unfit = ~words.list.len().is_between(least, len(self.names))
+        return [unquoted(column) for column in cells], unfit
 
     def _at_places(self, lines: pl.Series) -> tuple[list[pl.Series], pl.Series]:
         """A line does not fit if a cut passes through one of its words."""
@@ -179,7 +187,7 @@ class Spaced:
                 odd |= starts_late(cells, lines, usual_cells, usual.lines)
         for k in np.flatnonzero(odd & ~unfit).tolist():
             text.ledger.note(OUT_OF_STEP, int(numbers[k]), lines[k])
-        if self.layout == "spaced" and self.short_rows == "notice":
+        if self.layout in ("spaced", "words") and self.short_rows == "notice" and not self.spans:
             for k in np.flatnonzero(flags(rows.cells[-1].is_null()) & ~unfit).tolist():
                 text.ledger.note(SHORT, int(numbers[k]), lines[k])
         if (
