@@ -30,6 +30,7 @@ GROUPS = (
     "single",
     "files",
     "formats",
+    "layouts",
     "witnesses",
     "mixed",
     "large",
@@ -139,6 +140,61 @@ def files():
     theirs, _ = process(*PEERS, "astropy_script", source, "theirs.csv", repeats=1)
     files_agree("csv", 10)
     row("a million rows of sexagesimal CSV", ours, "astropy script", theirs, "30×")
+
+
+def layouts():
+    """Packed digits with implied decimals, among other digits, and with no header."""
+    plain, _ = convert(catalogue("plain.csv", MILLION))
+    Path("ours.csv").rename("theirs.csv")
+    lines = packed_lines(pl.read_csv("plain.csv"))
+    lines.write_csv("packed.txt", include_header=False)
+    lines.head(1000).write_csv("few.txt", include_header=False)
+    options = ("--from", "fk4", "-o", "ours.csv", "--to", "fk5")
+    ours, memory = process(*NEWCOMB, "convert", "packed.txt", *options)
+    files_agree("csv", 18.1)  # the digits are cut off at 0.001 s and 0.01 arcsec
+    work = f"a million rows of packed digits, their layout found, in {memory:.0f} MB"
+    row(work, ours, "our own plain CSV", plain, "2× the time")
+    with open("many.txt", "wb") as many:
+        many.writelines([Path("packed.txt").read_bytes()] * 5)
+    more, memory = process(*NEWCOMB, "convert", "many.txt", *options, repeats=1)
+    row(f"5 million of those, in {memory:.0f} MB", more, "our own million", ours, "flat memory")
+    plan = dict(newcomb.inspect("few.txt", "fk4"), assumed=[])
+    newcomb.Plan(plan).save("packed.toml")
+    planned, _ = process(*NEWCOMB, "convert", "packed.txt", *options, "--plan", "packed.toml")
+    row("the million", ours, "our own, by a plan", planned, "1 s more")
+    lines = spaced_lines(pl.read_csv("plain.csv"))
+    for work, header in (("under a header", True), ("as a list, with no header", False)):
+        lines.write_csv("spaced.txt", include_header=header)
+        ours, _ = process(*NEWCOMB, "convert", "spaced.txt", *options)
+        files_agree("csv", 1)
+        row(
+            f"a million aligned rows of words, {work}",
+            ours,
+            "our own plain CSV",
+            plain,
+            "2× the time",
+        )
+
+
+def spaced_lines(table):
+    ra, dec = (
+        pl.Series(sexagesimal(table[name].to_numpy(), axis)).cast(pl.String)
+        for name, axis in (("RA1950", "ra"), ("DE1950", "dec"))
+    )
+    name, magnitude = (table[name].cast(pl.String).str.pad_start(7) for name in ("id", "Vmag"))
+    return (name + " " + ra + " " + dec + magnitude).to_frame(
+        "     id RA            Dec             Vmag"
+    )
+
+
+def packed_lines(table):
+    def digits(degrees, axis):
+        text = pl.Series(sexagesimal(degrees.to_numpy(), axis)).cast(pl.String)
+        return text.str.replace_all("[ .]", "").str.head(-1)
+
+    ra, dec = digits(table["RA1950"], "ra"), digits(table["DE1950"], "dec")
+    magnitude = (table["Vmag"] * 100).round().cast(pl.Int32).cast(pl.String).str.zfill(4)
+    return (table["id"].cast(pl.String).str.zfill(7) + magnitude + ra + dec).to_frame()
 
 
 def witnesses():

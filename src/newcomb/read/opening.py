@@ -92,6 +92,15 @@ def column_named(info: TableInfo, name: str | int, slot: str) -> str:
     raise no_such_column(info, text, slot)
 
 
+def _with_point(cells: pl.Series, decimals: int) -> pl.Series:
+    """As a rule each cell is all digits, and enough of them."""
+    sizes = cells.str.len_bytes()
+    is_plain = cells.cast(pl.UInt64, strict=False).null_count() == cells.null_count()
+    if is_plain and (sizes > decimals).all() and not cells.str.starts_with("+").any():
+        return cells.str.head(-decimals) + "." + cells.str.tail(decimals)
+    return pl.select(with_point(pl.lit(cells.str.strip_chars()), decimals)).to_series()
+
+
 class Preparation:
     """What a plan writes into the cells themselves: implied points, and blanks filled down."""
 
@@ -129,7 +138,7 @@ class Preparation:
         name, cells = series.name, series.alias("")
         decimals = self._decimals.get(name)
         if decimals and cells.dtype == pl.String:
-            cells = pl.select(with_point(pl.lit(cells.str.strip_chars()), decimals)).to_series()
+            cells = _with_point(cells, decimals)
         elif decimals and cells.dtype.is_integer():
             cells = cells / 10**decimals
         if name in self._above and len(cells):

@@ -33,15 +33,15 @@ def unused_motions(search: Search, unused: list[Candidate]) -> Iterator[Notice]:
     # In other axes, those of the equator have a notice of their own.
     rates = [c for c in rates if not (search.columns.systems and c.other and c.name.quantity)]
     if column := _two_rates(search, unused):
-        yield (
-            Notice(
-                "motion-not-used",
-                f"Two numbers after the position, from {quoted(column.label)}, may be a proper "
-                "motion, but are not used. If they are, add a header that names them, with their "
-                "units.",
-                columns=[column.label],
-                doubts=["pm_ra", "pm_dec"],
-            )
+        naming = f"name them with {option('pm_ra')} and {option('pm_dec')}, and give their units"
+        if column.label == "more":
+            naming = "add a header that names them, with their units"
+        yield Notice(
+            "motion-not-used",
+            f"Two numbers after the position, from {quoted(column.label)}, may be a proper motion, "
+            f"but are not used. If they are, {naming}; if not, pass "
+            f"{fix(pm_ra=False, pm_dec=False)}.",
+            columns=[column.label],
         )
     if not rates:
         return

@@ -72,6 +72,13 @@ def chunk_of(raw: bytes, first: int, fraction: float) -> Chunk:
     return Chunk(raw, data, first, count(data, "\n"), fraction)
 
 
+def _split(chunk: Chunk) -> pl.Series:
+    """Polars' reader is the fastest way. It splits no line, since text has no zero byte."""
+    # A first line of our own keeps it from skipping blank lines, or a byte order mark.
+    table = pl.read_csv(b"line\n" + chunk.data, separator="\0", quote_char=None, infer_schema=False)
+    return table.to_series().fill_null("").alias("").rechunk()
+
+
 def _after_lines(raw: bytes, lines: int) -> int:
     ends = _LINE_END.finditer(raw)
     return (
@@ -174,9 +181,10 @@ class TextFile:
         """The lines that are not blank, in batches of a bounded number of cells; at least one."""
         step, empty = max(1, BATCH_CELLS // columns), True
         for chunk in self.chunks(skip, stop):
-            text = pl.Series([chunk.data[:-1].decode()]).str.split("\n").explode().fill_null("")
-            filled = text.str.strip_chars_start() != ""
-            text, numbers = text.filter(filled), np.flatnonzero(filled.to_numpy()) + chunk.first
+            text = _split(chunk)
+            filled = text.str.contains(r"\S")
+            numbers = np.flatnonzero(filled.to_numpy()) + chunk.first
+            text = text if len(numbers) == len(text) else text.filter(filled)
             self.ledger.lines.blank += chunk.lines - len(text)
             for start in range(0, len(text), step):
                 empty = False

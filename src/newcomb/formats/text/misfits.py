@@ -30,6 +30,8 @@ def out_of_step(cells: pl.Series, usual: pl.Series) -> Mask:
     # A name of two words has pushed a whole number into the place of an empty cell.
     if _is_usual(usual, r"^\s*[+−-]?[0-9]+\.[0-9]{2}"):
         patterns.append(r"^\s*[0-9]+\s*$")
+    elif not cells.str.contains_any(["  ", "\t"]).any():
+        return np.zeros(len(cells), bool)
     rare = [pattern for pattern in patterns if not _is_usual(usual, pattern)]
     return flags(cells.str.contains("|".join(rare))) if rare else np.zeros(len(cells), bool)
 

@@ -21,7 +21,7 @@ _WIDEST_SEPARATOR = 3
 _MOST_KEPT = 14  # for each axis
 # What the marks among the digits add to the evidence.
 _SIGN_BITS, _SEPARATOR_BITS, _POINT_BITS, _SORTED_BITS = 6, 3, 2, 3
-_UNEQUAL_SEPARATORS_BITS, _TOUCHED_BITS = -5, -3
+_UNEQUAL_SEPARATORS_BITS, _TOUCHED_BITS, _LIKE_HOURS_BITS = -5, -3, -10
 
 
 class Field(NamedTuple):
@@ -205,6 +205,8 @@ class Scanner:
         signed = self._with_sign(
             replace(angle, bits=bits + evidence.bits(values, evidence.DEGREES)), rows
         )
+        if signed.sign is None and is_like_hours(values):
+            signed = replace(signed, bits=signed.bits + _LIKE_HOURS_BITS)
         return signed if complete else None
 
     def _as_ra(self, angle: Angle, hours: Field, rows: Mask) -> Angle | None:
@@ -253,6 +255,10 @@ def _with_part(angle: Angle, part: Field, spread: Spread, spacing_bits: float) -
     return replace(
         angle, bits=angle.bits + bits + spacing_bits, sixty_bits=angle.sixty_bits + max(bits, 0)
     )
+
+
+def is_like_hours(degrees: NDArray[np.int64]) -> bool:
+    return bool(len(degrees) and degrees.max() < 24 and np.ptp(degrees) > 5)
 
 
 def _is_sorted(degrees: Array, share: float) -> bool:

@@ -83,15 +83,16 @@ def _parts(angle: Angle, rows: Grid, starts: list[int]) -> list[Cut]:
     return [*cuts[:-1], cuts[-1]._replace(end=end)]
 
 
-def other_columns(taken: list[Cut], rows: Grid, header: str, *, is_whole: bool) -> list[Cut]:
-    """They leave out no character. Unless the rows are the whole file, any may be longer."""
+def other_columns(taken: list[Cut], rows: Grid, header: str, unseen_width: int = 0) -> list[Cut]:
+    """They leave out no character. `unseen_width` is that of the lines beyond these, if any."""
     filled = rows.is_used
     bounds = [MARGIN, *sorted(k for cut in taken for k in (cut.start, cut.end or 0)), rows.width]
     cuts: list[Cut] = []
     for start, end in zip(bounds[::2], bounds[1::2], strict=True):
         runs = [run.span() for run in re.finditer(b"\x01+", filled[start:end].tobytes())]
         is_outer = start == MARGIN or end == rows.width
-        if _is_separator(rows, start, end) and not (is_outer and not is_whole and end - start > 1):
+        may_be_used = is_outer and min(end, MARGIN + unseen_width) - start > 1
+        if _is_separator(rows, start, end) and not may_be_used:
             continue
         # The gap before a column is its own, since numbers grow to the left.
         gaps = [start + stop for _, stop in runs[:-1]]
@@ -183,5 +184,5 @@ def keys_by_words(parts: list[Cut], rows: Grid, lines: list[str]) -> Flat | None
 def columns_at_gaps(lines: list[str]) -> Flat:
     """For a draft, where no position is found."""
     grid = Grid(lines)
-    cuts = other_columns([], grid.take(grid.is_like(grid)), "", is_whole=True) if lines else []
+    cuts = other_columns([], grid.take(grid.is_like(grid)), "") if lines else []
     return {column_key(cut.name, "bytes"): str(cut.span) for cut in cuts}

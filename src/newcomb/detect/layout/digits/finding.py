@@ -173,7 +173,9 @@ def likeliest(text: TextFile, part: Part, first_line: int) -> Finding | None:
     parts = columns.position_columns(ranking.positions, rows, names)
     keys = None if fits.all() else columns.keys_by_words(parts, rows, grid.lines)
     if keys is None:
-        others = columns.other_columns(parts, rows, names, is_whole=excerpt.is_whole)
+        others = columns.other_columns(
+            parts, rows, names, 0 if excerpt.is_whole else excerpt.longest
+        )
         keys = columns.keys_by_bytes(parts + others, ranking.positions, rows)
     below = {number: line for number, line in excerpt.last.items() if number > last}
     keys |= {"header": header or False, "lines": str(Span(first, last if below else None))}

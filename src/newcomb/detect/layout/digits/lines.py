@@ -12,7 +12,7 @@ from newcomb.formats.text.lines import TextFile
 from newcomb.theory.constants import Mask
 
 _SAMPLE_LINES = 1200
-_END_LINES = 3000  # at each end of the file, where prose may stand
+_END_LINES = 1500  # at each end of the file, where prose may stand
 _MOST_PLACES = 400
 # Blanks before and after a line, so that a field at either end has neighbours.
 MARGIN = 3
@@ -26,13 +26,15 @@ class Excerpt(NamedTuple):
     first: dict[int, str]
     last: dict[int, str]
     is_whole: bool  # `spread` has every line
+    longest: int  # of all the lines
 
 
 def excerpt_of(text: TextFile, skip: int, stop: int | None) -> Excerpt:
     spread, first, last = dict[int, bytes](), dict[int, bytes](), dict[int, bytes]()
-    step = 1
+    step, longest = 1, 0
     for chunk in text.chunks(skip, stop):
-        lines, end = chunk.data.split(b"\n"), chunk.first + chunk.lines
+        breaks = np.r_[-1, np.flatnonzero(np.frombuffer(chunk.data, np.uint8) == ord("\n"))]
+        longest, end = max(longest, int(np.diff(breaks).max()) - 1), chunk.first + chunk.lines
         while (end - skip) // step > _SAMPLE_LINES:
             step *= 2
             spread = {number: line for number, line in spread.items() if number % step == 0}
@@ -42,9 +44,10 @@ def excerpt_of(text: TextFile, skip: int, stop: int | None) -> Excerpt:
             (last, range(max(chunk.first, end - _END_LINES), end)),
         )
         for kept, numbers in wanted:
-            kept.update((number, lines[number - chunk.first]) for number in numbers)
+            for k in (number - chunk.first for number in numbers):
+                kept[chunk.first + k] = chunk.data[breaks[k] + 1 : breaks[k + 1]]
         last = {number: line for number, line in last.items() if number >= end - _END_LINES}
-    return Excerpt(_content(spread), _content(first), _content(last), step == 1)
+    return Excerpt(_content(spread), _content(first), _content(last), step == 1, longest)
 
 
 def _content(lines: dict[int, bytes]) -> dict[int, str]:

@@ -7,7 +7,13 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from newcomb.detect.layout.digits.angles import FITTING_SHARE, Angle, Scanner, with_decimals
+from newcomb.detect.layout.digits.angles import (
+    FITTING_SHARE,
+    Angle,
+    Scanner,
+    is_like_hours,
+    with_decimals,
+)
 from newcomb.detect.layout.digits.lines import Grid
 from newcomb.theory.constants import Array, Mask
 from newcomb.vocabulary.designations import designations
@@ -16,7 +22,8 @@ from newcomb.vocabulary.designations import designations
 ENOUGH_BITS, _AXIS_BITS, _MARGIN_BITS = 24, 5, 6
 _SIXTY_BITS, _SIXTY_BITS_A_ROW = 9, 0.7
 _WORTH_SHOWING_BITS = 8
-_DEC_FIRST_BITS, _ANGLE_BETWEEN_BITS, _NAME_BITS, _WITNESS_BITS = -8, -10, -20, 12
+_DEC_FIRST_BITS, _RA_BETWEEN_BITS, _DEC_BETWEEN_BITS = -8, -10, -30
+_NAME_BITS, _WITNESS_BITS = -20, 12
 # The last digit of RA is worth this many of Dec's. Most catalogues have 1.5, as 0.1 s to 1 arcsec.
 _USUAL_RATIO, _CUSTOMARY_RATIOS, _POSSIBLE_RATIOS = 1.5, (0.2, 2.6), (0.02, 100)
 _MOST_GUESSED_DECIMALS, _MOST_DECIMALS = 3, 4
@@ -65,7 +72,11 @@ def ranked(grid: Grid) -> Ranking | None:
     names = _Names(grid)
     pairs = [_paired(ra, dec, grid) for ra in ras for dec in decs if not ra.overlaps(dec)]
     named = [pair for pair in pairs if _is_name(pair, grid) and _is_enough(pair)]
-    pairs = [replace(p, bits=p.bits + _place_bits(p, ras, named) + names.bits(p)) for p in pairs]
+    signed = [dec for dec in decs if dec.sign is not None and dec.bits >= ENOUGH_BITS]
+    pairs = [
+        replace(pair, bits=pair.bits + _place_bits(pair, ras, signed, named) + names.bits(pair))
+        for pair in pairs
+    ]
     pairs.sort(key=lambda pair: (-pair.bits, -len(pair.ra.starts + pair.dec.starts)))
     if not pairs or pairs[0].bits < _WORTH_SHOWING_BITS:
         return None
@@ -107,14 +118,22 @@ def _with_a_decimal_less(pair: Position) -> Position | None:
     return None
 
 
-def _place_bits(pair: Position, ras: list[Angle], named: list[Position]) -> float:
-    """Dec follows its own RA, and not a name, a time of day or another RA."""
+def _place_bits(
+    pair: Position, ras: list[Angle], signed: list[Angle], named: list[Position]
+) -> float:
+    """Dec follows its own RA, and not a name, a time of day, another RA or a `signed` Dec."""
     if _starts_in(pair, named):
         return _NAME_BITS
     if pair.dec.start < pair.ra.start:
         return _DEC_FIRST_BITS
-    between = (a for a in ras if pair.ra.whole_end <= a.start and a.whole_end <= pair.dec.start)
-    return _ANGLE_BETWEEN_BITS if any(a.bits > pair.ra.bits - _MARGIN_BITS for a in between) else 0
+
+    def is_between(angle: Angle) -> bool:
+        return pair.ra.whole_end <= angle.start and angle.whole_end <= pair.dec.start
+
+    if any(map(is_between, signed)):
+        return _DEC_BETWEEN_BITS
+    rivals = (ra for ra in ras if ra.bits > pair.ra.bits - _MARGIN_BITS)
+    return _RA_BETWEEN_BITS if any(map(is_between, rivals)) else 0
 
 
 def _starts_in(pair: Position, named: list[Position]) -> bool:
@@ -230,7 +249,7 @@ def _doubt_of_dec(dec: Angle, grid: Grid) -> str:
     degrees = first.values[first.fits]
     if dec.is_polar:
         return "its first digit may belong to another column" if degrees.min() >= 100 else ""
-    if dec.sign is None and degrees.max() < 24 and degrees.max() - degrees.min() > 5:
+    if dec.sign is None and is_like_hours(degrees):
         return "its Dec may be a time of day"
     if dec.sign is None and grid.is_digit[first.fits, dec.start - 1].mean() > 0.5:
         return "no sign or gap shows where its Dec starts"

@@ -58,16 +58,21 @@ class Fixed(Spaced):
             for name, cell in zip(self.names, cells, strict=True)
             if parse_name(name).quantity in ("ra", "dec")
         ]
-        few_digits = ~lines.str.contains(rf"(?:[0-9][^0-9]*){{{_LEAST_DIGITS}}}")
-        words = few_digits & lines.str.contains(r"[a-z]{2}\s+[A-Za-z]")
-        if words.any():
-            words &= ~pl.select(
-                pl.any_horizontal(c.str.contains(_NUMBER) for c in cells)
-            ).to_series()
+        # Most lines have no word, or a number in the first cell of the position.
+        likely = lines.str.contains("[A-Za-z]{2}")
+        if of_position and likely.any():
+            likely &= of_position[0].str.strip_chars().cast(pl.Float64, strict=False).is_null()
+        rows = np.flatnonzero(flags(likely))
+        if not len(rows):
+            return likely
+        some = lines.gather(rows)
+        few_digits = ~some.str.contains(rf"(?:[0-9][^0-9]*){{{_LEAST_DIGITS}}}")
+        numbers = pl.any_horizontal(cell.gather(rows).str.contains(_NUMBER) for cell in cells)
+        words = pl.lit(few_digits & some.str.contains(r"[a-z]{2}\s+[A-Za-z]")) & ~numbers
         if len(of_position) > 3:  # in parts, so that no cell of it may hold a word
-            lettered = (cell.str.contains("[A-Za-z]{2}") for cell in of_position)
-            words |= pl.select(pl.sum_horizontal(lettered) > 1).to_series()
-        return words
+            lettered = (cell.gather(rows).str.contains("[A-Za-z]{2}") for cell in of_position)
+            words |= pl.sum_horizontal(lettered) > 1
+        return likely.scatter(rows, pl.select(words).to_series())
 
     def is_heading(self, line: str) -> bool:
         return not has_position(line)
@@ -106,6 +111,8 @@ class Fixed(Spaced):
 
 def _with_point(cells: pl.Series, width: int, decimals: int) -> pl.Series:
     """By place: blanks at the end of the field are digits that are not known."""
+    if cells.str.len_bytes().min() == width and not cells.str.ends_with(" ").any():
+        return cells
     padded = cells.str.pad_end(width)
     whole, rest = padded.str.head(-decimals), padded.str.tail(decimals)
     short = padded.str.contains(r"^\s*[+-]?[0-9]+ +$")

@@ -20,7 +20,7 @@ def is_rule(line: str) -> bool:
 
 
 def is_content(line: str) -> bool:
-    return (
+    return line.lstrip(" ")[:1].isdecimal() or (
         bool(line.strip(' \t,;|"'))
         and (not is_comment(line) or bool(re.match(HEAD, line)))
         and not (is_starred(line) and not re.search("[,;|\t]", line))

@@ -77,9 +77,10 @@ class Spaced:
     def split(self, lines: pl.Series) -> tuple[list[pl.Series], pl.Series]:
         """The cells, and which lines do not fit."""
         if self.layout == "spaced":
-            cells = lines.str.extract_groups(self.pattern).struct.unnest().get_columns()
+            found = lines.str.extract_groups(self.pattern).struct.unnest()
+            cells = found.get_columns()
             swallowed = cells[0].str.contains(POSITION).fill_null(False)
-            return [unquoted(c) for c in cells], ~lines.str.contains(self.pattern) | swallowed
+            return [unquoted(c) for c in cells], found["ra"].is_null() | swallowed
         if self.layout == "aligned":
             return self._at_places(lines)
         if self.layout == "fields":
@@ -158,7 +159,9 @@ class Spaced:
 
     def _rows_among(self, lines: pl.Series, numbers: NDArray[np.int64], ledger: Ledger) -> Mask:
         """The other lines are counted as what they are."""
-        wanted = ~flags(lines.str.contains(_RULE))
+        dashed = np.flatnonzero(flags(lines.str.contains("--|==")))
+        wanted = np.ones(len(lines), bool)
+        wanted[dashed] = ~flags(lines.gather(dashed).str.contains(_RULE))
         ledger.lines.header += int((~wanted).sum())
         for header in self.header_lines:
             again = flags(lines.str.contains(header_pattern(header))) & wanted
@@ -247,7 +250,7 @@ def position_pairs(names: Sequence[str]) -> list[int]:
 
 
 def unquoted(cells: pl.Series) -> pl.Series:
-    return cells.str.replace('^"(.*)"$', "${1}")
+    return cells.str.replace('^"(.*)"$', "${1}") if cells.str.starts_with('"').any() else cells
 
 
 def header_words(line: str) -> list[re.Match[str]]:
