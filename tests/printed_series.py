@@ -30,10 +30,15 @@ def printed(form, part):
     return np.array(_PRINTED[form, part].split(), float).reshape(3, 3, 3) * 1e-4 * SCALES[part]
 
 
-def misses(form, part, method="soma"):
-    """The largest difference for each power, in units of the last printed digit."""
+def each_miss(form, part, method="soma"):
+    """For each coefficient, in units of the last printed digit."""
     computed = getattr(newcomb.series(method, form=form), part)[2:]
-    return abs(computed - printed(form, part)).max(axis=(1, 2)) / (1e-4 * SCALES[part])
+    return abs(computed - printed(form, part)) / (1e-4 * SCALES[part])
+
+
+def misses(form, part, method="soma"):
+    """The largest for each power."""
+    return each_miss(form, part, method).max(axis=(1, 2))
 
 
 def table():
@@ -51,7 +56,9 @@ def table():
                 lines.append(
                     f"{name:16}{'     '.join(cells)}     {f'{worst[k]:.1f}' * (row == 0)}".rstrip()
                 )
-        lines.append("")
+        every = np.array([each_miss(form, part) for part in SCALES])
+        near = f"{(every <= 1.5).sum()} of {every.size} are within 1.5 units of the last digit"
+        lines += [f"{near}; the worst is {every.max():.1f}.", ""]
     return "```text\n" + "\n".join(lines) + "```"
 
 

@@ -17,6 +17,7 @@ from newcomb import Method, Stars, convert, correction, series
 from newcomb.core import sphere
 from newcomb.theory.link import fk4_to_fk5
 from newcomb.theory.precession import IAU_1976, KINOSHITA, precession_matrix
+from newcomb.theory.series import series_from
 
 
 @pytest.mark.parametrize("part", printed_series.SCALES)
@@ -32,14 +33,20 @@ def test_andoyers_polynomials_are_not_the_papers():
     )
 
 
-def test_eq_9_and_its_gap():
-    assert printed_series.misses("soma-aoki", "velocity").max() < 2
-    t2, t3, t4 = printed_series.misses("soma-aoki", "position")
-    assert (t2, t3) == pytest.approx((120, 80), abs=2) and t4 < 2
+def test_eq_9():
+    position, velocity = (printed_series.each_miss("soma-aoki", p) for p in printed_series.SCALES)
+    assert np.argwhere(position > 1.5).tolist() == [[0, 0, 1], [0, 1, 0]]  # xy and yx of t²
+    assert position.max() < 6.5 and velocity.max() <= 1.5
 
 
-def test_the_two_forms_in_t2():
-    direct, other = series(), series(form="soma-aoki")
+def test_the_gap_between_the_printed_equations():
+    gap = abs(series().position[2] - series(form="soma-aoki").position[2]).max()
+    both = (printed_series.printed(form, "position")[0] for form in ("direct", "soma-aoki"))
+    assert gap == pytest.approx(abs(np.subtract(*both)).max(), abs=1.5e-12)
+
+
+def test_the_two_forms_in_t2_when_both_are_counted_from_b1950():
+    direct, other = series(), series_from(0.0, Method(), "soma-aoki", 4)
     assert abs(direct.position[2] - other.position[2]).max() < 1e-12
     # Eq. 9 stays in the FK4's axes of date, so the forms differ by the turn E0. That is 5e-12 of
     # the larger v₁ term, and all that there is between them.

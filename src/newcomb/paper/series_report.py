@@ -8,7 +8,7 @@ from newcomb.theory.constants import RAD_PER_ARCSEC, RAD_PER_MAS, Array
 from newcomb.theory.link import fk4_to_fk5, rotation_vector
 from newcomb.theory.methods import Method
 from newcomb.theory.precession import IAU_1976, precession_rates
-from newcomb.theory.series import FORMS, series
+from newcomb.theory.series import FORMS, Series, series, series_from
 
 # The powers of ten in which Sôma prints each term.
 _EXPONENTS = {"position": -8, "velocity": -6}
@@ -19,7 +19,8 @@ _VANISHING = 1e-15
 
 def describe(method: Method, form: str, order: int) -> dict[str, Any]:
     terms = series(method, form=form, order=order)
-    direct, other = (series(method, form=name, order=order) for name in FORMS)
+    direct, printed = (series(method, form=name, order=order) for name in FORMS)
+    others = {"between_forms": printed, "from_b1950": series_from(0.0, method, FORMS[1], order)}
     link = fk4_to_fk5(method)
     # The terms in t⁰ and t¹ vanish when the join is at B1950, and are listed when it is not.
     low = max(abs(terms.position[:2]).max(), abs(terms.velocity[:2]).max())
@@ -34,18 +35,21 @@ def describe(method: Method, form: str, order: int) -> dict[str, Any]:
         "M": link[:3, :3],
         "N": link[3:, :3],
         **{part: {str(k): getattr(terms, part)[k] for k in powers} for part in _EXPONENTS},
-        "difference_between_forms": {
-            part: {
-                str(k): abs(getattr(direct, part)[k] - getattr(other, part)[k]).max()
-                for k in powers
-            }
-            for part in _EXPONENTS
-        },
+        **{f"difference_{key}": _gaps(direct, other, powers) for key, other in others.items()},
         "rotation_mas": {str(k): rotation_vector(terms.position[k]) / RAD_PER_MAS for k in powers},
         "deformation_mas": {
             str(k): np.linalg.norm(terms.position[k] + terms.position[k].T, 2) / 2 / RAD_PER_MAS
             for k in powers
         },
+    }
+
+
+def _gaps(first: Series, second: Series, powers: range) -> dict[str, dict[str, float]]:
+    return {
+        part: {
+            str(k): abs(getattr(first, part)[k] - getattr(second, part)[k]).max() for k in powers
+        }
+        for part in _EXPONENTS
     }
 
 
@@ -87,11 +91,11 @@ def as_text(report: dict[str, Any]) -> str:
             cells, exponent = _scaled(matrix, part)
             lines += _block(cells, "+ ", f" x 1e{exponent} t^{power} {vector}1")
     lines.append("Largest difference between Eqs. 8 and 9; the paper's test is t^2, under 1e-10")
-    gaps = report["difference_between_forms"]
-    lines += [
-        f"  t^{k}  r1 {gap:.1e}  v1 {gaps['velocity'][k]:.1e}"
-        for k, gap in gaps["position"].items()
-    ]
+    lines.append(f"{'':7}{'as printed':26}both counted from B1950")
+    both = report["difference_between_forms"], report["difference_from_b1950"]
+    for k in both[0]["position"]:
+        pairs = (f"r1 {gaps['position'][k]:.1e}  v1 {gaps['velocity'][k]:.1e}" for gaps in both)
+        lines.append(f"  t^{k}  {'    '.join(pairs)}")
     lines += [
         "",
         "Each r1 term as a rotation, mas. About z it is the non-linear part of the equinox",

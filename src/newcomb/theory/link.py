@@ -31,9 +31,12 @@ def equinox_rotation(method: Method, t: float | Array, order: int) -> Array:
     return taylor.rotation(3, -angle_arcsec * RAD_PER_ARCSEC)
 
 
-def axes_series(method: Method, t: float, order: int) -> Array:
-    """Pnew(t)ᵀ R3(−E(t)) Pold(t): from the B1950 axes of FK4 to those of FK5, about t."""
-    new = precession_series(IAU_1976, t, order).mT
+def axes_series(method: Method, t: float, order: int, start_t: float = 0.0) -> Array:
+    """Pnew(t)ᵀ R3(−E(t)) Pold(t): from the B1950 axes of FK4 to those of FK5, about t.
+
+    The IAU's polynomials are counted from `start_t`.
+    """
+    new = precession_series(IAU_1976, t, order, start_t).mT
     old = precession_series(method.precession, t, order)
     equinox = equinox_rotation(method, t, order)
     if method.offset_about_b1950_pole:  # Murray 1989
@@ -42,14 +45,14 @@ def axes_series(method: Method, t: float, order: int) -> Array:
     return taylor.product(new, equinox, old)
 
 
-def fk4_to_fk5(method: Method) -> Array:
+def fk4_to_fk5(method: Method, start_t: float = 0.0) -> Array:
     """From FK4 without E-terms to FK5, both in the axes of B1950 (Sôma, Eqs. 1 and 3).
 
     Position and velocity agree at the method's join. With the join at B1950 the result is
     [[M, 0], [N, M]], with the M and N of Eq. 4.
     """
     join = join_t(method)
-    rotation, rate = axes_series(method, join, 1)
+    rotation, rate = axes_series(method, join, 1, start_t)
     return advance(-join) @ turning(rotation, rate) @ advance(join)
 
 

@@ -8,7 +8,9 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
+import erfa
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 
 from newcomb.errors import InputError, Notice
 from newcomb.theory import taylor
@@ -104,9 +106,9 @@ class Rates(NamedTuple):
     n_arcsec_cy: float
 
 
-def angle_polynomials_arcsec(model: Precession) -> tuple[Array, Array, Array]:
-    """ζ, z and θ from B1950 as polynomials in t."""
-    start = (B1950_JD - model.origin_jd) / model.century_days
+def angle_polynomials_arcsec(model: Precession, start_t: float = 0.0) -> tuple[Array, Array, Array]:
+    """ζ, z and θ from B1950, or from another start, as polynomials in t less that start."""
+    start = (B1950_JD - model.origin_jd + start_t * TROPICAL_CENTURY_DAYS) / model.century_days
     powers = (TROPICAL_CENTURY_DAYS / model.century_days) ** np.arange(4.0)
 
     def angle(rate: Triple, higher: Triple) -> Array:
@@ -122,10 +124,23 @@ def precession_rates(model: Precession) -> Rates:
     return Rates(float(zeta[1] + z[1]), float(theta[1]))
 
 
-def precession_series(model: Precession, t: float | Array, order: int) -> Array:
-    """P = R3(−z) R2(θ) R3(−ζ) from B1950, as a series about t (Sôma, Eqs. 1 and 2)."""
+def precession_series(
+    model: Precession, t: float | Array, order: int, start_t: float = 0.0
+) -> Array:
+    """P = R3(−z) R2(θ) R3(−ζ) from B1950, as a series about t (Sôma, Eqs. 1 and 2).
+
+    With another start, it is still from the axes of B1950, but by way of those of that date.
+    """
+    if start_t:
+        to_start = _from_start(model, 0.0, 0, start_t)[0].T
+        return np.asarray(_from_start(model, t, order, start_t) @ to_start)
+    return _from_start(model, t, order, 0.0)
+
+
+def _from_start(model: Precession, t: float | Array, order: int, start_t: float) -> Array:
     zeta, z, theta = (
-        taylor.expand(angle * RAD_PER_ARCSEC, t, order) for angle in angle_polynomials_arcsec(model)
+        taylor.expand(angle * RAD_PER_ARCSEC, t - start_t, order)
+        for angle in angle_polynomials_arcsec(model, start_t)
     )
     return taylor.product(
         taylor.rotation(3, -z), taylor.rotation(2, theta), taylor.rotation(3, -zeta)
@@ -135,6 +150,12 @@ def precession_series(model: Precession, t: float | Array, order: int) -> Array:
 def precession_matrix(model: Precession, t: float | Array) -> Array:
     """The rotation from the mean axes of B1950 to those of t."""
     return np.asarray(precession_series(model, t, 0)[0])
+
+
+def precession_matrices(model: Precession, t: Array) -> Array:
+    """The same for many dates, and several times as fast."""
+    zeta, z, theta = (polyval(t, a * RAD_PER_ARCSEC) for a in angle_polynomials_arcsec(model))
+    return np.asarray(erfa.ufunc.rz(-z, erfa.ufunc.ry(theta, erfa.ufunc.rz(-zeta, np.eye(3)))))
 
 
 def span_notices(years: float | Array, what: str) -> list[Notice]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from newcomb.errors import InputError, quoted
 from newcomb.theory import taylor
-from newcomb.theory.constants import Array
+from newcomb.theory.constants import J2000_T, Array
 from newcomb.theory.link import equinox_rotation, fk4_to_fk5
 from newcomb.theory.methods import Method
 from newcomb.theory.precession import IAU_1976, precession_series
@@ -44,12 +44,18 @@ def series(method: Method | str = "soma", *, form: str = "direct", order: int = 
             f"The order must be a whole number from 2 to {MAX_ORDER}, not {order}.",
             code="bad-option",
         )
-    new = precession_series(IAU_1976, 0.0, order)
+    # The printed Eq. 9 comes out only with the IAU's polynomials counted from J2000.
+    return series_from(J2000_T if form == "soma-aoki" else 0.0, method, form, order)
+
+
+def series_from(start_t: float, method: Method, form: str, order: int) -> Series:
+    """With the IAU's polynomials counted from that date."""
+    new = precession_series(IAU_1976, 0.0, order, start_t)
     old = precession_series(method.precession, 0.0, order)
     corrected_old = taylor.product(equinox_rotation(method, 0.0, order), old)
     # The star's path in each system's B1950 axes, as a 3×6 matrix on (r₁, v₁).
     fk4_path = taylor.padded(np.eye(6).reshape(2, 3, 6), order)
-    fk5_path = fk4_path @ fk4_to_fk5(method)
+    fk5_path = fk4_path @ fk4_to_fk5(method, start_t)
     if form == "direct":  # Eq. 7 less R3(−E) times Eq. 6
         terms = taylor.product(new, fk5_path) - taylor.product(corrected_old, fk4_path)
     else:
