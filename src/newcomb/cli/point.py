@@ -9,7 +9,7 @@ from newcomb.cli.typed_star import STAR, take_star, take_zones
 from newcomb.core import sphere, zones
 from newcomb.core.angles import sexagesimal
 from newcomb.core.conversion import Conversion
-from newcomb.core.frames import Frame, is_equatorial, label
+from newcomb.core.frames import Frame, is_equatorial, is_of_date, label
 from newcomb.core.rotations import turned_angle_deg
 from newcomb.core.stars import ANY_AXES, Stars
 from newcomb.errors import InputError, Notice, printable
@@ -74,7 +74,8 @@ def command(place: tuple[str, ...], to: str, json: bool, **options: Any) -> None
         print_json(vars(result) | twins | more | {"method": method})
     else:
         start = star.epoch
-        if star.pm_dec_mas_yr is None and start is None and not tally.redated:
+        is_dated_anew = tally.redated or is_of_date(result.frame)
+        if star.pm_dec_mas_yr is None and start is None and not is_dated_anew:
             start = np.asarray(
                 Epoch(result.frame.scale, float(result.epoch or 0)).years(star.frame.scale)
             )

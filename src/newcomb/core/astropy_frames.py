@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from newcomb.core.frames import SYSTEMS, Frame
+from newcomb.core.frames import SYSTEMS, Frame, require_fixed
 from newcomb.errors import InputError
 from newcomb.theory.epochs import Epoch
 
@@ -18,7 +18,9 @@ def frame_and_date(value: Any) -> tuple[Frame, Any]:
     value = value() if isinstance(value, type) else value
     if hasattr(value, "frame_attributes"):
         return frame_of_astropy(value), obstime_of(value)
-    return Frame.parse(value), None
+    frame = Frame.parse(value)
+    require_fixed(frame)
+    return frame, None
 
 
 def frame_of_astropy(frame: Any) -> Frame:

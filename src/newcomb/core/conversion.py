@@ -1,24 +1,35 @@
 """`convert`: which rows move, which are held still, and at what dates."""
 
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass, replace
 from typing import Any, cast
 
 import numpy as np
 
-from newcomb.advice import option
-from newcomb.core.frames import Frame, base_of, frame_notices, generation
+from newcomb.advice import fix, option
+from newcomb.core import of_date
+from newcomb.core.frames import (
+    FK5_FROM_YEAR,
+    Frame,
+    base_of,
+    fixed_frame,
+    frame_notices,
+    generation,
+    is_of_date,
+)
 from newcomb.core.kernel.covariance import propagate
 from newcomb.core.kernel.flat import Dates, FlatInput, FlatResult, Indices
 from newcomb.core.kernel.plan import Moving, Still, plan_moving, plan_still
 from newcomb.core.kernel.run import run
-from newcomb.core.stars import UNITS, Stars, arrays_of, broadcast
+from newcomb.core.stars import UNITS, Stars, altered, arrays_of, broadcast
 from newcomb.errors import InputError, Notice, Remark, counted, warn
 from newcomb.theory.constants import Array
 from newcomb.theory.epochs import Epoch, EpochLike, Scale, rescale, to_years
 from newcomb.theory.methods import Method
+from newcomb.theory.precession import VALID_YEARS, span_notices
 
 _FK5, _FK4_SPIN_MAS_YR = Frame("fk5"), 5.0
+_WOOLARD_FROM_YEAR = 1960
 
 
 @dataclass
@@ -34,9 +45,15 @@ class Tally:
     not_moved: int = 0  # without motion, so not taken to the target epoch
     redated: int = 0  # without motion, and taken from FK4 at one date to FK4 at another
     lost_errors: int = 0
+    # Places of date whose dates lie outside the years of their frame, by the code of its notice.
+    older_nutation: int = 0
+    older_system: int = 0
+    extrapolated: int = 0
 
     def __add__(self, other: "Tally") -> "Tally":
-        return Tally(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
+        return Tally(
+            *(a + b for a, b in zip(vars(self).values(), vars(other).values(), strict=True))
+        )
 
 
 def convert(
@@ -51,6 +68,9 @@ def convert(
     equinox (J2000 for ICRS). A star without is held still in the newer frame, and the result
     carries the date that was used on the older frame's side. From FK4 to FK4 it is held still in
     FK5, and given for `to_epoch`.
+
+    In a frame of date, a star's epoch is its date. As a target that is `to_epoch`, or else the
+    star's own epoch.
     """
     if not isinstance(stars, Stars):
         raise InputError(
@@ -95,6 +115,8 @@ class Conversion:
         return 0.02 if drifting else 0.0
 
     def apply(self, stars: Stars, to_epoch: EpochLike | None = None) -> tuple[Stars, Tally]:
+        if is_of_date(self.source) or is_of_date(self.target):
+            return self._with_dates(stars, to_epoch)
         arrays = arrays_of(stars)
         if to_epoch is not None:
             arrays = broadcast(arrays | {"to_epoch": to_years(to_epoch, self.target.scale)})
@@ -105,6 +127,34 @@ class Conversion:
         elif (left := self._move(given, out, tally)).size:
             self._finish(left, given, out, tally)
         return out.as_stars(self.target, arrays["ra_deg"].shape), tally
+
+    def _with_dates(self, stars: Stars, to_epoch: EpochLike | None) -> tuple[Stars, Tally]:
+        """By way of the fixed frames that the two rest on."""
+        source, target, tally = self.source, self.target, Tally()
+        unplaced = np.isnan(stars.ra_deg + stars.dec_deg)
+        if is_of_date(source):
+            if stars.epoch is None:
+                raise date_needed(source, option("epoch"))
+            stars = of_date.to_fixed(stars, self.method)
+            tally += _outside_its_years(source, stars, is_source=True)
+        if is_of_date(target) and to_epoch is None:
+            if stars.epoch is None:
+                raise date_needed(target, f"{option('to_epoch')} or {option('epoch')}")
+            to_epoch = rescale(np.asarray(stars.epoch), source.scale, target.scale)
+        between = Conversion(fixed_frame(source), fixed_frame(target), self.method)
+        result, counted_between = between.apply(stars, to_epoch)
+        if is_of_date(target):
+            dated = altered(result, epoch=to_years(to_epoch, target.scale))
+            result = of_date.from_fixed(dated, target, self.method)
+            tally += _outside_its_years(target, result, is_source=False)
+            counted_between = replace(counted_between, not_moved=0)
+        tally += counted_between
+        # A row with no date is lost in one step, and has no position in the next.
+        lost = int(np.count_nonzero(np.isnan(result.ra_deg)))
+        tally.without_position = int(np.count_nonzero(np.broadcast_to(unplaced, result.shape)))
+        tally.without_epoch = lost - tally.without_position
+        tally.without_motion = min(tally.without_motion, tally.rows - lost)
+        return result, tally
 
     def _move(self, given: FlatInput, out: FlatResult, tally: Tally) -> Indices:
         """Convert every row as a moving star; returns the rows for which that gave nothing."""
@@ -200,7 +250,7 @@ class Conversion:
                     f"{cost_mas_yr:g} mas; give the date of observation with {option('epoch')}.",
                 )
             )
-        notices += row_notices(tally, of_table=of_table)
+        notices += [*row_notices(tally, of_table=of_table), *_of_dates(tally)]
         if tally.not_moved:
             notices.append(
                 Remark(
@@ -219,6 +269,47 @@ class Conversion:
                 )
             )
         return notices
+
+
+def date_needed(frame: Frame, slots: str) -> InputError:
+    return InputError(
+        f"A place in {frame} needs its date, and none is given.",
+        f"Give it with {slots}: one date, or in a table a column.",
+        code="date-needed",
+    )
+
+
+def _outside_its_years(frame: Frame, stars: Stars, *, is_source: bool) -> Tally:
+    years = np.where(np.isnan(stars.ra_deg), np.nan, stars.epoch if stars.epoch is not None else 0)
+    outside = (years < VALID_YEARS[0] - 0.01) | (years > VALID_YEARS[1] + 0.01)
+    tally = Tally(extrapolated=int(np.count_nonzero(outside)))
+    if frame == "fk4:apparent":
+        tally.older_nutation = int(np.count_nonzero(years < _WOOLARD_FROM_YEAR))
+    elif frame == "apparent" and is_source:
+        tally.older_system = int(np.count_nonzero(years < FK5_FROM_YEAR))
+    return tally
+
+
+def _of_dates(tally: Tally) -> list[Notice]:
+    notices = (
+        span_notices(0.0, f"The date of {counted(tally.extrapolated)}")
+        if tally.extrapolated
+        else []
+    )
+    if tally.older_nutation:
+        text = (
+            f"The date of {counted(tally.older_nutation)} is before {_WOOLARD_FROM_YEAR}, when the "
+            "almanacs had Newcomb's nutation. Woolard's is used instead."
+        )
+        notices.append(Remark("older-nutation", text))
+    if tally.older_system:
+        text = (
+            f"The date of {counted(tally.older_system)} is before {FK5_FROM_YEAR}. If those "
+            f"apparent places were published then, pass {fix(source='fk4:apparent')}, which is "
+            "0.9 arcsec away."
+        )
+        notices.append(Remark("older-system", text))
+    return notices
 
 
 def row_notices(tally: Tally, *, of_table: bool) -> list[Notice]:

@@ -25,6 +25,8 @@ class _System(NamedTuple):
     equinox: Epoch | None = None  # the usual one, if it has any
     # For axes that are not equatorial: the frame that they rest on, and the rotation from it.
     on: Callable[[Any], tuple[str, Array]] | None = None
+    # For a frame of date, in which each star has its own axes: the fixed frame that it rests on.
+    fixed: str = ""
 
 
 SYSTEMS = {
@@ -45,19 +47,30 @@ SYSTEMS = {
         _J2000,
         lambda at: (f"{'fk4-no-e' if at.scale == 'B' else 'fk5'}:{at}", axes.ecliptic(at)),
     ),
+    "fk4:date": _System("FK4, equinox of date", "fk4", fixed="fk4"),
+    "fk4-no-e:date": _System("FK4 without E-terms, equinox of date", "fk4", fixed="fk4-no-e"),
+    "fk5:date": _System("FK5, equinox of date", "fk5", fixed="fk5"),
+    "ecliptic:date": _System(
+        "Ecliptic of date", "ecliptic", on=lambda _: ("fk5", np.eye(3)), fixed="fk5"
+    ),
+    "fk4:apparent": _System("FK4 apparent", "fk4", fixed="fk4-no-e"),
+    "fk5:apparent": _System("FK5 apparent", "fk5", fixed="fk5"),
+    "apparent": _System("Apparent (IAU 2006)", "apparent", fixed="icrs"),
 }
 _FORMS = (
-    "Use fk4, fk4:B1900, fk4-no-e, fk5, fk5:J1975 or icrs; or galactic, supergalactic, "
-    "galactic-lund, ecliptic or ecliptic:B1950."
+    "Use fk4, fk4:B1900, fk4-no-e, fk5, fk5:J1975 or icrs; galactic, supergalactic, "
+    "galactic-lund, ecliptic or ecliptic:B1950; or fk4:date, fk5:date, ecliptic:date, "
+    "fk4:apparent, fk5:apparent or apparent."
 )
-_MEAN_ONLY = (
-    "newcomb gives mean places only. fk5:now is the mean place of today, within 40 arcsec of the "
-    "apparent one; for that, convert to icrs and go on with astropy or Skyfield."
+_GEOCENTRIC_ONLY = (
+    "For a geocentric apparent place, write apparent. For a local one, convert to icrs and go on "
+    "with astropy or Skyfield."
 )
 # What people ask for that is no frame here, and what to do instead.
 _NO_FRAMES = {
-    r"app(?:arent)?|gappt|(?:geo|topo)centric|tete|cirs|altaz|azel|observed": _MEAN_ONLY,
-    r"jnow|now|today|(?:of-)?date": "For the mean equinox of today, write fk5:now.",
+    r"app|gappt|(?:geo|topo)centric|tete|cirs|altaz|azel|observed": _GEOCENTRIC_ONLY,
+    r"jnow|now|today": "For the mean equinox of today, write fk5:now.",
+    r"(?:of-)?date": "Write fk4:date or fk5:date; or, for the mean equinox of today, fk5:now.",
     r"b1950-vla": "It is a frame and a date: give fk4, and B1979.9 as the epoch.",
 }
 
@@ -71,6 +84,9 @@ class Frame:
 
     def __init__(self, system: str, equinox: Epoch | str | float | None = None) -> None:
         name = _system_name(system)
+        if isinstance(equinox, str) and _system_name(equinox) in ("date", "apparent"):
+            system = name = f"{name}:{_system_name(equinox)}"
+            equinox = None
         if name not in SYSTEMS:
             remedies = (words for other, words in _NO_FRAMES.items() if re.fullmatch(other, name))
             raise InputError(
@@ -154,9 +170,33 @@ def is_equatorial(frame: Frame) -> bool:
     return SYSTEMS[frame.system].on is None
 
 
+def is_of_date(frame: Frame) -> bool:
+    """Whether each star is referred to the axes of its own epoch."""
+    return bool(SYSTEMS[frame.system].fixed)
+
+
+def is_apparent(frame: Frame) -> bool:
+    return frame.system.endswith("apparent")
+
+
+def fixed_frame(frame: Frame) -> Frame:
+    """The same, unless it is a frame of date."""
+    return base_of(frame) if is_of_date(frame) else frame
+
+
+def require_fixed(frame: Frame) -> None:
+    if is_of_date(frame):
+        raise InputError(
+            f"{frame} has other axes for each date, and only stars can be given in it.",
+            "Give a frame with one equinox, such as fk4:B1931.5 or fk5:now.",
+            code="frame-of-date",
+        )
+
+
 @lru_cache(maxsize=256)
 def footing(frame: Frame) -> tuple[Frame, Array]:
     """The equatorial frame on which this one is defined, and the rotation from that."""
+    require_fixed(frame)
     if on := SYSTEMS[frame.system].on:
         base, rotation = on(frame.equinox)
         return Frame.parse(base), rotation
@@ -168,6 +208,8 @@ def base_of(frame: Frame, other: Frame | None = None) -> Frame:
 
     Galactic axes are meant to stand still. So they are fixed in ICRS no less than in FK5.
     """
+    if fixed := SYSTEMS[frame.system].fixed:
+        return Frame(fixed)
     base = footing(frame)[0]
     still = base == "fk5" and frame.equinox is None
     return other if still and other and other.system == "icrs" else base
@@ -206,7 +248,9 @@ def settle(requested: Frame | str | None, stated: Frame | None) -> Frame | None:
         return stated
     frame = Frame.parse(requested)
     bare = isinstance(requested, str) and _system_name(requested) in SYSTEMS
-    if bare and stated and stated.family == frame.family:
+    if bare and stated and stated.family == frame.family and not is_of_date(frame):
+        if is_of_date(stated):
+            return stated
         return stated if frame.system == "fk4" else Frame(frame.system, stated.equinox)
     return frame
 

@@ -1,11 +1,12 @@
 """What turns with the axes without being a place: state vectors, orbits and position angles."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from newcomb.core import sphere
-from newcomb.core.frames import Frame, frame_notices, is_bare_equinox
+from newcomb.core import of_date, sphere
+from newcomb.core.frames import Frame, frame_notices, is_bare_equinox, is_of_date
 from newcomb.core.kernel.plan import link, orientation
 from newcomb.core.stars import Stars, as_floats, broadcast, epoch_or_default
 from newcomb.errors import InputError, Notice, Remark, warn
@@ -107,6 +108,15 @@ def turned_orbit(elements: tuple[Any, Any, Any], source: Frame, target: Frame) -
 
 def turned_angle_deg(angle_deg: Array | float, old: Stars, new: Stars, method: Method) -> Array:
     """A position angle, east of north, at the converted place of the same stars."""
+    if is_of_date(old.frame):
+        inward = partial(of_date.to_fixed, method=method)
+        angle_deg, old = of_date.turned_angle_deg(angle_deg, old, inward), inward(old)
+    if is_of_date(new.frame):
+        fixed = of_date.to_fixed(new, method)
+        outward = partial(of_date.from_fixed, frame=new.frame, method=method)
+        return of_date.turned_angle_deg(
+            turned_angle_deg(angle_deg, old, fixed, method), fixed, outward
+        )
     _, east, north = sphere.triad(old.ra_deg, old.dec_deg)
     angle = np.radians(angle_deg)
     along = sphere.tangent(np.stack([np.sin(angle), np.cos(angle)], axis=-1), east, north)

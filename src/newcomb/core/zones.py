@@ -1,15 +1,15 @@
 """Corrections that depend on place and magnitude, from tables."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from newcomb.advice import option
-from newcomb.core import sphere
+from newcomb.core import of_date, sphere
 from newcomb.core.conversion import Conversion, Tally
-from newcomb.core.frames import Frame, is_equatorial
+from newcomb.core.frames import Frame, is_equatorial, is_of_date, require_fixed
 from newcomb.core.kernel.plan import link
 from newcomb.core.stars import Stars, altered, as_floats, epoch_or_default
 from newcomb.errors import InputError, Notice, Remark, counted, warn
@@ -193,6 +193,11 @@ def converted(
 ) -> tuple[Stars, Tally, int]:  # fmt: skip
     """They are added first; or, on the way to an older system, subtracted last."""
     beyond = 0
+    if zones and is_of_date(stars.frame) and stars.epoch is not None:  # the tables are for B1950
+        stars = of_date.to_fixed(stars, conversion.method)
+        conversion = replace(conversion, source=stars.frame)
+    if zones and conversion.backward:
+        require_fixed(conversion.target)
     if zones and not conversion.backward:
         stars, beyond = corrected(zones, stars, magnitude)
     result, tally = conversion.apply(stars, to_epoch)
@@ -205,6 +210,7 @@ def _shift(
     zones: ZoneCorrections, stars: Stars, ra_deg: Array, dec_deg: Array, magnitude: Any
 ) -> tuple[Array, Array, Array, int]:
     """For stars at these places: the change in RA and Dec, in motion, and the rows left out."""
+    require_fixed(stars.frame)
     require_frame(zones, stars.frame)
     magnitudes = as_floats(np.nan if magnitude is None else magnitude, "magnitude", "mag")
     ra_deg, dec_deg, magnitudes = np.broadcast_arrays(ra_deg, dec_deg, magnitudes)

@@ -8,7 +8,7 @@ from typing import Any
 
 from newcomb.advice import fix, option
 from newcomb.core.conversion import Conversion, Tally
-from newcomb.core.frames import Frame, is_equatorial, label, settle
+from newcomb.core.frames import Frame, is_equatorial, label, require_fixed, settle
 from newcomb.errors import InputError, Notice, quoted
 from newcomb.formats.fits.blocks import value
 from newcomb.formats.fits.cards import set_frame
@@ -40,6 +40,7 @@ class HeaderRequest:
 
     def __post_init__(self) -> None:
         for frame in (self.target, Frame.parse(self.source or "fk4")):
+            require_fixed(frame)
             if not is_equatorial(frame):
                 raise InputError(
                     f"A header is converted between equatorial frames only, and {frame} is not "

@@ -8,10 +8,11 @@ from newcomb.theory.constants import (
     B1950_JD,
     J2000_T,
     JULIAN_CENTURY_DAYS,
+    RAD_PER_ARCSEC,
     TROPICAL_CENTURY_DAYS,
     Array,
 )
-from newcomb.theory.epochs import Epoch, years_to_t
+from newcomb.theory.epochs import Epoch, Scale, years_to_t
 from newcomb.theory.link import axes_series
 from newcomb.theory.methods import METHODS
 from newcomb.theory.precession import IAU_1976, precession_matrix
@@ -58,11 +59,20 @@ def lund() -> Array:
 def ecliptic(equinox: Epoch) -> Array:
     """From the mean equator of that equinox: FK4's if it is Besselian, and otherwise FK5's."""
     t = years_to_t(equinox.year, equinox.scale)
+    if equinox.scale == "B" and not t:
+        return turn(1, _AT_B1950_ARCSEC / 3600)
+    return turn(1, _obliquity_arcsec(t, equinox.scale) / 3600)
+
+
+def obliquity_rad(t: Array, scale: Scale) -> Array:
+    """Newcomb's for Besselian years, and otherwise the IAU's of 1976."""
+    return _obliquity_arcsec(t, scale) * RAD_PER_ARCSEC
+
+
+def _obliquity_arcsec(t: float | Array, scale: Scale) -> Array:
     days = t * TROPICAL_CENTURY_DAYS
-    if equinox.scale == "J":
+    if scale == "J":
         centuries = (days - J2000_T * TROPICAL_CENTURY_DAYS) / JULIAN_CENTURY_DAYS
-        arcsec = float(polyval(centuries, _IAU_1976_ARCSEC))
-    else:
-        centuries = (B1950_JD - _NEWCOMB_ORIGIN_JD + days) / JULIAN_CENTURY_DAYS
-        arcsec = float(polyval(centuries, _NEWCOMB_ARCSEC)) if t else _AT_B1950_ARCSEC
-    return turn(1, arcsec / 3600)
+        return np.asarray(polyval(centuries, _IAU_1976_ARCSEC))
+    centuries = (B1950_JD - _NEWCOMB_ORIGIN_JD + days) / JULIAN_CENTURY_DAYS
+    return np.asarray(polyval(centuries, _NEWCOMB_ARCSEC))
