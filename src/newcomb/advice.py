@@ -24,14 +24,14 @@ PLAN_ONLY = frozenset(
         "layout", "lines", "comment", "header", "unit_line", "names", "row_names", "padded",
         "short_rows", "position_form", "name_words", "frame_place", "most_rows_framed",
         "continuations", "heading_line", "containing", "count", "gaps", "decimal", "thousands",
-        "main_frame", "overrule", "row_system", "sections",
+        "main_frame", "overrule", "row_system", "own_equinoxes", "sections",
         "epoch_sections", "errors", "watch_signs", "watch_frames", "id", "columns", "rows",
     }
 )  # fmt: skip
 _SWITCHES = ("check", "pm_ra_cosdec")
 _FLAGS = {"identifier": "--id", "new_identifier": "--new-id", "radius_arcsec": "--radius"}
 # These hold for both catalogues of a comparison.
-_OF_THE_RUN = ("on_error", "strict", "check", "identifier")
+_OF_THE_RUN = ("on_error", "strict", "check", "identifier", "group")
 
 
 def fix(**keys: Any) -> str:
@@ -159,4 +159,7 @@ def _as_toml(key: str, value: Any) -> list[str]:
             name: name if re.fullmatch(r"[\w-]+", name, re.A) else _quoted(name) for name in value
         }
         return [line for name in value for line in _as_toml(f"{key}.{names[name]}", value[name])]
+    if key == "rows":
+        rules = (", ".join(f"{k} = {_literal(v)}" for k, v in rule.items()) for rule in value)
+        return ["rows = [" + ", ".join(f"{{ {rule} }}" for rule in rules) + "]"]
     return [f"{key} = {str(value).lower() if isinstance(value, bool) else _literal(value)}"]

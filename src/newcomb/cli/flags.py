@@ -107,13 +107,14 @@ FRAME = [
         "--from source",
         "FRAME",
         "The input's frame: fk4, fk4:B1900, fk4-no-e, fk5, fk5:J1975, icrs, galactic, "
-        "supergalactic, galactic-lund, ecliptic, ecliptic:B1950.",
+        "supergalactic, galactic-lund, ecliptic, ecliptic:B1950. Of each row's date: fk4:date, "
+        "fk5:date, ecliptic:date, fk4:apparent, fk5:apparent, apparent.",
     ),
     text(
         "--epoch",
         "DATE",
         "The date of the positions (B1979.9, J2016, 1979-11-25, JD..., MJD...), or a "
-        "column of dates; or two, for RA and Dec, with a comma between.",
+        "column of dates. With commas between: two, for RA and Dec; or year, month, day and time.",
     ),
 ]
 UNITS = grouped(

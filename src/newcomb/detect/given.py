@@ -10,7 +10,7 @@ from newcomb.plan.keys import column_key
 from newcomb.plan.model import Plan, columns_in, flat_of, plan_of
 from newcomb.read.opening import column_named
 
-_NAMING_KEYS = ("sign", "fraction", "month", "day", "rest")
+_NAMING_KEYS = ("sign", "fraction", "month", "day", "time", "rest")
 
 
 def with_true_names(plan: Plan, info: TableInfo) -> Plan:

@@ -35,6 +35,7 @@ class Purpose(NamedTuple):
     check: bool = True  # against the witnesses
     stops: bool = True  # if they show the reading to be wrong; or else that is a notice
     one_frame: bool = False  # the step cannot take a mixed list
+    turns_axes: bool = True  # so that a position angle would be left behind
     modern: bool = False  # of several positions, one that is not in FK4 is wanted
     wants_magnitude: bool = False
 
@@ -92,7 +93,7 @@ def detect(
     if verdict.error and purpose.stops:
         raise verdict.error
     search = verdict.trial.search
-    if purpose.one_frame:  # such a step turns no axes
+    if not purpose.turns_axes:
         found.notices[:] = [n for n in found.notices if n.code != "position-angle-not-turned"]
     remarks = remark_context(search)
     late = remark_notices(info, search.reading, remarks, sample.ending.last_row)

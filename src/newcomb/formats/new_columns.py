@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from newcomb.core.frames import SYSTEMS, Frame, is_equatorial, label
+from newcomb.core.frames import SYSTEMS, Frame, is_equatorial, is_of_date, label
 from newcomb.errors import Notice, Remark, quoted
 from newcomb.formats.model import Column
 
@@ -73,6 +73,9 @@ _STEM_WORDS = {
 _WORDS = {"right ascension": "longitude", "declination": "latitude", "RA": "longitude",
           "Dec": "latitude", "hours": "degrees"}  # fmt: skip
 _UCDS = {"galactic_lund": "galactic"}
+CORRECTION_DATE = "date_of_place"
+_CORRECTION_PLACES = ("old_ra_of_date", "old_dec_of_date", "ra_of_date", "dec_of_date")
+_CORRECTION_PARTS = "(equinox|regional|individual|zonal|total)_(ra_cosdec|dec)_mas"
 
 
 def frame_of_suffix(suffix: str) -> Frame:
@@ -114,8 +117,16 @@ def new_columns(stems: Iterable[str], suffix: str, frame: Frame) -> dict[str, Co
             if stem in ("ra", "dec"):
                 ucd += ";meta.main"
             description = f"{words[0].upper()}{words[1:]} ({label(frame)})"
-            columns[stem] = Column(column_name(stem, suffix), unit, ucd, description, frame)
+            stated = None if is_of_date(frame) else frame
+            columns[stem] = Column(column_name(stem, suffix), unit, ucd, description, stated)
     return columns
+
+
+def correction_columns(names: Iterable[str]) -> set[str]:
+    """Those that `correction` has appended, if it has."""
+    present, places = set(names), {CORRECTION_DATE, *_CORRECTION_PLACES}
+    parts = {name for name in present if re.fullmatch(_CORRECTION_PARTS, name)}
+    return places | parts if places <= present else set()
 
 
 def appended_suffixes(names: Iterable[str]) -> list[str]:

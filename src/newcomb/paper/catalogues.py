@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from newcomb.core.conversion import Tally, row_notices
-from newcomb.core.frames import Frame, frame_notices, label
+from newcomb.core.frames import Frame, fixed_frame, frame_notices, label
 from newcomb.core.stars import has_motion
 from newcomb.core.zones import beyond_notices, usage_notices
 from newcomb.detect.opening import OpenTable, opened
@@ -14,7 +14,7 @@ from newcomb.detect.roles.dates import in_words
 from newcomb.detect.roles.evidence import Candidates
 from newcomb.errors import Notice, Remark, counted
 from newcomb.formats.model import Column
-from newcomb.formats.new_columns import free_suffix
+from newcomb.formats.new_columns import CORRECTION_DATE, free_suffix
 from newcomb.formats.registry import output_format
 from newcomb.paper.mean_places import Recipe, still_notices
 from newcomb.plan.model import overruled
@@ -37,12 +37,13 @@ from newcomb.tables.writing import Progress, write
 from newcomb.theory.precession import span_notices
 from newcomb.vocabulary.names import parse_name
 
+_FRAME = "frame"  # it states the old position's, for whoever reads the output again
 _AXES = {"ra_cosdec": "RA times cos(Dec)", "dec": "Dec"}
 
 
 def _columns(recipe: Recipe) -> list[Column]:
     return [
-        Column("date_of_place", "yr", "time.epoch", "Date of the mean places in Besselian years"),
+        Column(CORRECTION_DATE, "yr", "time.epoch", "Date of the mean places in Besselian years"),
         *(
             Column(f"{part}_{axis}_mas", "mas", "", f"FK5 - FK4 in {words}: {part}")
             for part in recipe.parts
@@ -54,6 +55,7 @@ def _columns(recipe: Recipe) -> list[Column]:
         Column("old_dec_of_date", "deg", "", "Mean declination of date, uncorrected, E-terms out"),
         Column("ra_of_date", "deg", "", "Mean right ascension of date, corrected"),
         Column("dec_of_date", "deg", "", "Mean declination of date, corrected"),
+        *([Column(_FRAME, "", "pos.frame", "Frame of the input")] if recipe.of_date else []),
     ]
 
 
@@ -72,6 +74,10 @@ class CorrectionStep:
             *(getattr(result, f"{part}_mas")[:, k] for part in self.recipe.parts for k in (0, 1)),
             *(result.fk4_ra_deg, result.fk4_dec_deg, result.ra_deg, result.dec_deg),
         ]
+        if self.recipe.of_date:
+            arrays.append(
+                np.full(len(stars), str(Frame(fixed_frame(stars.frame).system, "date")).encode())
+            )
         placed, done = ~np.isnan(stars.ra_deg + stars.dec_deg), ~np.isnan(result.ra_deg)
         undated = placed & np.isnan(date)
         tally = Tally(
@@ -90,7 +96,11 @@ class CorrectionStep:
         )
 
     def summary(self, outcome: Outcome) -> Summary:
-        start = f"{self.source.system} of date" if self.recipe.of_date else label(self.source)
+        start = (
+            f"{fixed_frame(self.source).system} of date"
+            if self.recipe.of_date
+            else label(self.source)
+        )
         notices = [*frame_notices(self.source), *row_notices(outcome.tally, of_table=True)]
         notices += beyond_notices(outcome.beyond_zones)
         if outcome.without_date:
@@ -119,7 +129,9 @@ def _job(table: OpenTable, when: str, recipe: Recipe, options: Options) -> Job:
     if column and parse_name(column.label).quantity != "epoch" and not is_asked:
         # The date of the mean place is not also the epoch of the catalogue's, unless so named.
         plan = overruled(plan, {"ignore": [column.label]})
-    purpose = Purpose(check=False, one_frame=True, wants_magnitude=bool(recipe.zones))
+    purpose = Purpose(
+        check=False, one_frame=True, turns_axes=False, wants_magnitude=bool(recipe.zones)
+    )
     detection = detect(info, table.sample, table.layout, plan, purpose)
     reading, notices = replace(detection.reading, target_scale="B"), list[Notice]()
     reading = with_target_date(reading, when, "date", info, table.sample, detection.plan, unit)
@@ -133,7 +145,7 @@ def _job(table: OpenTable, when: str, recipe: Recipe, options: Options) -> Job:
     undated = reading.has_motion and reading.epoch is None and not recipe.of_date
     step = CorrectionStep(recipe, reading.frame, undated, reading.target_date)
     # Each row has its own equinox, so the result has no frame.
-    return Job(info, detection, reading, step, options.run, added, None, notices)
+    return Job(info, detection, reading, step, options.run, added, None, notices, recipe.of_date)
 
 
 def correct_file(

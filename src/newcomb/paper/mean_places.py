@@ -8,7 +8,7 @@ import numpy as np
 
 from newcomb.core import sphere
 from newcomb.core.conversion import Conversion
-from newcomb.core.frames import Frame
+from newcomb.core.frames import Frame, fixed_frame, is_apparent
 from newcomb.core.stars import Stars, altered, arrays_of, assemble, broadcast, has_motion, motion_of
 from newcomb.core.threads import map_blocks
 from newcomb.core.zones import ZoneCorrections, beyond_notices, corrected
@@ -116,7 +116,7 @@ def still_notices(rows: int) -> list[Notice]:
 
 
 def _precessed_to_b1950(stars: Stars, date: Array, method: Method) -> Stars:
-    if stars.frame.family != "fk4":
+    if stars.frame.family != "fk4" or is_apparent(stars.frame):
         raise InputError(
             f"Mean places of date must be in FK4, not {stars.frame}.",
             "Use fk4 or fk4-no-e.",
@@ -132,7 +132,7 @@ def _precessed_to_b1950(stars: Stars, date: Array, method: Method) -> Stars:
         sphere.tangent(motion, east, north), *sphere.triad(ra_deg, dec_deg)[1:]
     )
     return altered(
-        stars, Frame(stars.frame.system), ra_deg=ra_deg, dec_deg=dec_deg, epoch=date,
+        stars, Frame(fixed_frame(stars.frame).system), ra_deg=ra_deg, dec_deg=dec_deg, epoch=date,
         pm_ra_cosdec_mas_yr=motion[..., 0], pm_dec_mas_yr=motion[..., 1],
     )  # fmt: skip
 

@@ -6,7 +6,7 @@ from typing import Any
 from newcomb.plan.keys import column_key
 
 _MOTION = ("pm_ra", "pm_dec", "pm", "pm_angle")
-_OF_ROWS = ("overrule", "main_frame", "row_system")
+_OF_ROWS = ("overrule", "main_frame", "row_system", "own_equinoxes")
 _OF_TEXT = (
     "layout", "padded", "heading_line", "header", "unit_line", "names", "row_names",
     "position_form", "name_words", "frame_place", "most_rows_framed", "decimal", "gaps",
@@ -65,5 +65,5 @@ def _spelled(value: Any) -> str:
 
 def _takes_columns(key: str) -> bool:
     if key.startswith("columns."):
-        return key.rpartition(".")[2] in ("sign", "fraction", "month", "day")
+        return key.rpartition(".")[2] in ("sign", "fraction", "month", "day", "time")
     return key in (*_RESTS_ON_COLUMNS, "watch_signs", "watch_frames", "id")

@@ -31,6 +31,7 @@ TEXT_LAYOUTS = (
     "list",
     "fixed",
     "fields",
+    "mpc",
     "latex",
 )
 QUANTITIES = ("ra", "dec", "parallax", "pm_ra", "pm_dec", "radial_velocity")
@@ -161,9 +162,9 @@ def _date(value: Any) -> str | float:
 
 
 def _one_or_two_dates(value: Any) -> str | float:
-    """Two are those of RA and of Dec."""
+    """Two are those of RA and of Dec; three or four are the columns of one."""
     if isinstance(value, list | tuple):
-        return ",".join(map(str, _pair(_date)(value) if len(value) != 1 else value))
+        return ",".join(map(str, _list(_date)(value)))
     return _date(value)
 
 
@@ -210,6 +211,7 @@ FRAME_KEYS: dict[str, Kind] = {
     ),
     "overrule": _or_none(_frame),
     "main_frame": _frame,
+    "own_equinoxes": _truth,
 }
 POSITION_KEYS: dict[str, Kind] = {
     "ra": _some(_name),
@@ -286,6 +288,7 @@ COLUMN_KEYS: dict[str, Kind] = COLUMN_LAYOUT_KEYS | {
     "fraction": _COLUMN,
     "month": _COLUMN,
     "day": _COLUMN,
+    "time": _COLUMN,
     "rest": _COLUMN,
     "error_of": _some(_one_of(*QUANTITIES)),
     "correlation_of": _pair(_one_of(*QUANTITIES)),

@@ -7,7 +7,7 @@ import polars as pl
 
 from newcomb.advice import fix, option
 from newcomb.core import angles
-from newcomb.core.angles import Axis, Fault, Parsed
+from newcomb.core.angles import AngleUnit, Axis, Fault, Parsed
 from newcomb.errors import InputError, counted
 from newcomb.formats.model import Batch, Section, TableInfo
 from newcomb.read.bad_rows import Faults
@@ -20,8 +20,8 @@ from newcomb.read.observations import (
 )
 from newcomb.read.reading import Angle, DateSource, Number, Reading
 from newcomb.read.row_frames import Index
-from newcomb.theory.constants import MJD_ZERO_JD, Array, Mask
-from newcomb.theory.epochs import Scale, jd_to_years, to_years
+from newcomb.theory.constants import MJD_ZERO_JD, TROPICAL_CENTURY_DAYS, Array, Mask
+from newcomb.theory.epochs import Scale, centuries_per_year, jd_to_years, to_years
 from newcomb.vocabulary import cells, dates
 from newcomb.vocabulary.dates import SPREADSHEET_ZERO_JD, Dates
 from newcomb.vocabulary.phrases import StatedFrame, frames_mentioned
@@ -109,10 +109,12 @@ class CellReader:
     def _date_column(self, column: Dates, scale: Scale, measured: bool) -> Array:
         series, names = self.cells(column.column), column.columns
         if column.month_and_day:
-            series = dates.joined(*map(self.cells, names))
+            series = dates.joined(*map(self.cells, [column.column, *column.month_and_day]))
         elif column.rest:
             series = pl.Series(cells.floats(series) + cells.floats(self.cells(column.rest)))
         years, bad = dates.years(series, column, scale, self.reading.decimal_marks)
+        if column.time:
+            years += self._days(column) / TROPICAL_CENTURY_DAYS / centuries_per_year(scale)
         raw = (
             cells.floats(series)
             if series.dtype.is_numeric() or series.dtype == pl.String
@@ -138,6 +140,14 @@ class CellReader:
                 "If it is not, write the years in full",
             )
         return years
+
+    def _days(self, column: Dates) -> Array:
+        """The time of day. A blank is unknown: half a day moves an apparent place 0.2 arcsec."""
+        in_hours = AngleUnit("decimal", 15.0, certain=True)
+        parsed = cells.angle_column(self.cells(column.time), "ra", in_hours)
+        days = parsed.degrees / (15 if column.time_in_days else 360)
+        self.faults.add((parsed.faults != 0) | (days > 1), [column.time], "is no time of day")
+        return days
 
     def _explain_dates(self, series: pl.Series, raw: Array, bad: Mask, names: list[str]) -> None:
         self.faults.add(

@@ -221,7 +221,9 @@ class _Plan:
 
     def _epoch(self, value: Any) -> DateSource:
         if isinstance(value, str) and value in self.names:
-            return dates_of(value, self._own(value), self.keys.get("epoch_unit"))
+            dates = dates_of(value, self._own(value), self.keys.get("epoch_unit"))
+            time = self._own(value).get("time") or ""
+            return replace(dates, time=time, time_in_days=self._own(time).get("unit") == "d")
         return Epoch.parse(value, self.frame.scale) if isinstance(value, str) else value
 
     def _mean_epochs(
@@ -249,6 +251,7 @@ class _Plan:
             default,
             guessed=bool(columns) and "from" in self.assumed,
             overruled=overruled,
+            own_equinoxes=keys.get("own_equinoxes", False),
             rules=tuple(rule for rule in rules if rule.frame),
         )
 

@@ -188,6 +188,12 @@ class Observations:
             yield Notice("minus-zero-may-be-lost", text, columns=[column], lines=bare)
 
     def _of_default_epoch(self, reading: Reading) -> Iterator[Notice]:
+        if rows_at_equinox := self.counts["epoch is equinox"]:
+            yield Notice(
+                "epoch-assumed",
+                f"No epoch is given for {counted(rows_at_equinox)}, so each is taken to be at its "
+                f"own equinox. Give the date of observation with {option('epoch')}.",
+            )
         if not (lines := self.of("defaulted")):
             return
         epoch, rows = reading.default_epoch, f"{counted(len(lines))} with no epoch"

@@ -9,6 +9,7 @@ from newcomb.core.frames import Frame, is_equatorial
 from newcomb.read.row_frames import RowFrames
 from newcomb.read.row_rules import Nulls, RowEpochs
 from newcomb.theory.epochs import Epoch, EpochLike, Scale
+from newcomb.theory.methods import METHODS, Method
 from newcomb.vocabulary.dates import Dates
 
 
@@ -88,6 +89,7 @@ class Reading:
     watch_signs: tuple[str, ...] = ()
     watch_frames: tuple[str, ...] = ()
     identifier: str | None = None  # the column that says which object a row is
+    method: Method = METHODS["almanac"]  # its precession brings rows to one equinox
     layout_is_guess: bool = False  # so that many rows which break it show it to be wrong
 
     @property

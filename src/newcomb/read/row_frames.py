@@ -8,12 +8,14 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from newcomb.core.frames import Frame
+from newcomb.core.frames import FK5_FROM_YEAR, Frame
 from newcomb.formats.model import Batch, Section
 from newcomb.read.row_rules import Nulls, RowRule
+from newcomb.theory.constants import Array
 from newcomb.vocabulary import cells
 from newcomb.vocabulary.row_frames import NoFrame, frame_of_row
 
+_EQUINOX_YEARS = 1600, 2200  # as in any other cell
 # Rows of a batch; None for all.
 Index: TypeAlias = NDArray[np.intp] | None
 
@@ -43,6 +45,7 @@ class RowFrames:
     default: Frame | None = None  # for rows that state none
     guessed: bool = False  # the default is only assumed
     overruled: Frame | None = None  # all rows seem to state this, and `default` replaces it
+    own_equinoxes: bool = False  # there are so many that they are read as numbers, all at once
     rules: tuple[RowRule, ...] = ()
     single: bool = False  # the step cannot take more than one frame
 
@@ -70,6 +73,8 @@ class RowFrames:
             cells.as_text(self.nulls.blanked(batch.data[name], name)).alias(str(k))
             for k, name in enumerate(self.columns)
         ]
+        if self.own_equinoxes and len(keys) == 1:
+            keys = [_as_frames_of_date(keys[0])]
         above = np.searchsorted([s.line for s in sections], batch.numbers) if sections else None
         keys += [] if above is None else [pl.Series("section", above)]
         table = pl.DataFrame(keys)
@@ -93,10 +98,28 @@ class RowFrames:
         if isinstance(said, NoFrame):
             return said
         # A year says nothing of the E-terms, so even a mixed list may be told that they are out.
-        without = Frame("fk4-no-e", said.equinox) if said.family == "fk4" else None
+        equinox = "date" if said == "fk4:date" else said.equinox
+        without = Frame("fk4-no-e", equinox) if said.family == "fk4" and equinox else None
         return (
             without if without and (self.system == "fk4-no-e" or self.default == without) else said
         )
+
+
+def equinoxes_in(text: pl.Series) -> Array:
+    """The year in each cell that holds no more than that and its letter; or else NaN."""
+    years = cells.floats(text.str.strip_chars().str.strip_chars_start("BJbj"))
+    return np.where((years >= _EQUINOX_YEARS[0]) & (years < _EQUINOX_YEARS[1]), years, np.nan)
+
+
+def _as_frames_of_date(text: pl.Series) -> pl.Series:
+    """Every year becomes one of two words, so that the rows fall into few groups."""
+    years = equinoxes_in(text)
+    is_fk4 = years < FK5_FROM_YEAR
+    if text.str.contains_any(list("BJbj")).any():
+        is_b, is_j = (cells.flags(text.str.contains(letter)) for letter in ("[Bb]", "[Jj]"))
+        is_fk4 = (is_fk4 | is_b) & ~is_j
+    words = pl.Series(["fk5:date", "fk4:date"]).gather(is_fk4.astype(np.uint32))
+    return text.zip_with(pl.Series(np.isnan(years)), words)
 
 
 def _joined(parts: list[NDArray[np.intp]]) -> NDArray[np.intp]:

@@ -2,24 +2,26 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from newcomb.advice import fix, option
-from newcomb.core.conversion import Conversion
-from newcomb.core.frames import Frame, in_full
+from newcomb.core import of_date
+from newcomb.core.conversion import Conversion, date_needed
+from newcomb.core.frames import Frame, in_full, is_apparent, is_of_date
 from newcomb.core.stars import Stars, altered, arrays_of, assemble, epoch_or_default
 from newcomb.formats.model import Batch, TableInfo, another_header
 from newcomb.formats.new_columns import VALUES
 from newcomb.read.cell_reader import CellReader
 from newcomb.read.observations import MISSING, Observations, impossible
 from newcomb.read.reading import Reading
-from newcomb.read.row_frames import Index, Planned, Said, gathered, taken
+from newcomb.read.row_frames import Index, Planned, Said, equinoxes_in, gathered, taken
 from newcomb.theory.constants import MAS_PER_DEG, Array, Mask
 from newcomb.theory.epochs import rescale
-from newcomb.theory.methods import METHODS
+from newcomb.theory.methods import METHODS, Method
 from newcomb.vocabulary import cells
 from newcomb.vocabulary.axes import names_a_position
 from newcomb.vocabulary.dates import Dates
@@ -47,6 +49,7 @@ class StarBatch(NamedTuple):
     target_date: Array | None
     seen: Observations
     among: Index = None  # the rows of the whole batch
+    stated: Frame | None = None  # if each had its own equinox, and they are now at a common one
 
 
 def parse_batch(info: TableInfo, reading: Reading, batch: Batch) -> list[StarBatch]:
@@ -82,14 +85,18 @@ def _apart_by_epoch(
         yield from ((said, part) for part in (rows[undated], rows[~undated]) if len(part))
 
 
-def in_one_frame(parts: list[StarBatch], frame: Frame) -> Stars:
+def in_one_frame(
+    parts: list[StarBatch], frame: Frame, method: Method = METHODS["almanac"]
+) -> Stars:
     """The stars of a batch in its own order, each at its own epoch."""
     if len(parts) == 1 and parts[0].stars.frame == frame:
         return parts[0].stars
     found = []
     for stars in (rows.stars for rows in parts):
+        if stars.epoch is None and is_of_date(stars.frame):
+            raise date_needed(stars.frame, option("epoch"))
         epoch = epoch_or_default(stars)
-        conversion = Conversion(stars.frame, frame, METHODS["almanac"])
+        conversion = Conversion(stars.frame, frame, method)
         dated = altered(stars, epoch=epoch)
         found.append(conversion.apply(dated, rescale(epoch, stars.frame.scale, frame.scale))[0])
     height = sum(map(len, found))
@@ -134,7 +141,23 @@ def _parse(
     stars.ra_deg[faults.bad | faults.words] = np.nan
     _note_gaps(reader, stars, target_date)
     reader.seen.bad, reader.seen.suspect = faults.summary(), faults.suspects
-    return StarBatch(batch, stars, magnitude, angle, target_date, reader.seen)
+    rows = StarBatch(batch, stars, magnitude, angle, target_date, reader.seen)
+    is_mean_of_date = is_of_date(stars.frame) and not is_apparent(stars.frame)
+    return _at_one_equinox(rows, reader) if reading.rows.own_equinoxes and is_mean_of_date else rows
+
+
+def _at_one_equinox(rows: StarBatch, reader: CellReader) -> StarBatch:
+    """An epoch that is not given is the equinox, as ever; and the other way round."""
+    stars, angle_deg = rows.stars, rows.position_angle_deg
+    equinox = equinoxes_in(cells.as_text(reader.cells(reader.reading.rows.columns[0])))
+    if stars.epoch is None:
+        stars = altered(stars, epoch=equinox)
+        reader.seen.counts["epoch is equinox"] += int(np.count_nonzero(~np.isnan(stars.ra_deg)))
+    equinox = np.where(np.isnan(equinox), epoch_or_default(stars), equinox)
+    inward = partial(of_date.to_fixed, method=reader.reading.method, equinox=equinox)
+    if angle_deg is not None:
+        angle_deg = of_date.turned_angle_deg(angle_deg, stars, inward)
+    return rows._replace(stars=inward(stars), position_angle_deg=angle_deg, stated=stars.frame)
 
 
 def _count_misfits(reader: CellReader, rows: Mask, whole: Batch) -> None:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from newcomb.core import angles, zones
 from newcomb.core.conversion import Conversion
-from newcomb.core.frames import Frame, is_equatorial, label
+from newcomb.core.frames import Frame, is_equatorial, is_of_date, label
 from newcomb.core.rotations import turned_angle_deg
 from newcomb.core.stars import Stars
 from newcomb.detect.found import Found
@@ -58,8 +58,9 @@ def plan_conversion(
     target, wanted = Frame.parse(to), options.conversion
     purpose = Purpose(options.run.check, wants_magnitude=bool(wanted.zone_corrections))
     detection = detect(info, sample, layout, options.plan, purpose)
-    reading, notices = replace(detection.reading, target_scale=target.scale), list[Notice]()
-    conversion = Conversion(reading.frame, target, Method.parse(wanted.method))
+    method, notices = Method.parse(wanted.method), list[Notice]()
+    reading = replace(detection.reading, target_scale=target.scale, method=method)
+    conversion = Conversion(reading.frame, target, method)
     if wanted.to_epoch is not None:
         reading = with_target_date(
             reading, wanted.to_epoch, "to_epoch", info, sample, detection.plan
@@ -72,15 +73,16 @@ def plan_conversion(
     stems = _stems(reading)
     if wanted.sexagesimal:
         stems += ["ra_hms", "dec_dms"]
-    # Where no metadata can say that ra_fk4 is not at B1950, a column must.
-    if not keeps_metadata and target != frame_of_suffix(f"_{target.family}"):
+    # Where no metadata can say that ra_fk4 is not at B1950, a column must. None can say "of date".
+    stated = None if is_of_date(target) else target
+    if not (keeps_metadata and stated) and target != frame_of_suffix(f"_{target.family}"):
         stems.append("frame")
     if options.run.mark:
         stems.append(MARKS)
     suffix = free_suffix(f"_{target.family}", stems, info.columns, notices)
     step = ConversionStep(conversion, tables, frozenset(stems), reading.epoch, reading.target_date)
     added = new_columns(stems, suffix, target)
-    return Job(info, detection, reading, step, options.run, added, target, notices)
+    return Job(info, detection, reading, step, options.run, added, stated, notices)
 
 
 def _stems(reading: Reading) -> list[str]:
@@ -156,13 +158,17 @@ class ConversionStep:
                 start = epoch_words(self.epoch, source.default_epoch, outcome.seen)
                 if is_epoch_assumed(self.epoch, outcome.seen):
                     assumed.append(moving_assumption(source))
-                end = in_words(self.to_epoch, target.default_epoch)
+                end = in_words(self.to_epoch, start if is_of_date(target) else target.default_epoch)
                 epochs.append(f"{start} -> {end} with motion")
             if tally.without_motion:
                 dated = conversion.backward and self.to_epoch is not None
                 date = epoch_words(self.epoch, conversion.default_date, outcome.seen)
                 date = in_words(self.to_epoch, "") if dated else date
-                if tally.redated:
+                if (
+                    (tally.redated or is_of_date(target))
+                    and self.to_epoch is not None
+                    and not dated
+                ):
                     date += f" -> {in_words(self.to_epoch, '')}"
                 epochs.append(f"{date} without motion")
             notices += conversion.notices(tally, of_table=True)

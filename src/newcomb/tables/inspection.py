@@ -143,7 +143,7 @@ def _read_all(found: Inspection, table: _Table, detection: Detection) -> None:
     for _, parts in pipeline.over(table.batches(reading)):
         for rows, count in parts:
             seen += rows.seen
-            found.rows_by_frame[rows.stars.frame] += count
+            found.rows_by_frame[rows.stated or rows.stars.frame] += count
             numbers = enumerate(rows.batch.numbers[:_FIRST_ROWS])
             if len(found.first_rows) < _FIRST_ROWS or not rows.batch.origin:
                 found.first_rows += [(int(number), rows.stars[k : k + 1]) for k, number in numbers]

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from newcomb._version import __version__
 from newcomb.advice import option
 from newcomb.core.conversion import Tally
-from newcomb.core.frames import Frame
+from newcomb.core.frames import Frame, is_of_date
 from newcomb.detect.given import with_planned_units
 from newcomb.detect.planning import Detection
 from newcomb.detect.roles.dates import in_words
@@ -49,16 +49,16 @@ class Outcome:
     by_frame: Mapping[Frame, Tally] = field(default_factory=dict)
 
     def __add__(self, other: "Outcome") -> "Outcome":
+        by_frame = dict(self.by_frame)
+        for frame, tally in other.by_frame.items():
+            by_frame[frame] = by_frame[frame] + tally if frame in by_frame else tally
         return Outcome(
             self.tally + other.tally,
             self.seen + other.seen,
             self.beyond_zones + other.beyond_zones,
             self.without_date + other.without_date,
             tuple(dict.fromkeys(self.notices + other.notices)),
-            {
-                frame: self.by_frame.get(frame, Tally()) + other.by_frame.get(frame, Tally())
-                for frame in {**self.by_frame, **other.by_frame}
-            },
+            by_frame,
         )
 
 
@@ -93,6 +93,7 @@ class Job:
     added: dict[str, Column]
     frame: Frame | None  # of the result as a whole
     notices: Sequence[Notice] = ()  # those of the step that need no rows
+    of_date: bool = False  # the step takes the old position for one of date, whatever its frame
     marked: Sequence[Notice] = ()  # those that name lines, for the column of marks
 
     def with_marks(self, again: Whole) -> "Job":
@@ -112,6 +113,8 @@ class Job:
         """Those of the result. The old position is marked with its frame, if it has just one."""
         reading = self.reading
         frame = reading.frame if outcome.by_frame.keys() <= {reading.frame} else None
+        if is_of_date(reading.frame) or self.of_date:  # no format's metadata has a word for it
+            frame = None
         epochs = {
             name: epoch if isinstance(epoch, Epoch) else None
             for angle, epoch in (
@@ -151,7 +154,7 @@ class Job:
         for batch, parts in pipeline.over(batches):
             total, new = Outcome(), []
             for rows, (_, outcome) in parts:
-                by_frame = {rows.stars.frame: outcome.tally}
+                by_frame = {rows.stated or rows.stars.frame: outcome.tally}
                 total += replace(outcome, seen=rows.seen, by_frame=by_frame)
             for key, column in self.added.items():
                 if key == MARKS:

@@ -49,6 +49,7 @@ class PlanKeywords(TypedDict, total=False):
     row_system: str | None
     overrule: str | bool | None
     main_frame: str | None
+    own_equinoxes: bool | None
     epoch_sections: bool | None
     errors: bool | None
     id: ColumnName | None

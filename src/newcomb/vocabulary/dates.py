@@ -46,10 +46,12 @@ class Dates:
     order: str = ""  # dmy or mdy, for dates that end with the year
     month_and_day: tuple[str, ...] = ()  # columns of their own, after one of years
     rest: str = ""  # a column to add, as astropy splits a JD in two
+    time: str = ""  # a column with the time of day, in hours
+    time_in_days: bool = False  # or as a fraction of the day
 
     @property
     def columns(self) -> list[str]:
-        return [self.column, *self.month_and_day, *filter(None, [self.rest])]
+        return [self.column, *self.month_and_day, *filter(None, [self.rest, self.time])]
 
 
 def origin_jd(unit: str, offset: float) -> float:

@@ -65,6 +65,8 @@ def frame_of_row(text: str, system: str | None = None) -> Frame | NoFrame:
     words = [word for word in _words(text[:100]) if word not in NULLS]
     if text.strip().lower() in NULLS:
         return NoFrame.UNSTATED
+    if ":" in text and text.strip().lower() in SYSTEMS:  # a frame of date, as we write it
+        return Frame(text)
     if not words:  # a ditto mark
         return NoFrame.UNKNOWN
     if any(re.fullmatch(APPARENT, word) for word in words[:1]):

@@ -10,6 +10,7 @@ from newcomb.formats import foreign, workbook
 from newcomb.formats.registry import marked_layout, text_of
 from newcomb.formats.source_file import SourceFile
 from newcomb.formats.text import cds, ipac
+from newcomb.formats.text.delimited import mpc
 from newcomb.formats.text.latex import reader as latex
 from newcomb.formats.text.latex.markup import is_latex
 from newcomb.formats.text.lines import TextFile
@@ -40,6 +41,9 @@ def find_layout(file: SourceFile, wishes: Wishes) -> Found:
         text, _ = text_of(file, Layout.of(found.keys))
     if grid and grid.has_cells:
         found.keys["delimiter"] = "comma"
+    if found.keys.get("layout") == "mpc":
+        _of_records(text.head(), wishes, found)
+        return found
     unused_readme = _why_no_readme(text, found)
     try:
         find_text_layout(text, wishes._replace(keys={**given, **found.keys}), found)
@@ -65,6 +69,8 @@ def _recognise_text(file: SourceFile, found: Found, *, has_frame: bool) -> None:
         found.decide("layout", "mrt", "a description at the top")
     elif layout.readme is None and _has_readme(text, layout):
         found.decide("layout", "cds", "the ReadMe beside it")
+    elif mpc.is_mpc(head):
+        found.decide("layout", "mpc", "records of 80 columns")
     elif is_latex(head):
         found.decide("layout", "latex", "its commands")
     else:
@@ -73,6 +79,16 @@ def _recognise_text(file: SourceFile, found: Found, *, has_frame: bool) -> None:
             found.guessed.add("layout")
         if ipac.is_ipac(head):
             found.decide("layout", "ipac", "a header between bars")
+
+
+def _of_records(head: list[str], wishes: Wishes, found: Found) -> None:
+    """What the Minor Planet Center's format says of its columns."""
+    if mpc.is_mpc(head):
+        found.keys.setdefault("lines", f"{mpc.first_record(head)}-")
+    if "epoch" not in wishes.keys:
+        found.decide("epoch", "date", "that of each record")
+    if "rows" not in wishes.keys:  # type A is already turned from B1950
+        found.decide("rows", [{"column": "type", "equals": ["A"], "from": "fk5:J2000"}])
 
 
 def _has_readme(text: TextFile, layout: Layout) -> bool:

@@ -1,5 +1,6 @@
 """What the user has said that bears on the layout."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -26,6 +27,12 @@ class Wishes(NamedTuple):
             return ()
         named = (as_list(self.keys[axis]) for axis in ("ra", "dec") if self.keys.get(axis))
         return tuple(",".join(map(str, names)) for names in named)
+
+    @property
+    def numbers_a_date(self) -> bool:
+        """Whether `epoch` gives columns by their numbers, as 2 or as col2."""
+        names = str(self.keys.get("epoch")).split(",")
+        return all(re.fullmatch(r"(?:col)?[0-9]{1,3}", name) for name in names)
 
     @property
     def longitudes(self) -> bool:

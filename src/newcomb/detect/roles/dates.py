@@ -66,7 +66,8 @@ def in_words(epoch: DateSource | None, default: object) -> str:
 
 def date_keys(columns: Candidates, column: Candidate, unit: str | None = None) -> dict[str, Any]:
     """Its keys in a plan. `unit` is the user's word for it, and its own keys count too."""
-    given = {key: columns.given(column, key) for key in ("scale", "offset", "month", "day", "rest")}
+    own_keys = ("scale", "offset", "month", "day", "time", "rest")
+    given = {key: columns.given(column, key) for key in own_keys}
     keys = _by_the_file(columns, column, unit, given["scale"])
     keys |= {key: value for key, value in given.items() if value is not None and key != "scale"}
     if keys["unit"] in DAY_ZEROS:

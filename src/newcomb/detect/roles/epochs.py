@@ -6,15 +6,17 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from newcomb.advice import fix, option
+from newcomb.core.frames import is_of_date
 from newcomb.detect.roles.coordinates import Coordinate
 from newcomb.detect.roles.dates import date_keys, date_or_column, dates_in, describe_epoch
 from newcomb.detect.roles.evidence import Candidate
 from newcomb.detect.roles.search import Choice, Search, ignoring, labels, listed
 from newcomb.errors import InputError, Notice, Remark, quoted
+from newcomb.formats.new_columns import CORRECTION_DATE, correction_columns
 from newcomb.plan.authority import Authority, Statement, dissent, ranked
 from newcomb.plan.keys import column_key, epoch_text
 from newcomb.read.from_plan import split_epochs
-from newcomb.theory.epochs import Epoch, EpochLike
+from newcomb.theory.epochs import BARE_YEARS, Epoch, EpochLike
 from newcomb.vocabulary.dates import years
 from newcomb.vocabulary.descriptions import is_other_date
 from newcomb.vocabulary.phrases import epoch_in_words, epoch_mentions
@@ -44,6 +46,7 @@ class GivenEpoch(NamedTuple):
 
     values: Sequence[Candidate | EpochLike]
     notice: Notice | None = None  # if it is used
+    parts: tuple[Candidate, ...] = ()  # the month, the day and perhaps the time, after a year
 
     def __str__(self) -> str:
         first = self.values[0]
@@ -87,6 +90,8 @@ def _statements(search: Search) -> Iterator[Statement[GivenEpoch]]:
         yield Statement(_by_option(search), Authority.USER, "option")
     if pair.appended_suffix:
         found = list(filter(None, [search.appended("epoch")]))
+    elif is_of_date(search.reading.frame) and correction_columns(search.columns.labels):
+        found = [search.columns.named(CORRECTION_DATE, "")]
     else:
         found = _epoch_columns(search)
     stated = [_stated(coordinate, in_notes=not found) for coordinate in (pair.ra, pair.dec)]
@@ -164,19 +169,27 @@ def _by_option(search: Search) -> GivenEpoch:
     columns, value = search.columns, search.options.epoch
     scale, values = search.reading.frame.scale, list[Any]()
     is_one_column = isinstance(value, str) and columns.get(value)
+    if isinstance(value, str) and not is_one_column and value.count(",") in (2, 3):
+        year, *parts = columns.several(value, option("epoch"))
+        return GivenEpoch([year], parts=tuple(parts))
     for one in [value] if is_one_column else split_epochs(value, columns.labels):
         column = columns.get(one) if isinstance(one, str) else None
+        if isinstance(one, str | int) and str(one).isdecimal() and int(one) < BARE_YEARS[0]:
+            column = columns.named(one, option("epoch"))
         values.append(column or date_or_column(one, columns, scale, option("epoch")))
     return GivenEpoch(values)
 
 
 def _use(search: Search, statement: Statement[GivenEpoch]) -> None:
-    values, notice = statement.value
+    values, notice, parts = statement.value
     found = [value for value in values if isinstance(value, Candidate)]
     if statement.authority == Authority.ROW:
         _check_columns(search, found)
     search.notices.extend(filter(None, [notice]))
     keys = [date_keys(search.columns, column, search.options.epoch_unit) for column in found]
+    if parts:
+        keys[0] |= dict(zip(("month", "day", "time"), labels(parts), strict=False))
+        _decide_time(search, parts[2:])
     if len({own["unit"] for own in keys}) == 1:
         search.decide("epoch_unit", keys[0]["unit"])
         keys = [{key: value for key, value in own.items() if key != "unit"} for own in keys]
@@ -188,6 +201,14 @@ def _use(search: Search, statement: Statement[GivenEpoch]) -> None:
         return
     words = (v.label if isinstance(v, Candidate) else epoch_text(Epoch.parse(v)) for v in values)
     search.decide("epoch", ",".join(words), statement.words)
+
+
+def _decide_time(search: Search, found: Sequence[Candidate]) -> None:
+    """Plain numbers are hours, unless all are under one."""
+    for column in (c for c in found if not search.columns.given(c, "unit")):
+        values = search.columns.numbers(column)
+        is_fraction = values is not None and len(values) > 0 and bool((values < 1).all())
+        search.describe(column, "unit", "d" if is_fraction else "h", "its values")
 
 
 def _check_columns(search: Search, found: list[Candidate]) -> None:
@@ -204,7 +225,8 @@ def _check_columns(search: Search, found: list[Candidate]) -> None:
             columns=labels(found),
         )
     unsure = column.quantity == "date" or column.inferred or _may_be_other(search, column)
-    if unsure and not _is_tied(search, column):
+    is_ours = column.label in correction_columns(search.columns.labels)
+    if unsure and not is_ours and not _is_tied(search, column):
         text = (
             f"{quoted(column.label)} is taken as the date of each position. If it is, pass "
             f"{fix(epoch=','.join(labels(found)))}; if not, {ignoring(*found)}."
@@ -212,7 +234,8 @@ def _check_columns(search: Search, found: list[Candidate]) -> None:
         search.notices.append(Notice("epoch-column-assumed", text, columns=labels(found)))
     # Without motion it is worth 5 mas a year, which is no reason to leave a row unconverted.
     minor = (each_axis or column.inferred) and not search.reading.has_motion
-    if (minor or column.column.optional) and "default_epoch" not in search.options.keys:
+    is_open = "default_epoch" not in search.options.keys and not is_of_date(search.reading.frame)
+    if (minor or column.column.optional) and is_open:
         search.decide("default_epoch", "equinox", "for rows with no date")
 
 

@@ -14,6 +14,7 @@ from newcomb.detect.roles.frames import (
     stated_in_all_rows,
     stated_in_rows,
 )
+from newcomb.detect.roles.of_date import doubts_of_date
 from newcomb.detect.roles.search import Choice, Search, ignoring, labels
 from newcomb.errors import InputError, Notice, Remark, quoted
 from newcomb.read.row_frames import RowFrames
@@ -43,7 +44,9 @@ def find_frame(search: Search) -> None:
     rule = replace(rule, default=above if mixed and above else settle(source, general))
     if isinstance(source, str) and source.strip().lower().replace("_", "-") == "fk4-no-e":
         rule = replace(rule, system="fk4-no-e")
-    if not mixed and first and settle(source, first) != first:
+    # A mean place of date may have a column for its equinox, beside that for its epoch.
+    has_equinoxes = rule.columns and str(source).lower().endswith(":date")
+    if not mixed and first and settle(source, first) != first and not has_equinoxes:
         rule = replace(rule, default=settle(source, first), overruled=first)
     rule = _as_planned(search, rule)
     lone = first and len(frames) == 1 and is_equatorial(first) and "from" not in search.options.keys
@@ -54,7 +57,11 @@ def find_frame(search: Search) -> None:
     planned = [
         Frame.parse(own["from"]) for own in search.options.keys.get("rows", ()) if "from" in own
     ]
+    # The Minor Planet Center marks some records as J2000, and that says nothing of the others.
+    planned = [] if search.options.keys.get("layout") == "mpc" else planned
     frame = oldest([*map(rule.used, seen)]) or rule.default or oldest(planned)
+    may_be_of_date = doubts_of_date(pair, columns, source, frame)
+    search.found.notices += may_be_of_date
     if frame is None:
         raise (
             _unreadable(search, rule) if search.options.frame_column else _not_stated(pair, columns)
@@ -81,7 +88,7 @@ def find_frame(search: Search) -> None:
     search.may_take_last_comment |= general is None or pair.evidence == "last comment"
     search.choices.append(Choice("frame", label(frame), "", evidence))
     _decide(search, rule, frame, evidence)
-    if may_be_epoch:  # written in full, it would settle that doubt
+    if source and (may_be_epoch or may_be_of_date):  # written in full, it would settle that doubt
         search.decide("from", source, evidence)
 
 
@@ -110,6 +117,8 @@ def _decide(search: Search, rule: RowFrames, frame: Frame, evidence: str) -> Non
     search.decide("frame_column", columns[0] if len(columns) == 1 else columns or False)
     if search.columns.info.lines:
         search.decide("sections", rule.by_sections, "a line among the rows may state a frame")
+    if rule.own_equinoxes:
+        search.decide("own_equinoxes", True, "the rows give many")
     if rule.system:
         search.decide("row_system", rule.system)
     if rule.overruled or rule.columns:

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from newcomb.core.frames import Frame, generation, is_equatorial
 from newcomb.detect.roles.axes import is_vague
 from newcomb.detect.roles.coordinates import Pair
@@ -11,12 +13,13 @@ from newcomb.detect.roles.frame_columns import frame_columns
 from newcomb.detect.roles.search import labels, listed
 from newcomb.errors import InputError
 from newcomb.plan.authority import Authority, Statement, dissent, ranked
-from newcomb.read.row_frames import RowFrames
+from newcomb.read.row_frames import RowFrames, equinoxes_in
 from newcomb.vocabulary.phrases import StatedFrame, frame_in_remarks, frame_in_words
 from newcomb.vocabulary.row_frames import NoFrame, frame_in_heading, frame_of_row
 from newcomb.vocabulary.spellings import says
 
 NOTE = "note in the ReadMe"
+_MOST_EQUINOXES = 12
 
 
 class FrameNotStated(InputError):
@@ -123,7 +126,16 @@ def row_rule(pair: Pair, columns: Candidates) -> RowFrames:
         columns.keys.get("sections", pair.by_sections),
         columns.keys.get("row_system", system if special else None) or None,
         columns.nulls,
+        own_equinoxes=columns.keys.get("own_equinoxes", not special and _has_many(pair, columns)),
     )
+
+
+def _has_many(pair: Pair, columns: Candidates) -> bool:
+    """Whether the rows give so many equinoxes that each cannot have a conversion of its own."""
+    if len(pair.frame_columns) != 1:
+        return False
+    years = equinoxes_in(columns.cells(pair.frame_columns[0]))
+    return len(np.unique(years[~np.isnan(years)])) > _MOST_EQUINOXES
 
 
 def stated_in_rows(rule: RowFrames, columns: Candidates) -> list[Frame | NoFrame]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from newcomb.advice import fix, option, without_advice
-from newcomb.core.frames import Frame, is_equatorial, settle
+from newcomb.core.frames import Frame, is_equatorial, is_of_date, settle
 from newcomb.detect.options import ColumnOptions
 from newcomb.detect.roles.axes import axes_of
 from newcomb.detect.roles.coordinates import Coordinate, Pair, coordinates_of, named_coordinate
@@ -12,7 +12,13 @@ from newcomb.detect.roles.evidence import Candidates
 from newcomb.detect.roles.frames import with_frame
 from newcomb.detect.roles.search import naming
 from newcomb.errors import InputError, quoted
-from newcomb.formats.new_columns import STEMS, appended_suffixes, column_name, frame_of_suffix
+from newcomb.formats.new_columns import (
+    STEMS,
+    appended_suffixes,
+    column_name,
+    correction_columns,
+    frame_of_suffix,
+)
 from newcomb.vocabulary.axes import UNSTATED
 from newcomb.vocabulary.phrases import StatedFrame
 
@@ -78,7 +84,7 @@ def _appended_pair(columns: Candidates, suffix: str) -> Pair | None:
         return None
     ra, dec = (Coordinate(columns.named(column_name(stem, suffix), "")) for stem in ("ra", "dec"))
     pair = _pair(ra, dec)
-    if columns.systems and not ra.whole.column.frame:
+    if (columns.systems or is_of_date(frame)) and not ra.whole.column.frame:
         pair = replace(pair, stated=StatedFrame.of(frame), evidence="column name")
     column = columns.get(f"frame{suffix}")
     return replace(pair, appended_suffix=suffix, frame_columns=(column,) if column else ())
@@ -110,6 +116,8 @@ def other_axes(columns: Candidates) -> Iterator[Candidates]:
 def in_chosen_axes(columns: Candidates, options: ColumnOptions) -> Candidates:
     """RA and Dec go first, unless --from, or --ra with --dec, points to a longitude."""
     asked = None if options.source is None else Frame.parse(options.source)
+    if asked and asked.family == "ecliptic":  # that of date has the same columns
+        asked = Frame("ecliptic")
     if asked and is_equatorial(asked):
         return columns
     if options.ra and options.dec:
@@ -145,6 +153,7 @@ def find_pairs(
             owned.append(pair)
         appended = (columns.get(column_name(stem, suffix)) for stem in STEMS)
         columns.set_aside |= {c.label for c in appended if c}
+    columns.set_aside |= correction_columns(columns.labels)
     pairs = _recognised(columns) + owned
 
     def completed(pair: Pair) -> Pair:

@@ -21,6 +21,7 @@ from newcomb.detect.witnesses.causes import (
 )
 from newcomb.detect.witnesses.findings import Check, angle_in_words
 from newcomb.detect.witnesses.outliers import outlier_notices, outliers
+from newcomb.detect.witnesses.own_correction import mislabelled_places
 from newcomb.detect.witnesses.settling import Settled, open_units, settle_frame, unchecked_rows
 from newcomb.detect.witnesses.systems import finer_frames
 from newcomb.detect.witnesses.trial import Places, RowIndices, Trial
@@ -53,7 +54,7 @@ def checked(trial: Trial, *, check: bool = True) -> Verdict:
         if found.grade == 2 or (found.holds and witness.same_object):
             search.confirming |= set(witness.parts)
     account(search)
-    search.notices.extend(verdict.all_notices())
+    search.notices.extend([*verdict.all_notices(), *mislabelled_places(verdict.trial)])
     return verdict
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from newcomb.core.frames import Frame
+from newcomb.core.frames import Frame, fixed_frame
 from newcomb.core.stars import Stars, altered
 from newcomb.detect.options import ColumnOptions
 from newcomb.detect.recognise import search_table
@@ -52,7 +52,8 @@ def read_places(
     batch = sample.head(reading.columns)
     if rows is not None:
         batch = Batch(batch.data[rows], np.asarray(batch.numbers)[rows])
-    stars = in_one_frame(parse_batch(replace(info, lines=None), reading, batch), reading.frame)
+    parts = parse_batch(replace(info, lines=None), reading, batch)
+    stars = in_one_frame(parts, fixed_frame(reading.frame))
     steps_deg = usual_steps_deg(batch.data, reading, stars)
     return Places(stars, coarsest_mas(stars, steps_deg), float(np.hypot(*steps_deg)))
 

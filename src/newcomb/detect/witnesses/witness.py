@@ -17,6 +17,7 @@ from newcomb.detect.roles.epochs import find_epoch
 from newcomb.detect.roles.evidence import Candidates
 from newcomb.detect.roles.identifiers import find_identifier
 from newcomb.detect.roles.motions import find_motion
+from newcomb.detect.roles.of_date import is_called_of_date
 from newcomb.detect.roles.positions import original_pairs, other_axes
 from newcomb.detect.roles.search import Search
 from newcomb.detect.witnesses.trial import Places, RowIndices, read_places
@@ -70,7 +71,9 @@ def find_witnesses(search: Search) -> list[Witness]:
             if equatorial
             else original_pairs(columns)
         )
-        for pair in [p for p in pairs if taken.isdisjoint(c.label for c in p.parts)][:_MOST]:
+        free = [p for p in pairs if taken.isdisjoint(c.label for c in p.parts)]
+        # A place of date would need dates of its own, and seems to agree with some equinox.
+        for pair in [p for p in free if not is_called_of_date(p)][:_MOST]:
             with suppress(InputError):  # a witness that cannot be read is none
                 found.append(_position(search, columns, pair, [*pairs, search.pair]))
     for label, own in _named(search).items():

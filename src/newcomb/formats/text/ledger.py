@@ -33,7 +33,7 @@ NUMBER = re.compile(r"""\s*(?:'|=")?[+−–-]? ?\.?[0-9][0-9 .,:hmsdeEDNSAPM°�
 _WORTH_KEEPING = re.compile(
     r"(?i)\b[BJ]?(?:1[6-9]|2[01])[0-9][0-9]\b|south|s(?:ü|ue?)d|austral|polar|negative|minus"
     r"|\s[−-][0-9]|deci|centi|tenths|hundredths|units? of|motion|galactic|ecliptic|lund|ohlsson"
-    r"|fk[45]|icrs"
+    r"|fk[45]|icrs|apparent|of (?:the )?date"
 )
 _MAX_REMARKS, _MAX_COMMENTS = 200, 20_000
 

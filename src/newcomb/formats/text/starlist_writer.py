@@ -36,7 +36,7 @@ def write(stream: IO[bytes], output: Output) -> None:
     meanings = output.meanings
     if not (meanings and output.frame and "ra" in meanings.new):
         raise InputError(
-            "Only convert writes a starlist.",
+            "A starlist holds only the places of a conversion to a frame with one equinox.",
             f"Choose another {option('format')}.",
             code="options-conflict",
         )

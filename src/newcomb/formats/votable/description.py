@@ -56,6 +56,8 @@ def describe(document: Document, table: Element, kind: str) -> TableInfo:
     systems = scope.visible("COOSYS")
     lone = systems[0] if len(systems) == 1 and not any(c.frame for c in columns) else None
     info.frame, info.epoch = scope.system(lone, [])
+    if any(system.get("system").lower() == "geo_app" for system in scope.visible("COOSYS")):
+        info.remarks.append("COOSYS geo_app: apparent places")
     if not info.epoch and (found := scope.parameter("epoch", [])):
         param, info.epoch = found
         if not _is_plainly_the_epoch(param):

@@ -66,8 +66,10 @@ def by_digits(
     theirs = _read_by(words, finding)
     if named:
         return None
+    is_list = words and isinstance(words.rows, SourceList)
+    if is_list and wishes.numbers_a_date:  # a list would have it within the name
+        return None if finding.ranking.doubt else finding.found(wishes)
     if not _is_better(finding, words, theirs):
-        is_list = words and isinstance(words.rows, SourceList)
         if is_list and finding.has_odd_decimals and _differ(finding, theirs).mean() > 0.5:
             notices.append(finding.as_rival())
         return None

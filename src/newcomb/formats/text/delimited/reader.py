@@ -6,7 +6,7 @@ from typing import NamedTuple
 from newcomb.core.frames import Frame
 from newcomb.errors import Notice, nearest, quoted
 from newcomb.formats.model import Column, Source, unique_names
-from newcomb.formats.text.delimited import vizier
+from newcomb.formats.text.delimited import mpc, vizier
 from newcomb.formats.text.delimited.fixed import Fixed
 from newcomb.formats.text.delimited.forms import FORMS
 from newcomb.formats.text.delimited.header import (
@@ -94,7 +94,7 @@ def read(text: TextFile, layout: Layout) -> Source:
         f"{DELIMITERS.get(delimiter, delimiter)}"
     )
     if isinstance(rows, Fixed):
-        kind = "fixed width"
+        kind = "records of the Minor Planet Center" if layout.layout == "mpc" else "fixed width"
     ledger = text.ledger
     if part.exported:  # its comments are about the query
         ledger.remarks.clear()
@@ -118,6 +118,8 @@ def rows_of(layout: Layout, header: Header, notices: list[Notice]) -> Separated 
         raise bad_plan("", f"position_form = {quoted(layout.position_form)} is not known", remedy)
     if layout.layout == "list":
         return source_list(layout)
+    if layout.layout == "mpc":
+        return mpc.records()
     if layout.layout == "fields" and (keys := layout.with_key("field")):
         return Spaced(list(keys), "fields", keys=tuple(keys.values()))
     names = unique_names(header.names, notices)
