@@ -1,10 +1,11 @@
 """`compare_files`: load two catalogues, or two sides of one, and compare them."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple, Unpack
+from typing import Any, NamedTuple, Unpack, cast
 
 import numpy as np
 import polars as pl
@@ -13,20 +14,23 @@ from newcomb.advice import for_new_catalogue, option
 from newcomb.audit import matching
 from newcomb.audit.comparison import Catalogue, Comparison, compare_matched
 from newcomb.audit.hipparcos import hipparcos, is_hipparcos
-from newcomb.core.frames import Frame
+from newcomb.audit.of_date import Places
+from newcomb.audit.residual_files import OldFile
+from newcomb.core.frames import Frame, fixed_frame
 from newcomb.core.stars import arrays_of, assemble
 from newcomb.core.zones import ZoneCorrections, beyond_notices, corrected, usage_notices
 from newcomb.detect.opening import OpenTable, opened
 from newcomb.detect.planning import Detection, Purpose, detect
 from newcomb.errors import InputError, Notice, Remark, printable, quoted, refuse_doubts, warn
 from newcomb.formats.model import Batch, TableInfo
-from newcomb.plan.model import Plan, flat_of, plan_of
+from newcomb.plan.model import Plan, flat_of, overruled, plan_of
 from newcomb.read.observations import Observations
 from newcomb.read.opening import column_named
 from newcomb.read.precision import rounding_mas
 from newcomb.read.reading import Reading
-from newcomb.read.to_stars import StarBatch
-from newcomb.safe_output import PathLike
+from newcomb.read.row_frames import gathered
+from newcomb.read.to_stars import StarBatch, in_one_frame
+from newcomb.safe_output import PathLike, is_standard
 from newcomb.tables.keywords import CompareKeywords
 from newcomb.tables.options import Options, RunOptions
 from newcomb.tables.pipeline import Pipeline
@@ -34,6 +38,7 @@ from newcomb.tables.zone_tables import read_zone_corrections
 from newcomb.theory.constants import Array
 from newcomb.theory.methods import Method
 from newcomb.vocabulary import cells
+from newcomb.vocabulary.dates import Dates
 
 DEFAULT_RADIUS_ARCSEC = 5.0
 # The keys of a column that say how its cells are written, and so hold for both sides of a file.
@@ -44,13 +49,15 @@ _UNITS = ("pm_unit", "pm_ra_unit", "pm_dec_unit", "parallax_unit", "position_err
 def compare_files(
     old: PathLike, new: PathLike | None = None, *, source: Frame | str | None = None,
     against: Frame | str | None = None, identifier: str | None = None,
-    radius_arcsec: float | None = None, **options: Unpack[CompareKeywords],
+    radius_arcsec: float | None = None, by_row: bool = False, group: str | int | None = None,
+    **options: Unpack[CompareKeywords],
 ) -> Comparison:  # fmt: skip
     """Compare the two positions of one file, or two files joined by identifier or by position.
 
     `new` may be "hipparcos". The keywords are those of `convert_file`, for the old catalogue; with
     `new_` in front they are for the new one. `new_identifier` is needed only if its column has
-    another name.
+    another name. `by_row` pairs two files row for row, and `group` names a column of the old one by
+    which the residuals are summed up.
     """
     result = run(
         old,
@@ -59,6 +66,8 @@ def compare_files(
         against=against,
         identifier=identifier,
         radius_arcsec=radius_arcsec,
+        by_row=by_row,
+        group=group,
         **options,
     )
     warn(result.notices)
@@ -74,7 +83,7 @@ def run(old: PathLike, new: PathLike | None, **keywords: Any) -> Comparison:
 
 def _compared(
     old: PathLike, new: PathLike | None, *, against: Frame | str | None, identifier: str | None,
-    radius_arcsec: float | None, **keywords: Any,
+    radius_arcsec: float | None, by_row: bool, group: str | int | None, **keywords: Any,
 ) -> Comparison:  # fmt: skip
     new_identifier = keywords.pop("new_identifier", None) or identifier
     options = Options.of({k: v for k, v in keywords.items() if not k.startswith("new_")})
@@ -92,46 +101,60 @@ def _compared(
             "Leave it out.",
             code="options-conflict",
         )
+    if by_row and (identifier or radius_arcsec is not None or is_hipparcos(new or "")):
+        raise InputError(
+            f"{option('by_row')} pairs the rows of two files in their order.",
+            f"Leave out {option('identifier')} and {option('radius_arcsec')}, or that.",
+            code="options-conflict",
+        )
+    load = partial(_load, run=options.run, method=method)
+    sides = [options] if new else [options, new_options]
+    plan, [first, *others] = load(old, sides, identifier, group=group)
     if new is None:
-        first, second = _load(old, [options, new_options], identifier, options.run)
-        return compare_matched(first, second, matching.by_row(first.stars, second.stars), method)
-    if is_hipparcos(new):
+        [second] = others
+    elif is_hipparcos(new):
         if own or (against and Frame.parse(against) != "icrs"):
             raise InputError(
                 "Hipparcos brings its own frame, epoch and columns.",
                 f"Leave out {option('against')} and the options for the new catalogue.",
                 code="options-conflict",
             )
-        second, [first] = hipparcos(), _load(old, [options], identifier, options.run)
-        if identifier:
-            first = first._replace(
-                names=first.names.str.replace(r"(?i)^(?:HI[PC])?[ _]?0*", ""),
-                notices=[
-                    *first.notices,
-                    Remark("hip-numbers", f"{quoted(identifier)} is read as HIP numbers."),
-                ],
-            )
+        first, second = _with_hip_numbers(first, identifier), hipparcos()
     else:
-        [first] = _load(old, [options], identifier, options.run)
-        [second] = _load(new, [new_options], new_identifier, options.run, modern=True)
-    if identifier:
-        return compare_matched(
-            first, second, matching.by_identifier(first.names, second.names), method
-        )
-    if radius_arcsec is None:
-        radius_arcsec = DEFAULT_RADIUS_ARCSEC
-        notice = Notice(
-            "radius-assumed",
-            f"Stars are matched within {radius_arcsec:g} arcsec; pass {option('radius_arcsec')} "
-            f"for another, or {option('identifier')}.",
-        )
-        first = first._replace(notices=[*first.notices, notice])
-    return compare_matched(
-        first,
-        second,
-        matching.by_position(first.stars, second.stars, radius_arcsec, method),
-        method,
+        _, [second] = load(new, [new_options], new_identifier, modern=True)
+    if by_row or new is None:
+        matches = matching.by_row(first.stars, second.stars)
+    elif identifier:
+        matches = matching.by_identifier(first.names, second.names)
+    else:
+        first, radius_arcsec = _with_radius(first, radius_arcsec)
+        matches = matching.by_position(first.stars, second.stars, radius_arcsec, method)
+    result = compare_matched(first, second, matches, method)
+    result._old_file = None if is_standard(old) else OldFile(old, plan)
+    return result
+
+
+def _with_hip_numbers(old: Catalogue, identifier: str | None) -> Catalogue:
+    if not identifier:
+        return old
+    return old._replace(
+        names=old.names.str.replace(r"(?i)^(?:HI[PC])?[ _]?0*", ""),
+        notices=[
+            *old.notices,
+            Remark("hip-numbers", f"{quoted(identifier)} is read as HIP numbers."),
+        ],
     )
+
+
+def _with_radius(old: Catalogue, radius_arcsec: float | None) -> tuple[Catalogue, float]:
+    if radius_arcsec is not None:
+        return old, radius_arcsec
+    notice = Notice(
+        "radius-assumed",
+        f"Stars are matched within {DEFAULT_RADIUS_ARCSEC:g} arcsec; pass "
+        f"{option('radius_arcsec')} for another, or {option('identifier')} or {option('by_row')}.",
+    )
+    return old._replace(notices=[*old.notices, notice]), DEFAULT_RADIUS_ARCSEC
 
 
 def _new_side(table: OpenTable, plan: Plan, old: Detection) -> Detection:
@@ -142,9 +165,16 @@ def _new_side(table: OpenTable, plan: Plan, old: Detection) -> Detection:
     shared = {"null": theirs.get("null", []), "ignore": [*theirs.get("ignore", ()), *taken]}
     own = {key: [*flat_of(plan).get(key, ()), *values] for key, values in shared.items()}
     plan = plan_of(of_cells | flat_of(plan) | own, plan.assumed)
-    purpose = Purpose(check=False, one_frame=True, modern=True)
+    purpose = Purpose(check=False, turns_axes=False, modern=True)
     with _advice_for(is_new=True, more=" Or give the new catalogue as a second file."):
-        return detect(table.info, table.sample, table.layout, plan, purpose)
+        try:
+            return detect(table.info, table.sample, table.layout, plan, purpose)
+        except InputError as error:
+            if error.code != "several-epochs" or not isinstance(old.reading.epoch, Dates):
+                raise
+        # The old side has its dates, and the others are of something else.
+        undated = overruled(plan, {"epoch": False})
+        return detect(table.info, table.sample, table.layout, undated, purpose)
 
 
 def _line_of_sight(reading: Reading) -> list[str]:
@@ -156,14 +186,16 @@ def _load(
     path: PathLike,
     sides: list[Options],
     identifier: str | None,
-    run: RunOptions,
     *,
+    run: RunOptions,
+    method: Method,
+    group: str | int | None = None,
     modern: bool = False,
-) -> list[Catalogue]:
+) -> tuple[Plan, list[Catalogue]]:
     with _advice_for(modern), opened(path, sides[0].plan) as table:
         info, batches, tables = table.info, table.batches, sides[0].conversion.zone_corrections
         zones = read_zone_corrections(tables) if tables else None
-        purpose = Purpose(check=False, one_frame=True, modern=modern, wants_magnitude=bool(zones))
+        purpose = Purpose(check=False, turns_axes=False, modern=modern, wants_magnitude=bool(zones))
         loaded = [_Loaded(detect(info, table.sample, table.layout, sides[0].plan, purpose), modern)]
         first = loaded[0].detection
         if zones:
@@ -177,12 +209,14 @@ def _load(
         column = first.reading.identifier
         if identifier:
             column = column_named(info, identifier, option("identifier"))
+        grouping = None if group is None else column_named(info, group, option("group"))
         # Both sides of one file are read in one pass: each hands the batches on to the next.
         for side in loaded:
-            step = partial(_values, side.reading, column, zones if side is loaded[0] else None)
-            batches = side.gather(Pipeline(info, side.reading, step, run).over(batches))
+            is_old, reading = side is loaded[0], replace(side.reading, method=method)
+            step = partial(_part, reading, column, grouping, zones if is_old else None)
+            batches = side.gather(Pipeline(info, reading, lambda _: None, run).over(batches), step)
         deque(batches, maxlen=0)
-    return [side.catalogue(info, with_layout=side is loaded[0]) for side in loaded]
+    return first.plan, [side.catalogue(info, with_layout=side is loaded[0]) for side in loaded]
 
 
 @contextmanager
@@ -198,18 +232,35 @@ def _advice_for(is_new: bool, more: str = "") -> Iterator[None]:
 
 
 class _Part(NamedTuple):
-    values: dict[str, Array]  # the attributes of Stars, and the rounding
+    values: dict[str, Array]  # the attributes of Stars; the rounding, the lines and the dates
     names: pl.Series | None
+    groups: pl.Series | None
     beyond_zones: int
 
 
-def _values(
-    reading: Reading, names_column: str | None, zones: ZoneCorrections | None, rows: StarBatch
+def _part(
+    reading: Reading,
+    names_column: str | None,
+    group_column: str | None,
+    zones: ZoneCorrections | None,
+    batch: Batch,
+    parts: list[StarBatch],
 ) -> _Part:
-    data = rows.batch.data
-    stars, beyond = corrected(zones, rows.stars, rows.magnitude) if zones else (rows.stars, 0)
-    values = arrays_of(stars) | {"rounding": rounding_mas(data, reading, rows.stars)}
-    return _Part(values, _identifiers(data[names_column]) if names_column else None, beyond)
+    """One batch, with all its rows in the main frame, or the fixed one that it rests on."""
+    data, height = batch.data, batch.data.height
+    stars, beyond = in_one_frame(parts, fixed_frame(reading.frame), reading.method), 0
+    if zones:
+        magnitudes = [(rows.among, rows.magnitude) for rows in parts if rows.magnitude is not None]
+        stars, beyond = corrected(
+            zones, stars, gathered(magnitudes, height) if magnitudes else None
+        )
+    steps = [(rows.among, rounding_mas(rows.batch.data, reading, rows.stars)) for rows in parts]
+    values = arrays_of(stars) | {"rounding": gathered(steps, height)}
+    values["lines"] = np.asarray(batch.numbers)
+    if isinstance(reading.epoch, Dates):
+        values["dates"] = cells.numbers(data[reading.epoch.column])[0]
+    names, groups = (_identifiers(data[c]) if c else None for c in (names_column, group_column))
+    return _Part(values, names, groups, beyond)
 
 
 class _Loaded:
@@ -221,16 +272,19 @@ class _Loaded:
         self._parts, self._seen = list[_Part](), Observations()
 
     def gather(
-        self, results: Iterable[tuple[Batch, list[tuple[StarBatch, _Part]]]]
+        self,
+        results: Iterable[tuple[Batch, list[tuple[StarBatch, None]]]],
+        step: Callable[[Batch, list[StarBatch]], _Part],
     ) -> Iterator[Batch]:
-        for batch, [(rows, part)] in results:
-            self._parts.append(part)
-            self._seen += rows.seen
+        for batch, parts in results:
+            self._parts.append(step(batch, [rows for rows, _ in parts]))
+            self._seen = sum((rows.seen for rows, _ in parts), self._seen)
             yield batch
 
     def catalogue(self, info: TableInfo, *, with_layout: bool) -> Catalogue:
         reading, parts = self.reading, self._parts
-        if self._seen.counts["own epoch"]:  # a batch in which no row has its own has none at all
+        # A batch in which no row has an epoch, or another frame, has no epochs at all.
+        if any("epoch" in part.values for part in parts):
             usual = reading.frame.default_epoch.years(reading.frame.scale)
             for part in parts:
                 part.values.setdefault("epoch", np.full(len(part.values["ra_deg"]), usual))
@@ -238,7 +292,15 @@ class _Loaded:
             key: np.concatenate([part.values.pop(key) for part in parts])
             for key in list(parts[0].values)
         }
-        rounding = values.pop("rounding")
+        rounding, lines, dates = (
+            values.pop("rounding"),
+            values.pop("lines"),
+            values.pop("dates", None),
+        )
+        is_plain = isinstance(reading.epoch, Dates) and len(reading.epoch.columns) == 1
+        places = Places(lines)
+        if is_plain and dates is not None and not np.isnan(dates).all():
+            places = Places(lines, cast(Dates, reading.epoch).column, dates)
         read = Remark(
             "read-from",
             f"Read from {info.name}, in {reading.frame}: {printable(', '.join(reading.columns))}.",
@@ -252,9 +314,14 @@ class _Loaded:
         ]
         if self._is_new:
             notices = [notice.reworded(for_new_catalogue(notice.template)) for notice in notices]
-        names = [part.names for part in parts if part.names is not None]
-        labels: Any = pl.concat(names) if names else None
-        return Catalogue(assemble(reading.frame, values), rounding, labels, notices)
+        names, groups = _joined(p.names for p in parts), _joined(p.groups for p in parts)
+        stars = assemble(fixed_frame(reading.frame), values)
+        return Catalogue(stars, rounding, names, notices, places, groups, reading.frame)
+
+
+def _joined(parts: Iterable[pl.Series | None]) -> pl.Series | None:
+    present = [part for part in parts if part is not None]
+    return pl.concat(present) if present else None
 
 
 def _identifiers(series: pl.Series) -> pl.Series:

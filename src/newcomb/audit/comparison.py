@@ -12,7 +12,11 @@ from newcomb.audit.blocks import zonal_scatter_mas
 from newcomb.audit.diagnosis import Explanation, diagnose
 from newcomb.audit.findings import findings
 from newcomb.audit.frame_errors import FrameErrors, fit_frames
-from newcomb.core.frames import Frame, frame_notices
+from newcomb.audit.of_date import Places, find_rows_of_date
+from newcomb.audit.residual_table import Group, Pairs, groups_of, residual_columns
+from newcomb.core.conversion import date_needed
+from newcomb.core.frames import Frame, frame_notices, is_of_date
+from newcomb.core.of_date import to_fixed
 from newcomb.core.stars import Stars, altered, arrays_of, assemble, has_motion
 from newcomb.detect.witnesses.residuals import Residuals, known_variance, residuals
 from newcomb.errors import InputError, Notice, counted, warn
@@ -35,6 +39,8 @@ class Detail(NamedTuple):
     residuals: Residuals
     variance: Array
     inliers: Mask
+    pairs: Pairs
+    is_dated: bool  # the old rows have dates that differ
 
 
 @dataclass(kw_only=True)
@@ -59,7 +65,18 @@ class Comparison(FrameErrors):
     best_epoch: float | None
     best_epoch_sigma: float | None
     notices: list[Notice]
+    groups: list[Group] = field(default_factory=list)
     _detail: Detail = field(repr=False, compare=False)
+    _old_file: Any = field(default=None, repr=False, compare=False)
+
+    @property
+    def table(self) -> Any:
+        """A Polars table of every old row with its residual, old minus new, and its partner.
+
+        For a file it has the old columns too, and reads them again.
+        """
+        new = residual_columns(self._detail.pairs)
+        return self._old_file.table(new) if self._old_file else new
 
 
 class Catalogue(NamedTuple):
@@ -67,6 +84,19 @@ class Catalogue(NamedTuple):
     rounding_mas: Array | None = None  # the step of the last digit, in RA·cos δ and Dec
     names: Any = None  # one for each row
     notices: Sequence[Notice] = ()
+    places: Places | None = None
+    groups: Any = None  # the group of each row
+    frame: Frame | None = None  # as it was read, if `stars` are no longer in that
+
+
+def at_fixed_equinox(catalogue: Catalogue, method: Method) -> Catalogue:
+    """Places of date are compared in the frame that theirs rests on."""
+    stars = catalogue.stars
+    if not is_of_date(stars.frame):
+        return catalogue
+    if stars.epoch is None:
+        raise date_needed(stars.frame, option("epoch"))
+    return catalogue._replace(stars=to_fixed(stars, method), frame=stars.frame)
 
 
 def compare(
@@ -79,18 +109,14 @@ def compare(
     the weights. `names` are those of the old rows, for the outliers.
     """
     method = Method.parse(method)
-    old, new = _flattened(old), _flattened(new)
+    first = Catalogue(_flattened(old), names=None if names is None else list(names))
+    first, second = (at_fixed_equinox(c, method) for c in (first, Catalogue(_flattened(new))))
     matches = (
-        matching.by_row(old, new)
+        matching.by_row(first.stars, second.stars)
         if radius_arcsec is None
-        else matching.by_position(old, new, radius_arcsec, method)
+        else matching.by_position(first.stars, second.stars, radius_arcsec, method)
     )
-    result = compare_matched(
-        Catalogue(old, names=None if names is None else list(names)),
-        Catalogue(new),
-        matches,
-        method,
-    )
+    result = compare_matched(first, second, matches, method)
     warn(result.notices)
     return result
 
@@ -175,6 +201,12 @@ def compare_matched(
     verdict, sentences = findings(diagnosis, errors, turn_mas, zonal_mas, frames, median_mas)
     if verdict == "epoch" and has_motion(a).any():
         sentences.append("The stars move, so the epoch that is wrong may as well be the new one.")
+    places = (old.places or Places(np.arange(len(old.stars)) + 1)).take(old_rows)
+    if of_date := find_rows_of_date(a, b, found.separation_mas, places, method):
+        # It outweighs all else, which is worth judging only once those rows are read rightly.
+        verdict, sentences = of_date.verdict, [of_date.sentence]
+        notices.append(of_date.notice)
+    pairs = Pairs(len(old.stars), old_rows, new_rows, -found.position_mas, fit.inliers, new.names)
     worst = np.flatnonzero(~fit.inliers)
     worst = worst[np.argsort(-found.separation_mas[worst], kind="stable")]
     outliers = [
@@ -186,8 +218,8 @@ def compare_matched(
     percentiles = np.percentile(found.separation_mas, PERCENTILES).tolist()
     return Comparison(
         **vars(errors),
-        source=a.frame,
-        against=b.frame,
+        source=old.frame or a.frame,
+        against=new.frame or b.frame,
         method=method,
         matched=len(a),
         ambiguous=matches.ambiguous,
@@ -204,7 +236,8 @@ def compare_matched(
         best_epoch=diagnosis.epoch,
         best_epoch_sigma=diagnosis.epoch_sigma,
         notices=list(dict.fromkeys(notices)),
-        _detail=Detail(found, variance, fit.inliers),
+        groups=[] if old.groups is None else groups_of(pairs, old.groups),
+        _detail=Detail(found, variance, fit.inliers, pairs, bool(np.ptp(found.epoch) > 0)),
     )
 
 

@@ -7,11 +7,12 @@ import numpy as np
 
 from newcomb import figures
 from newcomb.audit.comparison import Comparison
+from newcomb.audit.residual_table import Group
 from newcomb.core.frames import label
 from newcomb.errors import counted, printable
 from newcomb.safe_output import PathLike
 
-_LISTED_OUTLIERS = 10
+_LISTED_OUTLIERS, _LISTED_GROUPS = 10, 40
 _MAX_ARROWS, _MAX_POINTS = 600, 20_000
 _TOTALS = {
     "equinox_offset": ("arcsec", "equinox offset E0", "arcsec"),
@@ -24,7 +25,7 @@ _TOTALS = {
 def as_data(result: Comparison) -> dict[str, Any]:
     data = {key: value for key, value in vars(result).items() if not key.startswith("_")}
     return data | {
-        key: [asdict(item) for item in data[key]] for key in ("outliers", "explanations")
+        key: [asdict(item) for item in data[key]] for key in ("outliers", "explanations", "groups")
     }
 
 
@@ -57,6 +58,7 @@ def as_text(result: Comparison) -> str:
             f"  the rounding of the inputs alone gives {_mas(result.rounding_mas)} (rms, "
             "for a median row)"
         )
+    lines += _group_lines(result.groups)
     lines += ["", "Diagnosis", *(f"  {sentence}" for sentence in result.findings)]
     lines += ["", "Frame errors, new less old, about x, y, z"]
     for name, values, sigmas in (
@@ -89,9 +91,25 @@ def as_text(result: Comparison) -> str:
     return "\n".join(lines)
 
 
+def _group_lines(groups: list[Group]) -> list[str]:
+    if not groups:
+        return []
+    lines = [
+        "",
+        "Old minus new for each group (mas); the mean and the rms leave out the outliers",
+        f"  {'':16}{'rows':>7}{'outliers':>10}{'median':>9}{'mean RA, Dec':>18}{'rms RA, Dec':>18}",
+    ]
+    for group in groups[:_LISTED_GROUPS]:
+        means = "".join(f"{value:+9.0f}" for value in group.mean_mas or ())
+        scatter = "".join(f"{value:9.0f}" for value in group.rms_mas or ())
+        name = printable(group.name or "(blank)")
+        counts = f"{group.matched:7,}{group.outliers:10,}{_mas(group.median_mas):>9}"
+        lines.append(f"  {name:16}{counts}{means}{scatter}")
+    return lines + (["  ... --json lists them all"] if len(groups) > _LISTED_GROUPS else [])
+
+
 def draw(result: Comparison, path: PathLike, overwrite: bool) -> None:
-    found, _, inliers = result._detail
-    found = found[inliers]
+    found, is_dated = result._detail.residuals[result._detail.inliers], result._detail.is_dated
     shuffled = np.random.default_rng(0).permutation(len(found.ra_deg))
     with figures.figure(path, overwrite, 7.0) as figure:
         top, bottom = figure.subfigures(2, 1, height_ratios=(1.15, 1))
@@ -106,13 +124,18 @@ def draw(result: Comparison, path: PathLike, overwrite: bool) -> None:
             f"{result.matched:,} stars, "
             f"median {_mas(result.median_mas)} mas"
         )
-        grid, rows = bottom.subplots(2, 2, sharex="col", sharey=True), shuffled[:_MAX_POINTS]
+        grid, rows = (
+            bottom.subplots(2, 2 + is_dated, sharex="col", sharey=True),
+            shuffled[:_MAX_POINTS],
+        )
         limit = 1.3 * max(float(np.percentile(abs(found.position_mas), 99)), 1e-6)
         # A field across 0h is shown in one piece.
         hours = min(
             found.ra_deg / 15, (found.ra_deg / 15 + 12) % 24 - 12, key=lambda h: np.ptp(h) // 12
         )
-        abscissae = ((hours, "Right ascension (h)"), (found.dec_deg, "Declination (°)"))
+        abscissae = [(hours, "Right ascension (h)"), (found.dec_deg, "Declination (°)")]
+        if is_dated:
+            abscissae.append((found.epoch, "Year"))
         for k, name in enumerate(("Δα cos δ (mas)", "Δδ (mas)")):
             for axes, (x, words) in zip(grid[k], abscissae, strict=True):
                 y = found.position_mas[:, k]

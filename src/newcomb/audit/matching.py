@@ -24,7 +24,7 @@ def by_row(old: Stars, new: Stars) -> Matches:
     if len(old) != len(new):
         raise InputError(
             f"The catalogues have {len(old):,} and {len(new):,} rows, so rows cannot correspond.",
-            "Give a radius within which to match them.",
+            "Match them by an identifier, or within a radius.",
             code="shapes-differ",
         )
     return Matches(np.arange(len(old)), np.arange(len(old)))

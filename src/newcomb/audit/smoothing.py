@@ -25,7 +25,7 @@ _STIFFNESS = 10.0 ** np.arange(-3, 6)
 
 def smoothed(comparison: Comparison) -> PlaceTable:
     """What to add to the old catalogue, in its own frame, to bring it onto the new one."""
-    found, variance, _ = comparison._detail
+    found, variance, *_ = comparison._detail
     if comparison.matched < _MIN_STARS:
         raise InputError(
             f"A table of corrections takes at least {_MIN_STARS} stars.",

@@ -4,7 +4,8 @@ import click
 
 from newcomb.cli import flags
 from newcomb.cli.console import print_json, tell_notices
-from newcomb.safe_output import claimed, safe_output
+from newcomb.errors import InputError
+from newcomb.safe_output import claimed, is_standard, safe_output
 
 
 def _twin(option: click.Option) -> click.Option:
@@ -26,6 +27,9 @@ def _twin(option: click.Option) -> click.Option:
         "Or join them by position, within this radius.  [default: 5]",
         type=float,
     ),
+    flags.switch("--by-row", "Or pair them row for row, as with an ephemeris."),
+    flags.text("--group", "COL", "Give the figures for each value of this column."),
+    flags.text("-o --output", "FILE", "Write every old row with its residual, old minus new."),
     flags.JSON,
     flags.text("--plot", "FILE", "Draw the residuals (png, svg, pdf)."),
     flags.text(
@@ -47,6 +51,7 @@ def command(
     json: bool,
     plot: str | None,
     save_corrections: str | None,
+    output: str | None,
     **options: Any,
 ) -> None:
     """Measure a catalogue's systematic errors against a modern one, and say what caused them.
@@ -60,20 +65,35 @@ def command(
       newcomb compare stars.csv hipparcos
       newcomb compare calibrators.csv --plot residuals.png
       newcomb compare old.dat gaia.vot --radius 3 --save-corrections zones.csv
+      newcomb compare transits.txt ephemeris.csv --from fk4:apparent --epoch 2 --by-row -o oc.csv
       newcomb compare old.csv new.csv --id name --from fk4 --against icrs --json
     """
     from newcomb import figures
     from newcomb.audit import catalogues, comparison_report
+    from newcomb.audit.residual_table import residual_columns
+    from newcomb.formats.registry import output_format
 
     overwrite = options.pop("overwrite")
     if plot:
         figures.check_figure(plot)
     options["method"] = flags.take_method(options)
-    outputs = [None, *filter(None, (plot, save_corrections))]
+    outputs = [None, *filter(None, (plot, save_corrections, output))]
+    if output and output_format(output, None) == "starlist":
+        raise InputError(
+            "A starlist has no place for residuals.", "Write a table.", code="format-cannot-hold"
+        )
+    if output and (is_standard(old) or is_standard(output)):
+        raise InputError(
+            "-o reads the old catalogue twice, and the report goes to standard output.",
+            "Give a file for each.",
+            code="options-conflict",
+        )
     with claimed(
         outputs, overwrite, filter(None, (old, new, options["plan"], options["new_plan"]))
     ):
         result = catalogues.run(old, new, **options)
+    if output:
+        result._old_file.write(result, residual_columns(result._detail.pairs), output, overwrite)
     if plot:
         comparison_report.draw(result, plot, overwrite)
     if save_corrections:
