@@ -21,6 +21,7 @@ from speed_formats import formats  # noqa: F401
 from timing import MILLION, NEWCOMB, PEERS, agree, best, process, row
 
 import newcomb
+from newcomb.core import almanac
 from newcomb.core.angles import sexagesimal
 from newcomb.core.stars import arrays_of
 
@@ -33,6 +34,7 @@ GROUPS = (
     "layouts",
     "witnesses",
     "mixed",
+    "dates",
     "large",
     "images",
     "compare",
@@ -227,6 +229,44 @@ def mixed():
     agree(*(np.radians(t.select("ra_fk5", "dec_fk5").to_numpy().T) for t in (a, b)), 1e-6)
     work = "a million rows of CSV in three frames, mixed at random"
     row(work, ours, "our own, in one frame", one, "2× the time")
+
+
+def dates():
+    jd = np.random.default_rng(3).uniform(2440000.5, 2440000.5 + 30 * 365.25, MILLION)
+    stars = newcomb.Stars(sky(MILLION).ra_deg, sky(MILLION).dec_deg, "icrs")
+    years, some = erfa.epj(jd, 0), slice(MILLION // 50)
+
+    def with_erfa():
+        ra, dec = np.radians([stars.ra_deg[some], stars.dec_deg[some]])
+        ra, dec, origins = erfa.atci13(ra, dec, 0, 0, 0, 0, jd[some], 0)
+        return ra - origins, dec
+
+    def from_nothing():
+        almanac._page.cache_clear()
+        return newcomb.convert(stars, "apparent", to_epoch=years)
+
+    theirs, expected = best(with_erfa, 2)
+    first, _ = best(from_nothing, 3)
+    ours, result = best(lambda: newcomb.convert(stars, "apparent", to_epoch=years), 5)
+    agree(result[some], expected, 1)
+    work = "a million apparent places, a date each in 30 years"
+    row(work, first, "`erfa.atci13`, from 20,000", theirs * 50, "50×")
+    row("the same again, with those days kept", ours, "`erfa.atci13`", theirs * 50, "200×")
+
+    plain, _ = convert(catalogue("plain.csv", MILLION))
+    table = pl.read_csv("plain.csv").rename({"RA1950": "ra", "DE1950": "dec"})
+    equinoxes = np.random.default_rng(4).uniform(1850, 1980, MILLION).round(4)
+    table = table.with_columns(equinox=equinoxes)
+    table.write_csv("each.csv")
+    ours, memory = convert("each.csv")
+    last = newcomb.Stars(table["ra"][-1], table["dec"][-1], f"fk4:B{equinoxes[-1]}")
+    found = pl.read_csv("ours.csv")[-1]
+    agree(newcomb.convert(last, "fk5"), np.radians([found["ra_fk5"], found["dec_fk5"]]), 0.001)
+    work = f"a million rows of CSV with an equinox each, in {memory:.0f} MB"
+    row(work, ours, "our own plain CSV", plain, "2× the time")
+    pl.concat([table] * 5).write_csv("each.csv")
+    more, memory = convert("each.csv")
+    row(f"5 million of those, in {memory:.0f} MB", more, "our own million", ours, "flat memory")
 
 
 def large():

@@ -16,6 +16,7 @@ import newcomb
 from newcomb import cli
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+REAL_FILES = {"first-catalogue.md": "lbn", "dates.md": "observations"}
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -38,10 +39,10 @@ def shell(command):
 )
 def test_examples(page):
     os.symlink(ROOT / "examples", "examples")
-    if page.name == "first-catalogue.md":
+    if folder := REAL_FILES.get(page.name):
         if not DATA.is_dir():
             pytest.skip(needs_data.kwargs["reason"])
-        shutil.copytree(DATA / "lbn", ".", dirs_exist_ok=True, copy_function=shutil.copyfile)
+        shutil.copytree(DATA / folder, ".", dirs_exist_ok=True, copy_function=shutil.copyfile)
     for block in blocks(page, "console"):
         for command, shown in re.findall(r"(?m)^\$ (.*)\n((?:(?!\$ ).*\n)*)", block):
             printed = shell(command)
