@@ -24,9 +24,9 @@ from newcomb.core.kernel.run import run
 from newcomb.core.stars import UNITS, Stars, altered, arrays_of, broadcast
 from newcomb.errors import InputError, Notice, Remark, counted, warn
 from newcomb.theory.constants import Array
-from newcomb.theory.epochs import Epoch, EpochLike, Scale, rescale, to_years
+from newcomb.theory.epochs import Epoch, EpochLike, Scale, Years, rescale, to_years
 from newcomb.theory.methods import Method
-from newcomb.theory.precession import VALID_YEARS, span_notices
+from newcomb.theory.precession import extrapolation_arcsec, extrapolation_notices, is_extrapolated
 
 _FK5, _FK4_SPIN_MAS_YR = Frame("fk5"), 5.0
 _WOOLARD_FROM_YEAR = 1960
@@ -49,11 +49,17 @@ class Tally:
     older_nutation: int = 0
     older_system: int = 0
     extrapolated: int = 0
+    extrapolation_arcsec: float = 0.0  # the worst of those
 
     def __add__(self, other: "Tally") -> "Tally":
-        return Tally(
-            *(a + b for a, b in zip(vars(self).values(), vars(other).values(), strict=True))
-        )
+        sums = (a + b for a, b in zip(vars(self).values(), vars(other).values(), strict=True))
+        worst = max(self.extrapolation_arcsec, other.extrapolation_arcsec)
+        return replace(Tally(*sums), extrapolation_arcsec=worst)
+
+    @classmethod
+    def of_dates(cls, years: Array) -> "Tally":
+        count = int(np.count_nonzero(is_extrapolated(years)))
+        return cls(extrapolated=count, extrapolation_arcsec=extrapolation_arcsec(years))
 
 
 def convert(
@@ -140,7 +146,7 @@ class Conversion:
         if is_of_date(target) and to_epoch is None:
             if stars.epoch is None:
                 raise date_needed(target, f"{option('to_epoch')} or {option('epoch')}")
-            to_epoch = rescale(np.asarray(stars.epoch), source.scale, target.scale)
+            to_epoch = Years(stars.epoch, source.scale)
         between = Conversion(fixed_frame(source), fixed_frame(target), self.method)
         result, counted_between = between.apply(stars, to_epoch)
         if is_of_date(target):
@@ -250,7 +256,7 @@ class Conversion:
                     f"{cost_mas_yr:g} mas; give the date of observation with {option('epoch')}.",
                 )
             )
-        notices += [*row_notices(tally, of_table=of_table), *_of_dates(tally)]
+        notices += [*row_notices(tally, of_table=of_table), *date_notices(tally)]
         if tally.not_moved:
             notices.append(
                 Remark(
@@ -281,8 +287,7 @@ def date_needed(frame: Frame, slots: str) -> InputError:
 
 def _outside_its_years(frame: Frame, stars: Stars, *, is_source: bool) -> Tally:
     years = np.where(np.isnan(stars.ra_deg), np.nan, stars.epoch if stars.epoch is not None else 0)
-    outside = (years < VALID_YEARS[0] - 0.01) | (years > VALID_YEARS[1] + 0.01)
-    tally = Tally(extrapolated=int(np.count_nonzero(outside)))
+    tally = Tally.of_dates(years)
     if frame == "fk4:apparent":
         tally.older_nutation = int(np.count_nonzero(years < _WOOLARD_FROM_YEAR))
     elif frame == "apparent" and is_source:
@@ -290,12 +295,9 @@ def _outside_its_years(frame: Frame, stars: Stars, *, is_source: bool) -> Tally:
     return tally
 
 
-def _of_dates(tally: Tally) -> list[Notice]:
-    notices = (
-        span_notices(0.0, f"The date of {counted(tally.extrapolated)}")
-        if tally.extrapolated
-        else []
-    )
+def date_notices(tally: Tally) -> list[Notice]:
+    what = f"The date of {counted(tally.extrapolated)}"
+    notices = extrapolation_notices(tally.extrapolation_arcsec, what)
     if tally.older_nutation:
         text = (
             f"The date of {counted(tally.older_nutation)} is before {_WOOLARD_FROM_YEAR}, when the "

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from newcomb.core.conversion import Tally, row_notices
+from newcomb.core.conversion import Tally, date_notices, row_notices
 from newcomb.core.frames import Frame, fixed_frame, frame_notices, label
 from newcomb.core.stars import has_motion
 from newcomb.core.zones import beyond_notices, usage_notices
@@ -34,7 +34,6 @@ from newcomb.tables.marks import MARKS
 from newcomb.tables.options import Options
 from newcomb.tables.report import Report
 from newcomb.tables.writing import Progress, write
-from newcomb.theory.precession import span_notices
 from newcomb.vocabulary.names import parse_name
 
 _FRAME = "frame"  # it states the old position's, for whoever reads the output again
@@ -90,10 +89,8 @@ class CorrectionStep:
             half = np.isnan(stars.pm_ra_cosdec_mas_yr) != np.isnan(stars.pm_dec_mas_yr)
             tally.half_motion = int((placed & half).sum())
         values = {c.name: array for c, array in zip(_columns(self.recipe), arrays, strict=True)}
-        notices = tuple(span_notices(date, "A date"))
-        return values, Outcome(
-            tally, beyond_zones=beyond, without_date=int(undated.sum()), notices=notices
-        )
+        tally += Tally.of_dates(result.date)
+        return values, Outcome(tally, beyond_zones=beyond, without_date=int(undated.sum()))
 
     def summary(self, outcome: Outcome) -> Summary:
         start = (
@@ -102,7 +99,7 @@ class CorrectionStep:
             else label(self.source)
         )
         notices = [*frame_notices(self.source), *row_notices(outcome.tally, of_table=True)]
-        notices += beyond_notices(outcome.beyond_zones)
+        notices += beyond_notices(outcome.beyond_zones) + date_notices(outcome.tally)
         if outcome.without_date:
             notices.append(
                 Notice(

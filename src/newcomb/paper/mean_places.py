@@ -15,7 +15,7 @@ from newcomb.core.zones import ZoneCorrections, beyond_notices, corrected
 from newcomb.errors import InputError, Notice, counted, warn
 from newcomb.safe_output import PathLike
 from newcomb.theory.constants import AU_PER_CENTURY_PER_KM_S, RAD_PER_MAS, Array
-from newcomb.theory.epochs import rescale, to_years, years_to_t
+from newcomb.theory.epochs import Years, rescale, to_years, years_to_t
 from newcomb.theory.link import equinox_rotation, fk4_to_fk5
 from newcomb.theory.methods import Method
 from newcomb.theory.precession import IAU_1976, precession_matrix, span_notices
@@ -152,7 +152,7 @@ def _state(stars: Stars, date: Array, method: Method) -> tuple[Array, Array]:
     # By way of FK5, in which a star without motion is held still.
     modern, _ = Conversion(stars.frame, _FK5, method).apply(stars, "B1950")
     conversion = Conversion(_FK5, _PAPER_FRAME, method)
-    old, _ = conversion.apply(modern, np.where(moving, 1950.0, date))
+    old, _ = conversion.apply(modern, Years(np.where(moving, 1950.0, date), "B"))
     r, east, north = sphere.triad(old.ra_deg, old.dec_deg)
     motion = motion_of(old) * 100
     radial = np.zeros(old.shape)

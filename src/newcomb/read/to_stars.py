@@ -20,7 +20,7 @@ from newcomb.read.observations import MISSING, Observations, impossible
 from newcomb.read.reading import Reading
 from newcomb.read.row_frames import Index, Planned, Said, equinoxes_in, gathered, taken
 from newcomb.theory.constants import MAS_PER_DEG, Array, Mask
-from newcomb.theory.epochs import rescale
+from newcomb.theory.epochs import Years
 from newcomb.theory.methods import METHODS, Method
 from newcomb.vocabulary import cells
 from newcomb.vocabulary.axes import names_a_position
@@ -98,7 +98,7 @@ def in_one_frame(
         epoch = epoch_or_default(stars)
         conversion = Conversion(stars.frame, frame, method)
         dated = altered(stars, epoch=epoch)
-        found.append(conversion.apply(dated, rescale(epoch, stars.frame.scale, frame.scale))[0])
+        found.append(conversion.apply(dated, Years(epoch, stars.frame.scale))[0])
     height = sum(map(len, found))
     values = {
         name: gathered(

@@ -42,6 +42,7 @@ from newcomb.tables.options import Options
 from newcomb.tables.report import FRAMES_NAMED, frames_in_words
 from newcomb.tables.zone_tables import read_zone_corrections
 from newcomb.theory.constants import Array
+from newcomb.theory.epochs import Years
 from newcomb.theory.methods import Method
 
 
@@ -115,9 +116,9 @@ class ConversionStep:
         stars = rows.stars
         conversion = replace(self.conversion, source=stars.frame)
         tables = self.zone_tables if self._is_corrected(stars.frame) else None
-        result, tally, beyond = zones.converted(
-            conversion, tables, stars, rows.target_date, rows.magnitude
-        )
+        dates = rows.target_date
+        to_epoch = None if dates is None else Years(dates, conversion.target.scale)
+        result, tally, beyond = zones.converted(conversion, tables, stars, to_epoch, rows.magnitude)
         values = self._values(result)
         if rows.position_angle_deg is not None:
             values["position_angle"] = turned_angle_deg(

@@ -45,7 +45,6 @@ class Outcome:
     seen: Observations = field(default_factory=Observations)
     beyond_zones: int = 0
     without_date: int = 0  # left as they were, since the date to take them to is missing
-    notices: tuple[Notice, ...] = ()  # those that count nothing
     by_frame: Mapping[Frame, Tally] = field(default_factory=dict)
 
     def __add__(self, other: "Outcome") -> "Outcome":
@@ -57,7 +56,6 @@ class Outcome:
             self.seen + other.seen,
             self.beyond_zones + other.beyond_zones,
             self.without_date + other.without_date,
-            tuple(dict.fromkeys(self.notices + other.notices)),
             by_frame,
         )
 
@@ -176,7 +174,6 @@ class Job:
             *self.info.notices,
             *self.detection.notices,
             *self.notices,
-            *outcome.notices,
             *self.detection.late_notices(self.info, outcome.seen),
             *(_with_lines(notice, outcome.seen) for notice in summary.notices),
             *more_notices,  # a writer's, about what its format cannot hold

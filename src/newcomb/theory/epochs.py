@@ -108,6 +108,14 @@ class Epoch:
         return self.scale + f"{self.year:.8f}".rstrip("0").rstrip(".")
 
 
+@dataclass(frozen=True)
+class Years:
+    """Numbers that are known to be years, so that they may be of any century."""
+
+    values: Array | float
+    scale: Scale
+
+
 class _Time(Protocol):
     """An astropy Time."""
 
@@ -116,7 +124,9 @@ class _Time(Protocol):
 
 
 # One date or many, in any form that `to_years` takes.
-EpochLike: TypeAlias = Epoch | datetime.date | _Time | Sequence[Epoch | datetime.date] | ArrayLike
+EpochLike: TypeAlias = (
+    Epoch | Years | datetime.date | _Time | Sequence[Epoch | datetime.date] | ArrayLike
+)
 
 
 def _parse_text(text: str, scale: Scale) -> Epoch:
@@ -146,6 +156,8 @@ def to_years(value: Any, scale: Scale) -> Array:
     Time scales are not told apart: UTC and TT differ by a minute, in which the fastest star
     moves 0.02 mas.
     """
+    if isinstance(value, Years):
+        return np.asarray(rescale(np.asarray(value.values, float), value.scale, scale))
     if isinstance(value, Epoch | str | datetime.date):
         epoch = Epoch.parse(value.isoformat() if hasattr(value, "isoformat") else value, scale)
         return np.asarray(epoch.years(scale))
@@ -175,6 +187,10 @@ def to_years(value: Any, scale: Scale) -> Array:
     years = array.astype(float, copy=False)
     if np.any(unknown):
         years = np.where(unknown, np.nan, years)
+    return _as_bare_years(years)
+
+
+def _as_bare_years(years: Array) -> Array:
     if years.size:
         for extreme in (np.fmin.reduce(years, axis=None), np.fmax.reduce(years, axis=None)):
             if extreme < BARE_YEARS[0] or extreme > BARE_YEARS[1]:

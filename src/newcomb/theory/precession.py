@@ -21,6 +21,7 @@ from newcomb.theory.constants import (
     RAD_PER_ARCSEC,
     TROPICAL_CENTURY_DAYS,
     Array,
+    Mask,
 )
 
 Triple: TypeAlias = tuple[float, float, float]
@@ -158,16 +159,37 @@ def precession_matrices(model: Precession, t: Array) -> Array:
     return np.asarray(erfa.ufunc.rz(-z, erfa.ufunc.ry(theta, erfa.ufunc.rz(-zeta, np.eye(3)))))
 
 
-def span_notices(years: float | Array, what: str) -> list[Notice]:
-    """A notice if the polynomials are evaluated outside the years in which they hold."""
-    first, last = VALID_YEARS
+def is_extrapolated(years: float | Array) -> Mask:
     # The margin lets the end years through in either kind of year.
-    if np.any((years < first - 0.01) | (years > last + 0.01)):
-        return [
-            Notice(
-                "extrapolated",
-                f"{what} lies outside {first:.0f} to {last:.0f}, the span over which the "
-                "precession polynomials hold; the result is an extrapolation.",
-            )
-        ]
-    return []
+    return np.asarray((years < VALID_YEARS[0] - 0.01) | (years > VALID_YEARS[1] + 0.01))
+
+
+def extrapolation_arcsec(years: float | Array) -> float:
+    """The worst error of the IAU's polynomials at the dates outside their span; or zero.
+
+    It is measured against the long-term precession of Vondrák, Capitaine & Wallace (2011).
+    """
+    outside = np.asarray(years)[is_extrapolated(years)]
+    if not outside.size:
+        return 0.0
+    ends = np.array([outside.min(), outside.max()])
+    jd = erfa.epj2jd(ends)
+    equator = erfa.pmat76(*jd)
+    pairs = (equator, erfa.ltp(ends)), (erfa.rx(erfa.obl80(*jd), equator), erfa.ltecm(ends))
+    turns = [erfa.rm2v(ours @ theirs.mT) for ours, theirs in pairs]
+    return float(np.linalg.norm(turns, axis=-1).max() / RAD_PER_ARCSEC)
+
+
+def span_notices(years: float | Array, what: str) -> list[Notice]:
+    return extrapolation_notices(extrapolation_arcsec(years), what)
+
+
+def extrapolation_notices(error_arcsec: float, what: str) -> list[Notice]:
+    if not error_arcsec:
+        return []
+    text = (
+        f"{what} lies outside {VALID_YEARS[0]:.0f} to {VALID_YEARS[1]:.0f}, the span over which "
+        "the precession polynomials hold. They differ there from the long-term precession by "
+        f"about {float(f'{error_arcsec:.1g}'):g} arcsec."
+    )
+    return [Notice("extrapolated", text)]

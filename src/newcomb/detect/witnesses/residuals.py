@@ -9,7 +9,7 @@ from newcomb.core.conversion import Conversion
 from newcomb.core.frames import Frame
 from newcomb.core.stars import Stars, epoch_or_default, has_motion, motion_of
 from newcomb.theory.constants import RAD_PER_MAS, Array, Mask
-from newcomb.theory.epochs import rescale
+from newcomb.theory.epochs import Years, rescale
 from newcomb.theory.methods import Method
 
 # The conversion itself is good to this, so no scatter is taken to be smaller.
@@ -42,7 +42,7 @@ def common_epoch(old: Stars, new: Stars) -> Array:
 
 
 def brought(stars: Stars, frame: Frame, epoch: Array | float, method: Method) -> Stars:
-    return Conversion(stars.frame, frame, method).apply(stars, epoch)[0]
+    return Conversion(stars.frame, frame, method).apply(stars, Years(epoch, frame.scale))[0]
 
 
 def _variances(stars: Stars) -> Array:
