@@ -17,7 +17,9 @@ def triad(ra_deg: Array | float, dec_deg: Array | float) -> tuple[Array, Array, 
 
 
 def direction(ra_deg: Array | float, dec_deg: Array | float) -> Array:
-    return triad(ra_deg, dec_deg)[0]
+    ra, dec = np.broadcast_arrays(np.radians(ra_deg), np.radians(dec_deg))
+    cos_dec = np.cos(dec)
+    return np.stack([cos_dec * np.cos(ra), cos_dec * np.sin(ra), np.sin(dec)], axis=-1)
 
 
 def wrapped(ra_deg: Array) -> Array:

@@ -1,8 +1,10 @@
 """Work on long arrays in cache-sized blocks, on several threads."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from typing import Any, TypeVar
+
+import numpy as np
 
 from newcomb.core.settings import thread_count
 
@@ -13,6 +15,14 @@ _BLOCKS_PER_THREAD = 8
 # A thread takes this many rows at a time: few enough to answer Ctrl-C and to share the work
 # evenly, and enough that two threads seldom fault the same huge page of a new array.
 _RUN_ROWS = 1 << 20
+
+
+def joined_blocks(
+    work: Callable[[slice], Sequence[Any]], size: int, block_rows: int = 16384
+) -> list[Any]:
+    """`work` gives some arrays for each block, and each of those is joined over the blocks."""
+    blocks = map_blocks(work, size, block_rows) or [work(slice(0))]
+    return [np.concatenate(parts) for parts in zip(*blocks, strict=True)]
 
 
 def map_blocks(work: Callable[[slice], Result], size: int, block_rows: int) -> list[Result]:
