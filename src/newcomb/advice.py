@@ -31,7 +31,7 @@ PLAN_ONLY = frozenset(
 _SWITCHES = ("check", "pm_ra_cosdec")
 _FLAGS = {"identifier": "--id", "new_identifier": "--new-id", "radius_arcsec": "--radius"}
 # These hold for both catalogues of a comparison.
-_OF_THE_RUN = ("on_error", "strict", "check", "identifier", "group")
+_OF_THE_RUN = ("on_error", "strict", "check", "identifier", "group", "keep")
 
 
 def fix(**keys: Any) -> str:

@@ -88,7 +88,8 @@ def _arrows(
     style = {"angles": "xy", "scale_units": "width", "scale": 30 * typical_mas, "width": 0.0018}
     field = axes.quiver(*start, *way, color=BLUE, pivot="middle", headwidth=4, zorder=3, **style)
     key = round_amount(typical_mas)
-    axes.quiverkey(field, *key_at, key, f"{key:g} mas", labelpos="E", color="black")
+    words = f"{key:g} mas" if key < 2000 else f"{key / 1000:g}″"
+    axes.quiverkey(field, *key_at, key, words, labelpos="E", color="black")
 
 
 def field_arrows(

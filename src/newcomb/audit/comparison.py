@@ -9,6 +9,7 @@ import numpy as np
 from newcomb.advice import option
 from newcomb.audit import matching
 from newcomb.audit.blocks import zonal_scatter_mas
+from newcomb.audit.catalogue import Catalogue
 from newcomb.audit.diagnosis import Explanation, diagnose
 from newcomb.audit.findings import findings
 from newcomb.audit.frame_errors import FrameErrors, fit_frames
@@ -67,26 +68,16 @@ class Comparison(FrameErrors):
     notices: list[Notice]
     groups: list[Group] = field(default_factory=list)
     _detail: Detail = field(repr=False, compare=False)
-    _old_file: Any = field(default=None, repr=False, compare=False)
+    _old_table: Any = field(default=None, repr=False, compare=False)
 
     @property
     def table(self) -> Any:
-        """A Polars table of every old row with its residual, old minus new, and its partner.
+        """Every old row with its residual, old minus new, and its partner.
 
-        For a file it has the old columns too, and reads them again.
+        It is a Polars table, unless the old catalogue was another kind. A file is read again.
         """
         new = residual_columns(self._detail.pairs)
-        return self._old_file.table(new) if self._old_file else new
-
-
-class Catalogue(NamedTuple):
-    stars: Stars
-    rounding_mas: Array | None = None  # the step of the last digit, in RA·cos δ and Dec
-    names: Any = None  # one for each row
-    notices: Sequence[Notice] = ()
-    places: Places | None = None
-    groups: Any = None  # the group of each row
-    frame: Frame | None = None  # as it was read, if `stars` are no longer in that
+        return self._old_table.table(new) if self._old_table else new.data
 
 
 def at_fixed_equinox(catalogue: Catalogue, method: Method) -> Catalogue:
@@ -148,7 +139,7 @@ def compare_matched(
             f"No star of the {len(old.stars):,} has a position and one match "
             f"({matches.ambiguous:,} have several).",
             f"Check the frames ({old.stars.frame} and {new.stars.frame}), and "
-            f"{option('identifier')} or {option('radius_arcsec')}.",
+            f"{option('identifier')} or {option('radius_arcsec')}, which may be auto.",
             code="no-match",
         )
     found, old_rows, new_rows = found[usable], matches.old[usable], matches.new[usable]

@@ -1,5 +1,6 @@
 """Which star of one catalogue is which of another."""
 
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 from newcomb.core import sphere
 from newcomb.core.stars import Stars, altered, epoch_or_default, has_motion
 from newcomb.detect.witnesses.residuals import brought
-from newcomb.errors import InputError
+from newcomb.errors import InputError, printable
 from newcomb.theory.constants import RAD_PER_ARCSEC, Array
 from newcomb.theory.epochs import rescale
 from newcomb.theory.methods import Method
@@ -47,16 +48,25 @@ def by_identifier(old: Any, new: Any) -> Matches:
     return Matches(next(rows), next(rows), joined.height - sure.height)
 
 
+def radius_of(given: Any) -> float | None:
+    """In arcseconds."""
+    if given is None:
+        return None
+    with suppress(TypeError, ValueError):
+        if 0 < float(given) <= 36_000:
+            return float(given)
+    raise InputError(
+        f"The radius is {printable(str(given))} arcsec.",
+        "Give more than 0, and at most 36000.",
+        code="bad-option",
+    )
+
+
 def by_position(old: Stars, new: Stars, radius_arcsec: float, method: Method) -> Matches:
     """Pairs in which each star is the other's only neighbour within the radius."""
     from scipy.spatial import KDTree
 
-    if not 0 < radius_arcsec <= 36_000:
-        raise InputError(
-            f"The radius is {radius_arcsec} arcsec.",
-            "Give more than 0, and at most 36000.",
-            code="bad-option",
-        )
+    radius_of(radius_arcsec)
     # Move the catalogue that has more motions to the date of the other.
     fixed = old if has_motion(new).mean() >= has_motion(old).mean() else new
     epochs = np.asarray(epoch_or_default(fixed))

@@ -56,9 +56,18 @@ def groups_of(pairs: Pairs, names: Any) -> list[Group]:
 
 
 def residual_columns(pairs: Pairs) -> Any:
-    """A Polars table with a row for every old row. One that has no partner is null."""
+    """`NewColumns`, with a row for every old row. One that has no partner is null."""
     import polars as pl
 
+    from newcomb.formats.model import Column
+    from newcomb.tables.appending import NewColumns
+
+    columns = (
+        Column(RA, "mas", "stat.fit.omc;pos.eq.ra", "Old minus new, in RA times cos(Dec)"),
+        Column(DEC, "mas", "stat.fit.omc;pos.eq.dec", "Old minus new, in Dec"),
+        Column("partner", "", "meta.id.cross", "Its identifier in the new catalogue, or its row"),
+        Column("outlier", "", "meta.code", "Whether it lies beyond five sigma"),
+    )
     partners = pl.Series(pairs.new_rows + 1)
     matched = pl.DataFrame(
         {
@@ -70,6 +79,4 @@ def residual_columns(pairs: Pairs) -> Any:
             "outlier": ~pairs.inliers,
         }
     )
-    index = np.full(pairs.height, np.nan)
-    index[pairs.old_rows] = np.arange(len(pairs.old_rows))
-    return matched.select(pl.all().gather(pl.Series(index, nan_to_null=True).cast(pl.Int64)))
+    return NewColumns.spread(matched, columns, pairs.old_rows, pairs.height)

@@ -8,12 +8,6 @@ from newcomb.errors import InputError
 from newcomb.safe_output import claimed, is_standard, safe_output
 
 
-def _twin(option: click.Option) -> click.Option:
-    """The same option, for the new catalogue."""
-    names = "/".join(f"--new-{flag[2:]}" for flag in option.opts + option.secondary_opts)
-    return click.Option([names], multiple=option.multiple, default=None, hidden=True)
-
-
 @flags.command(
     "Find out why two catalogues disagree.",
     click.Argument(["old"]),
@@ -23,9 +17,8 @@ def _twin(option: click.Option) -> click.Option:
     flags.text("--new-id new_identifier", "COL", "Its name in the new catalogue, if that differs."),
     flags.text(
         "--radius radius_arcsec",
-        "ARCSEC",
-        "Or join them by position, within this radius.  [default: 5]",
-        type=float,
+        "ARCSEC|auto",
+        "Or join them by position, within this radius, or as match does.  [default: 5]",
     ),
     flags.switch("--by-row", "Or pair them row for row, as with an ephemeris."),
     flags.text("--group", "COL", "Give the figures for each value of this column."),
@@ -43,7 +36,7 @@ def _twin(option: click.Option) -> click.Option:
     *flags.method("almanac"),
     *flags.zones(),
     *flags.READING,
-    *(_twin(option) for option in flags.READING if option.name != "source"),
+    *flags.READING_THE_NEW,
 )
 def command(
     old: str,
@@ -69,19 +62,17 @@ def command(
       newcomb compare old.csv new.csv --id name --from fk4 --against icrs --json
     """
     from newcomb import figures
-    from newcomb.audit import catalogues, comparison_report
+    from newcomb.audit import compare_files, comparison_report
     from newcomb.audit.residual_table import residual_columns
-    from newcomb.formats.registry import output_format
+    from newcomb.formats.options import WriteOptions
+    from newcomb.tables.appending import refuse_starlist
 
     overwrite = options.pop("overwrite")
     if plot:
         figures.check_figure(plot)
     options["method"] = flags.take_method(options)
     outputs = [None, *filter(None, (plot, save_corrections, output))]
-    if output and output_format(output, None) == "starlist":
-        raise InputError(
-            "A starlist has no place for residuals.", "Write a table.", code="format-cannot-hold"
-        )
+    refuse_starlist(output, None)
     if output and (is_standard(old) or is_standard(output)):
         raise InputError(
             "-o reads the old catalogue twice, and the report goes to standard output.",
@@ -91,9 +82,13 @@ def command(
     with claimed(
         outputs, overwrite, filter(None, (old, new, options["plan"], options["new_plan"]))
     ):
-        result = catalogues.run(old, new, **options)
+        result = compare_files.run(old, new, **options)
     if output:
-        result._old_file.write(result, residual_columns(result._detail.pairs), output, overwrite)
+        new_columns, writing = (
+            residual_columns(result._detail.pairs),
+            WriteOptions(overwrite=overwrite),
+        )
+        result.notices += result._old_table.write(new_columns, output, writing, result.notices)
     if plot:
         comparison_report.draw(result, plot, overwrite)
     if save_corrections:

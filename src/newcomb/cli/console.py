@@ -39,7 +39,9 @@ def print_json(document: Any) -> None:
 
 
 @contextmanager
-def progress_bar(data_on_standard_output: bool) -> Iterator[Callable[[float], None] | None]:
+def progress_bar(
+    data_on_standard_output: bool, words: str = "Converting"
+) -> Iterator[Callable[[float], None] | None]:
     """A bar on a terminal, unless the data go there too. It shows from the second batch on."""
     if not sys.stderr.isatty() or (data_on_standard_output and sys.stdout and sys.stdout.isatty()):
         yield None
@@ -48,7 +50,7 @@ def progress_bar(data_on_standard_output: bool) -> Iterator[Callable[[float], No
     from rich.progress import Progress
 
     bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
-    task = bar.add_task("Converting", total=1)
+    task = bar.add_task(words, total=1)
 
     def show(fraction: float) -> None:
         bar.update(task, completed=fraction)

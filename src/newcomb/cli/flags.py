@@ -202,6 +202,15 @@ READING = [
     *UNITS,
     *grouped(UNIT, text("--position-error-unit", "UNIT", "The unit of the errors of RA and Dec.")),
 ]
+
+
+def _twin(option: Option) -> Option:
+    """The same option, for the new catalogue."""
+    names = "/".join(f"--new-{flag[2:]}" for flag in option.opts + option.secondary_opts)
+    return Option([names], multiple=option.multiple, default=None, hidden=True)
+
+
+READING_THE_NEW = [_twin(option) for option in READING if option.name != "source"]
 WRITING = [
     text(
         "-o --output",
@@ -285,5 +294,5 @@ def zones(magnitude: str = "COL") -> list[Flag]:
             "fk5-fk4, or a file of zone corrections. Repeatable; the tables are summed.",
             multiple=True,
         ),
-        text("--magnitude", magnitude, "The magnitude, for the zone corrections' term in it."),
+        text("--magnitude", magnitude, "The magnitude, for the zone corrections and for match."),
     )

@@ -94,9 +94,9 @@ class Adapter:
         return values
 
     def appended(
-        self, data: pl.DataFrame, columns: Sequence[Column], record: dict[str, str]
+        self, data: pl.DataFrame, columns: Sequence[Column], record: dict[str, str] | None
     ) -> Any:
-        """`columns` describes the whole result; `record` says how it was made."""
+        """`columns` describes the whole result; `record` says how a conversion made it."""
         return self.table.hstack(data)
 
 
@@ -111,7 +111,7 @@ class Arrow(Adapter):
         return pl.Series(name, values if rows is _ALL else values.take(rows))
 
     def appended(
-        self, data: pl.DataFrame, columns: Sequence[Column], record: dict[str, str]
+        self, data: pl.DataFrame, columns: Sequence[Column], record: dict[str, str] | None
     ) -> Any:
         result = self.table
         for series in data:
@@ -174,15 +174,17 @@ class Pandas(Adapter):
         return in_order_of(values, self.table.index, self.info.notices)
 
     def appended(
-        self, data: pl.DataFrame, columns: Sequence[Column], record: dict[str, str]
+        self, data: pl.DataFrame, columns: Sequence[Column], record: dict[str, str] | None
     ) -> Any:
         result = self.table.copy()
         for series in data:
-            values = series.to_pandas()
+            # As floats, whole numbers with gaps would lose digits, as Gaia's identifiers do.
+            whole = series.dtype.is_integer() or series.dtype == pl.Boolean
+            values = series.to_pandas(use_pyarrow_extension_array=whole)
             result[series.name] = (
                 values.astype("string") if series.dtype == pl.String else values
             ).array
-        result.attrs = {**self.table.attrs, **record}
+        result.attrs = {**self.table.attrs, **(record or {})}
         return result
 
 
@@ -213,18 +215,21 @@ class Astropy(Adapter):
         return series_from_array(name, values)
 
     def appended(
-        self, data: pl.DataFrame, columns: Sequence[Column], record: dict[str, str]
+        self, data: pl.DataFrame, columns: Sequence[Column], record: dict[str, str] | None
     ) -> Any:
         from astropy import table
 
         result = self.table.copy()
         for series, column in zip(data, columns[-data.width :], strict=True):
             text = series.dtype == pl.String
-            values = series.fill_null("").to_numpy().astype(str) if text else series.to_numpy()
+            whole = text or series.dtype.is_integer() or series.dtype == pl.Boolean
+            filled = series.fill_null(strategy="zero") if whole else series
+            values = filled.to_numpy().astype(str) if text else filled.to_numpy()
             details = {
                 "unit": column.unit or None,
                 "description": column.description,
-                "meta": {"ucd": column.ucd, "frame": str(column.frame)},
+                "meta": {"ucd": column.ucd}
+                | ({"frame": str(column.frame)} if column.frame else {}),
             }
             if not series.has_nulls():
                 result[column.name] = table.Column(values, **details)
@@ -232,6 +237,8 @@ class Astropy(Adapter):
                 result[column.name] = table.MaskedColumn(
                     values, mask=series.is_null().to_numpy(), **details
                 )
+        if record is None:
+            return result
         # The table's own keywords pass to the new columns, as in a file; the old keep their frame.
         for column in (column for column in columns[: -data.width] if column.frame):
             info = result[column.name].info
@@ -256,9 +263,8 @@ def adapt(table: Any) -> Adapter:
         if module in sys.modules and isinstance(table, getattr(sys.modules[module], kind)):
             return adapter(table)
     raise InputError(
-        f"convert_table cannot take a {type(table).__name__}.",
-        "Give it an astropy or PyArrow Table, or a pandas, Polars or Dask DataFrame; for a file "
-        "use "
-        "convert_file.",
+        f"A {type(table).__name__} is no table that can be read.",
+        "Give an astropy or PyArrow Table, or a pandas or Polars DataFrame. convert_table takes "
+        "Dask's too, and convert_file a file.",
         code="wrong-type",
     )

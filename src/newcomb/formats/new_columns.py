@@ -129,6 +129,14 @@ def correction_columns(names: Iterable[str]) -> set[str]:
     return places | parts if places <= present else set()
 
 
+def match_columns(names: Iterable[str]) -> set[str]:
+    """Those that `match` has appended. They are of another catalogue, or in another frame."""
+    present = list(names)
+    if not {"match_id", "match_probability", "baseline_years"} <= set(present):
+        return set()
+    return set(present[present.index("match_id") : present.index("baseline_years") + 1])
+
+
 def appended_suffixes(names: Iterable[str]) -> list[str]:
     """The suffixes of the sets of columns that earlier conversions appended, oldest first."""
     lower = dict.fromkeys(name.strip().lower() for name in names)

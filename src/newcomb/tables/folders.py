@@ -33,6 +33,19 @@ _HATS_MARKS = ("hats.properties", "collection.properties", "partition_info.csv")
 _HATS_PARTS = "**/Norder=*/Dir=*"
 
 
+def is_hats(folder: Path) -> bool:
+    return any((folder / name).exists() for name in _HATS_MARKS) or any(folder.glob(_HATS_PARTS))
+
+
+def _in_hats(folder: Path, files: list[Path]) -> list[Path]:
+    """A collection's margins and indexes repeat the rows of its main table, as a thumbnail does."""
+    properties = folder / "collection.properties"
+    text = properties.read_text(errors="replace") if properties.is_file() else ""
+    if main := re.search(r"(?m)^hats_primary_table_url\s*=\s*(\S+)", text):
+        files = [path for path in files if path.is_relative_to(folder / main[1])]
+    return [path for path in files if any(p.startswith("Norder=") for p in path.parts)] or files
+
+
 def parquet_files(folder: Path) -> list[Path]:
     """In natural order, so that part.10 follows part.9; without hidden and summary files."""
     files = [
@@ -42,6 +55,7 @@ def parquet_files(folder: Path) -> list[Path]:
         and path.is_file()
         and not any(part.startswith((".", "_")) for part in path.relative_to(folder).parts)
     ]
+    files = _in_hats(folder, files) if is_hats(folder) else files
     if not files:
         raise InputError(
             f"{printable(str(folder))} holds no Parquet files.",
@@ -51,7 +65,7 @@ def parquet_files(folder: Path) -> list[Path]:
     return sorted(files, key=lambda path: re.sub("[0-9]+", lambda n: n[0].zfill(20), str(path)))
 
 
-def _parts(folder: Path) -> dict[Path, PartOfTable]:
+def parts_of(folder: Path) -> dict[Path, PartOfTable]:
     """Folders such as epoch=1900/ hold a column that their files leave out."""
     found = {}
     for file in parquet_files(folder):
@@ -72,7 +86,7 @@ def _parts(folder: Path) -> dict[Path, PartOfTable]:
 def folder_table(folder: Path, plan: Plan) -> Iterator[OpenTable]:
     """The first file that has rows; but a second reading takes in every file."""
     refuse_keys_of_order(plan, "a folder")
-    parts = _parts(folder)
+    parts = parts_of(folder)
     for number, (file, part) in enumerate(parts.items(), 1):
         with opened(file, plan, part) as table:
             assert table.sample.head
@@ -87,7 +101,7 @@ def _every_batch(
 ) -> Iterator[tuple[Batch, TableInfo]]:
     for number, (file, part) in enumerate(parts.items()):
         with opened(file, plan, part) as table:
-            _check_alike(table.info, first)
+            check_alike(table.info, first)
             for batch in table.batches:
                 yield replace(batch, fraction=(number + batch.fraction) / len(parts)), first
 
@@ -101,14 +115,14 @@ def convert_folder(
 ) -> Report:
     """Into a folder of the same layout; or, if the output names another format, into one file."""
     folder = Path(path)
-    if any((folder / name).exists() for name in _HATS_MARKS) or any(folder.glob(_HATS_PARTS)):
+    if is_hats(folder):
         raise InputError(
             f"{printable(str(path))} is a HATS catalogue, whose rows are filed by their "
             "positions. The new ones would be in the wrong partitions.",
             "Convert the table that it was made from, and import that with hats-import.",
             code="foreign-format",
         )
-    parts = _parts(folder)
+    parts = parts_of(folder)
     format = output_format(output, options.output.format)
     plain_name = output is not None and not is_standard(output) and not Path(output).suffix
     to_folder = not is_standard(output) and (
@@ -153,7 +167,7 @@ def _of_one_schema(batches: Iterator[tuple[Batch, TableInfo]]) -> Iterator[Batch
         yield batch
 
 
-def _check_alike(info: TableInfo, planned: TableInfo) -> None:
+def check_alike(info: TableInfo, planned: TableInfo) -> None:
     def essence(table: TableInfo) -> object:
         return table.frame, table.epoch, [(c.name, c.unit, c.frame, c.epoch) for c in table.columns]
 
@@ -171,7 +185,7 @@ def _convert_one(job: Job, source: Path, part: PartOfTable, target: Path, plan: 
         target.parent.mkdir(parents=True, exist_ok=True)
     with opened(source, plan, part) as table:
         info = table.info
-        _check_alike(info, job.info)
+        check_alike(info, job.info)
         # Each file has its own metadata, and its keys stay in the names of its folders.
         own = replace(job, info=replace(job.info, columns=info.columns, about=info.about))
         in_path = {column.name for column in info.columns if "hive" in column.native}

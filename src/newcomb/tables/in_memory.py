@@ -9,8 +9,9 @@ import polars as pl
 
 from newcomb._version import __version__
 from newcomb.detect.found import Found
+from newcomb.detect.opening import OpenTable, refuse_if_forked
 from newcomb.detect.sample import HEAD_ROWS, Ending, Sample, sample_rows
-from newcomb.formats.in_memory import RECORD_KEYWORD, Adapter
+from newcomb.formats.in_memory import RECORD_KEYWORD, Adapter, adapt
 from newcomb.formats.model import PLAN_KEYWORD, Batch, TableInfo
 from newcomb.plan.checks import bad_plan
 from newcomb.plan.layout import Layout
@@ -62,6 +63,23 @@ def sample_of(table: Adapter) -> Sample:
     return sample
 
 
+def table_in_memory(table: Any, plan: Plan) -> OpenTable:
+    """As if it were a file of one batch. A column that cannot be read is left out."""
+    refuse_if_forked()
+    adapter, layout = adapt(table), layout_of(plan)
+    sample = sample_of(prepared(adapter, layout))
+
+    def again(_names: Sequence[str]) -> Iterator[tuple[Batch, TableInfo]]:
+        yield whole_of(adapter, _readable(adapter)), adapter.info
+
+    return OpenTable(adapter.info, (batch for batch, _ in again([])), sample, layout, again)
+
+
+def _readable(table: Adapter) -> list[str]:
+    names = (column.name for column in table.info.columns)
+    return [name for name in names if not len(table.table) or len(table.sample(name, np.arange(1)))]
+
+
 def whole_of(table: Adapter, names: Sequence[str], origin: str = "") -> Batch:
     data = table.select(list(dict.fromkeys(names)))
     return Batch(data, range(1, data.height + 1), origin=origin)
@@ -72,8 +90,7 @@ def append_columns(job: Job, table: Adapter, origin: str = "") -> tuple[Any, Rep
     batch = whole_of(table, job.reading.columns_seen, origin)
 
     def again(_names: Sequence[str]) -> Iterator[tuple[Batch, TableInfo]]:
-        readable = (c.name for c in table.info.columns if len(table.sample(c.name, slice(1))))
-        yield whole_of(table, [*batch.data.columns, *readable], origin), table.info
+        yield whole_of(table, [*batch.data.columns, *_readable(table)], origin), table.info
 
     job = job.with_marks(again)
     [(_, added, outcome)] = job.over([batch])

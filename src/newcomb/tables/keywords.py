@@ -161,3 +161,12 @@ class CompareKeywords(ColumnKeywords, FileKeywords, PlanKeywords, RunKeywords, t
     new_readme: PathLike | None
     new_encoding: str | None
     new_delimiter: str | None
+
+
+class MatchKeywords(CompareKeywords, total=False):
+    new_magnitude: ColumnName | None
+    check: bool | None
+    format: str | None
+    for_spreadsheet: bool | None
+    overwrite: bool | None
+    scheduler: str | None

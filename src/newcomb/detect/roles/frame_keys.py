@@ -227,7 +227,7 @@ def _remedy(columns: Candidates) -> str:
         return f"State it, as with {fix(source='galactic')}; or ecliptic, or ecliptic:B1950."
     return (
         f"State it, as with {fix(source='fk4')} for B1950; or fk4:B1900, fk5, icrs, galactic or "
-        "ecliptic."
+        "ecliptic. For a list of stars, newcomb match can find the equinox from the sky."
     )
 
 

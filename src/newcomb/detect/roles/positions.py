@@ -18,6 +18,7 @@ from newcomb.formats.new_columns import (
     column_name,
     correction_columns,
     frame_of_suffix,
+    match_columns,
 )
 from newcomb.vocabulary.axes import UNSTATED
 from newcomb.vocabulary.phrases import StatedFrame
@@ -154,6 +155,7 @@ def find_pairs(
         appended = (columns.get(column_name(stem, suffix)) for stem in STEMS)
         columns.set_aside |= {c.label for c in appended if c}
     columns.set_aside |= correction_columns(columns.labels)
+    columns.set_aside |= match_columns(c.label for c in columns.all)
     pairs = _recognised(columns) + owned
 
     def completed(pair: Pair) -> Pair:
