@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from newcomb._version import __version__
 
 if TYPE_CHECKING:
-    from newcomb.audit.catalogues import compare_files
+    from newcomb.audit.compare_files import compare_files
     from newcomb.audit.comparison import Comparison, compare
     from newcomb.core.conversion import convert
     from newcomb.core.frames import Frame
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
         Notice,
         OutputError,
     )
+    from newcomb.identify.result import Match
+    from newcomb.identify.run import match
     from newcomb.images.header import convert_header
     from newcomb.paper.mean_places import Correction, correction
     from newcomb.plan.model import Plan
@@ -41,17 +43,18 @@ if TYPE_CHECKING:
     from newcomb.theory.series import Series, series
 
 __all__ = [
-    "Check", "Comparison", "Correction", "Epoch", "Frame", "InputError", "Method",
+    "Check", "Comparison", "Correction", "Epoch", "Frame", "InputError", "Match", "Method",
     "MissingExtraError", "NewcombError", "NewcombWarning", "Notice", "Orbit", "OutputError",
     "Plan", "Precession",
     "Report", "Series", "Stars", "ZoneCorrections", "__version__", "compare", "compare_files",
     "configure", "convert", "convert_file", "convert_header", "convert_orbit", "convert_skycoord",
-    "convert_table", "correction", "inspect", "read_zone_corrections", "rotation", "series",
+    "convert_table", "correction", "inspect", "match", "read_zone_corrections", "rotation",
+    "series",
 ]  # fmt: skip
 
 # Each name is imported on first use: astropy and Polars take longer to load than most work takes.
 _MODULES = {
-    "audit.catalogues": ("compare_files",),
+    "audit.compare_files": ("compare_files",),
     "audit.comparison": ("Comparison", "compare"),
     "paper.mean_places": ("Correction", "correction"),
     "core.conversion": ("convert",),
@@ -68,6 +71,8 @@ _MODULES = {
         "Notice",
         "OutputError",
     ),
+    "identify.result": ("Match",),
+    "identify.run": ("match",),
     "images.header": ("convert_header",),
     "plan.model": ("Plan",),
     "tables.inspection": ("inspect",),

@@ -13,7 +13,17 @@ import click
 from newcomb._version import __version__
 from newcomb.errors import NewcombError, printable
 
-COMMANDS = ("convert", "point", "inspect", "series", "correction", "header", "compare", "orbit")
+COMMANDS = (
+    "convert",
+    "point",
+    "inspect",
+    "series",
+    "correction",
+    "header",
+    "compare",
+    "match",
+    "orbit",
+)
 
 
 class _Commands(click.Group):

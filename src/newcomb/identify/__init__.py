@@ -1,0 +1,1 @@
+"""`match`: from two catalogues to the identifications, their columns and their report."""
