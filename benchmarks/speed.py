@@ -18,6 +18,7 @@ import polars as pl
 from simulate import pair
 from sky import erfa_arguments, sky
 from speed_formats import formats  # noqa: F401
+from speed_match import match  # noqa: F401
 from timing import MILLION, NEWCOMB, PEERS, agree, best, process, row
 
 import newcomb
@@ -38,6 +39,7 @@ GROUPS = (
     "large",
     "images",
     "compare",
+    "match",
 )
 
 

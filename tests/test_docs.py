@@ -16,7 +16,7 @@ import newcomb
 from newcomb import cli
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-REAL_FILES = {"first-catalogue.md": "lbn", "dates.md": "observations"}
+REAL_FILES = {"first-catalogue.md": "lbn", "dates.md": "observations", "match.md": "layouts"}
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
