@@ -310,6 +310,13 @@ def images():
     (small, small_memory), (ours, memory) = results
     work = f"`header`, 1,000 small images, in {memory:.0f} MB a process"
     row(work, ours, f"our own 100, in {small_memory:.0f} MB", small, "30 s")
+    times = []
+    for n in (100, 1000):
+        extensions = [fits.ImageHDU(np.zeros((8, 8), "f4"), header) for _ in range(n)]
+        fits.HDUList([fits.PrimaryHDU(), *extensions]).writeto(f"many{n}.fits")
+        times.append(process(*NEWCOMB, "header", f"many{n}.fits", "-o", "ours.fits", repeats=2)[0])
+    work = "`header`, 1,000 extensions with one reference point"
+    row(work, times[1], "our own 100", times[0], "10× the time")
 
 
 def compare():

@@ -353,10 +353,8 @@ def test_a_spectrum_that_is_offset_from_its_source():
 
 def test_what_cannot_be_turned_is_named_for_what_it_is(run):
     assert run("header", CASES / "random-groups.fits", "-o x.fits").fails_with("visibilities")
-    for target in ("galactic", "ecliptic"):
-        assert run("header", CASES / "gls.hdr", "-o x.hdr --to", target).fails_with(
-            "wcs-not-convertible", target, "resample"
-        )
+    lund = run("header", CASES / "gls.hdr", "-o x.hdr --to galactic-lund")
+    assert lund.fails_with("wcs-not-convertible")
 
 
 @pytest.mark.parametrize("frame", [FK5(equinox="J1975"), ICRS, FK4(equinox="B1900")], ids=str)
@@ -371,8 +369,7 @@ def test_a_wcs_or_an_hdu_into_a_frame_of_astropy(frame):
     assert isinstance(new_hdu, fits.ImageHDU) and (new_hdu.data == 1).all()
     for found in (new_wcs.all_pix2world(*pixels, 1), by_astropy(new_hdu.header, pixels)):
         assert apart_mas(Stars(*found), Stars(*by_astropy(expected, pixels))).max() < 0.001
-    with raises("wcs-not-convertible", newcomb.InputError, "galactic"):
-        convert_header(wcs, Galactic())
+    assert convert_header(wcs, Galactic()).pixel_to_world(0, 0).frame.name == "galactic"
     with raises("wrong-type", newcomb.InputError, "HDUList", "hdus[0]"):
         convert_header(fits.HDUList([fits.PrimaryHDU()]))
 

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     flags.switch(
         "--drop-plate-solution", "Remove a survey plate solution, and convert the standard WCS."
     ),
+    flags.text("--ra-unit", "UNIT", "That of a pointing with no WCS: deg, hours or rad."),
     flags.OVERWRITE,
     flags.switch("--skip-existing", "Pass over the files whose output is there already."),
     flags.switch("--dry-run", "Say what would be done, and write nothing."),
@@ -46,9 +47,9 @@ def command(paths: tuple[str, ...], output: str, to: str, **options: Any) -> Non
     from newcomb.images.one_wcs import HeaderRequest
 
     method, drop = flags.take_method(options), options.pop("drop_plate_solution")
-    request = HeaderRequest(
-        Frame.parse(to), options.pop("source"), options.pop("epoch"), method, drop
-    )
+    is_archive = len(paths) > 1 or os.path.isdir(paths[0])
+    source, epoch, ra_unit = map(options.pop, ("source", "epoch", "ra_unit"))
+    request = HeaderRequest(Frame.parse(to), source, epoch, method, drop, ra_unit, is_archive)
     settings = Settings(request, **options)
     if settings.overwrite and settings.skip_existing:
         raise InputError(
@@ -56,12 +57,7 @@ def command(paths: tuple[str, ...], output: str, to: str, **options: Any) -> Non
             "Pass one.",
             code="options-conflict",
         )
-    if (
-        len(paths) > 1
-        or os.path.isdir(paths[0])
-        or os.path.isdir(output)
-        or output.endswith(os.sep)
-    ):
+    if is_archive or os.path.isdir(output) or output.endswith(os.sep):
         _convert_many(paths, output, settings)
     elif settings.skip_existing and os.path.exists(output):
         tell(f"{output} is there already.")

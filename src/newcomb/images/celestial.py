@@ -15,6 +15,7 @@ import numpy as np
 from astropy.io import fits
 from astropy.wcs import WCS
 
+from newcomb.core.frames import Frame, is_equatorial
 from newcomb.errors import InputError, quoted
 from newcomb.formats.fits.blocks import value
 from newcomb.theory.constants import MAS_PER_DEG, Array
@@ -34,6 +35,11 @@ _READ = (
     r"(?:T?C(?:TYPE?|UNIT?|RVA?L|RPI?X|DE?LT|ROTA?)|CD|PC|PV|PROJP|L[OA][NT]POLE|RADEC?SYS|EQUINOX)"
     r"[0-9_]*[A-Z]?|[BJ]?EPOCH|(?:MJD|DATE)-\w+|\w*(?:RA|DEC|PA)(?:_\w+)?|ORIENTAT|WCSNAME"
 )
+# The names of the two axes, for each kind of frame.
+AXIS_NAMES = {
+    "equatorial": ("RA", "DEC"), "galactic": ("GLON", "GLAT"), "ecliptic": ("ELON", "ELAT"),
+    "supergalactic": ("SLON", "SLAT"),
+}  # fmt: skip
 _SIP = r"[AB]P?_(?:ORDER|\d+_\d+)"
 
 
@@ -54,8 +60,14 @@ def matching(header: Any, pattern: str) -> list[str]:
 @dataclass(frozen=True)
 class Axes:
     key: str  # the letter of an alternate WCS, or empty
-    ra: int  # counted from 1
+    ra: int  # or the longitude; counted from 1
     dec: int
+    kind: str = "equatorial"
+
+    def rename(self, header: Any, kind: str, projection: str | None = None) -> None:
+        for i, name in zip(self.both, AXIS_NAMES[kind], strict=True):
+            keyword = f"CTYPE{i}{self.key}"
+            header[keyword] = name.ljust(5, "-") + (projection or str(header[keyword])[5:])
 
     @property
     def both(self) -> tuple[int, int]:
@@ -178,17 +190,22 @@ def turn(angle_deg: float) -> Array:
     return np.array([[cos, -sin], [sin, cos]])
 
 
+def kind_of(frame: Frame) -> str:
+    return "equatorial" if is_equatorial(frame) else frame.family.removesuffix("_lund")
+
+
 def find_axes(header: Any) -> list[Axes]:
-    """Each WCS of the header that has RA and Dec."""
+    """Each WCS of the header that has a longitude and a latitude."""
     found, types = [], matching(header, r"CTYPE\d+[A-Z]?")
     for key in ("", *string.ascii_uppercase):
         kinds = {
             re.split("[^A-Z]", str(value(header, k, "")).upper())[0]: int(re.findall(r"\d+", k)[0])
             for k in matching(types, rf"CTYPE\d+{key}")
         }
-        if {"RA", "DEC"} <= kinds.keys():
-            found.append(Axes(key, kinds["RA"], kinds["DEC"]))
-        elif kinds.keys() & {"RA", "DEC"}:
+        for kind, (lon, lat) in AXIS_NAMES.items():
+            if lon in kinds and lat in kinds:
+                found.append(Axes(key, kinds[lon], kinds[lat], kind))
+        if len(kinds.keys() & {"RA", "DEC"}) == 1:
             raise InputError(
                 "It has only one of RA and Dec as an axis, which cannot be converted alone.",
                 "Convert the cube that it was cut from.",
@@ -261,8 +278,7 @@ def modernise(header: Any, axes: Axes) -> None:
             header[f"CRPIX{i}{key}"] = number(header, f"CRPIX{i}{key}", 0) + float(pixels)
         header[f"CRVAL{axes.dec}{key}"] = 0.0
     if projection in _OLD_FORMS:
-        for i, name in zip(axes.both, ("RA---", "DEC--"), strict=True):
-            header[f"CTYPE{i}{key}"] = name + _OLD_FORMS[projection]
+        axes.rename(header, axes.kind, _OLD_FORMS[projection])
 
 
 def is_one_position(header: Any, axes: Axes) -> bool:
@@ -286,8 +302,8 @@ def as_one_pixel(header: Any, axes: Axes) -> None:
     modernise(header, axes)
     refuse_unconvertible(header, axes)
     place = axes.wcs(header).all_pix2world([[1, 1]], 1)[0]
+    axes.rename(header, axes.kind, "TAN")
     for i, degrees in zip(sorted(axes.both), place, strict=True):
-        header[f"CTYPE{i}{key}"] = "RA---TAN" if i == axes.ra else "DEC--TAN"
         header[f"CRVAL{i}{key}"] = float(degrees) / axes.degrees(header, i)
         header[f"CRPIX{i}{key}"] = 1.0
     for keyword in matching(header, rf"(?:PV(?:{axes.ra}|{axes.dec})_\d+|L[OA][NT]POLE){key}"):

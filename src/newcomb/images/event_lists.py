@@ -10,7 +10,7 @@ from typing import Any
 from astropy.io import fits
 
 from newcomb.formats.fits.blocks import value
-from newcomb.images.celestial import matching, number
+from newcomb.images.celestial import AXIS_NAMES, matching, number
 
 _OF_ONE = {
     "CTYPE": "TCTYP", "CUNIT": "TCUNI", "CRVAL": "TCRVL", "CRPIX": "TCRPX", "CDELT": "TCDLT",
@@ -18,12 +18,16 @@ _OF_ONE = {
 }  # fmt: skip
 # Each has a short spelling and a long one.
 _OF_TWO = {"PC": ("TP", "TPC"), "CD": ("TC", "TCD"), "PV": ("TV", "TPV")}
+_DATES = (
+    ("MJD-AVG", "MJDA"), ("DATE-AVG", "DAVG"), ("MJD-OBS", "MJDOB"), ("DATE-OBS", "DOBS"),
+)  # fmt: skip
 _OF_BOTH = {"LONPOLE": "LONP", "LATPOLE": "LATP", "RADESYS": "RADE", "EQUINOX": "EQUI"}
 
 
 @dataclass(frozen=True)
 class ColumnPair:
-    numbers: tuple[int, int]  # of the columns of RA and Dec
+    numbers: tuple[int, int]  # of the columns of RA and Dec, or of a longitude and a latitude
+    kind: str
 
     def _names(self, table: Any) -> dict[str, str]:
         """For each keyword of the image, that of the table."""
@@ -54,6 +58,11 @@ class ColumnPair:
         cards = [card for card in table.cards if re.fullmatch(general, card.keyword)]
         image = fits.Header(cards).copy()  # or it would share its cards with the table
         image.update({key: table[own] for key, own in self._names(table).items() if own in table})
+        for n in reversed(self.numbers):  # their own dates go before the table's
+            dates = {key: table[f"{own}{n}"] for key, own in _DATES if f"{own}{n}" in table}
+            for key in matching(image, r"(?:MJD|DATE)-(?:AVG|OBS)") if dates else ():
+                image.remove(key, remove_all=True)
+            image.update(dates)
         for i, (n, offset) in enumerate(zip(self.numbers, self._offsets(table), strict=True), 1):
             image[f"CRPIX{i}"] = number(image, f"CRPIX{i}", 0) - offset
             if value(table, f"TLMAX{n}") is not None:
@@ -91,5 +100,10 @@ def column_pairs(header: Any) -> list[ColumnPair]:
         int(k[5:]): str(value(header, k, "")).upper()[:4] for k in matching(header, r"TCTYP\d+")
     }
     scaled = {n: kind for n, kind in sorted(kinds.items()) if holds_pixels(header, n)}
-    ras, decs = ([n for n, kind in scaled.items() if kind == word] for word in ("RA--", "DEC-"))
-    return [ColumnPair(pair) for pair in zip(ras, decs, strict=False)]
+    pairs = []
+    for kind, names in AXIS_NAMES.items():
+        lons, lats = (
+            [n for n, word in scaled.items() if word.strip("-") == name] for name in names
+        )
+        pairs += [ColumnPair(pair, kind) for pair in zip(lons, lats, strict=False)]
+    return pairs

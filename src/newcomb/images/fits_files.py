@@ -27,8 +27,7 @@ def convert_fits(
 ) -> tuple[list[str], list[Notice]]:  # fmt: skip
     """Returns the summary and the notices. The input may also be a header as text."""
     with claimed([output], overwrite, [path]), open_source(path) as file:
-        head = file.head(BLOCK)
-        is_text = not head.startswith(b"SIMPLE  =") or b"\n" in head[:200] or b"\r" in head[:200]
+        is_text = _is_text(file)
         results, pieces = (_convert_text if is_text else convert_units)(file, request)
         if not dry_run:
             with safe_output(output, overwrite) as stream:
@@ -41,6 +40,18 @@ def convert_fits(
         for place, result in said
         for notice in dict.fromkeys(result.notices)
     ]
+
+
+def _is_text(file: SourceFile) -> bool:
+    head = file.head(200)
+    return not head.startswith(b"SIMPLE  =") or b"\n" in head or b"\r" in head
+
+
+def headers_of(path: PathLike) -> list[Any]:
+    with open_source(path) as file:
+        if _is_text(file):
+            return [_text_header(file)]
+        return [_in_ascii(unit, file, {}) for unit in fits_blocks.units(file)]
 
 
 def convert_units(
@@ -82,13 +93,18 @@ def _in_ascii(unit: Unit, file: SourceFile, originals: dict[bytes, bytes]) -> An
         return fits.Header.fromstring(plain)
 
 
-def _convert_text(
-    file: SourceFile, request: HeaderRequest
-) -> tuple[list[Converted], Iterator[bytes]]:
+def _text_header(file: SourceFile) -> Any:
     lines = all_lines(file, "a header as text, and it is not FITS")
     cards = [line[k : k + 80].ljust(80) for line in lines for k in range(0, len(line.rstrip()), 80)]
     with warnings.catch_warnings(action="ignore"):
-        header = fits.Header.fromstring("".join(cards).encode("ascii", "replace"))
+        return fits.Header.fromstring("".join(cards).encode("ascii", "replace"))
+
+
+def _convert_text(
+    file: SourceFile, request: HeaderRequest
+) -> tuple[list[Converted], Iterator[bytes]]:
+    header = _text_header(file)
+    with warnings.catch_warnings(action="ignore"):
         [result] = convert_headers([header], request, file.name)
         if result.summary:
             header = result.header

@@ -21,17 +21,20 @@ from newcomb.theory.methods import Method
 
 def convert_header(
     header: Any, to: Any = "icrs", source: Frame | str | None = None, *, epoch: Any = None,
-    method: Method | str = "almanac", drop_plate_solution: bool = False,
+    method: Method | str = "almanac", drop_plate_solution: bool = False, ra_unit: str | None = None,
 ) -> Any:  # fmt: skip
-    """A new astropy Header, WCS or HDU, as was given, with each equatorial WCS in the target frame.
+    """A new astropy Header, WCS or HDU, as was given, with its celestial WCS in the target frame.
 
+    With no WCS, its pointing is converted; `ra_unit` says whether that is in "deg" or "hours".
     `to` may also be an astropy frame. The worst remaining error over the image is in the keyword
     NCERR (mas; NCERRA and so on for alternates) and in HISTORY. Checksums that no longer hold are
     removed.
     """
     target, date = frame_and_date(to)
     epoch = date if epoch is None else epoch
-    request = HeaderRequest(target, source, epoch, Method.parse(method), drop_plate_solution)
+    request = HeaderRequest(
+        target, source, epoch, Method.parse(method), drop_plate_solution, ra_unit
+    )
     if isinstance(getattr(header, "header", None), fits.Header):
         new, notices = _convert_hdu(header, request)
     else:

@@ -234,7 +234,7 @@ def table_notices(header: Any) -> list[Notice]:
 
 
 def obstacle(header: Any) -> InputError | None:
-    """For what has a place on the sky, but no WCS that a new header could turn."""
+    """For what has a place on the sky, but no WCS that is converted unasked."""
     kinds = {str(value(header, k, "")).upper()[:4] for k in matching(header, r"(?:CTYPE|TCTYP)\d+")}
     names = [str(value(header, key, "")).upper() for key in matching(header, r"TTYPE\d+")]
     if value(header, "GROUPS") or value(header, "EXTNAME") in ("UV_DATA", "AIPS UV"):
@@ -251,15 +251,16 @@ def obstacle(header: Any) -> InputError | None:
             code="table-of-positions",
         )
     if kinds & {"GLON", "SLON"}:
+        system = "galactic" if "GLON" in kinds else "supergalactic"
         return InputError(
-            "It is a galactic map, which is the same in FK4 and FK5, and needs no conversion.",
-            "For RA and Dec, resample it, as the package reproject does.",
+            "It is a galactic map, which is the same in FK4 and FK5.",
+            f"To convert it, pass {fix(source=system)}.",
             code="galactic-map",
         )
     if kinds & {"ELON", "HLON"}:
         return InputError(
-            "It is an ecliptic map, and a header is converted between equatorial frames only.",
-            "Resample it, as the package reproject does; or convert positions measured on it.",
+            "It is an ecliptic map.",
+            f"To convert one in ELON and ELAT, pass {fix(source='ecliptic')}.",
             code="ecliptic-map",
         )
     return None

@@ -1,16 +1,15 @@
 """Convert one celestial WCS of a header."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 from newcomb.advice import fix, option
 from newcomb.core.conversion import Conversion, Tally
-from newcomb.core.frames import Frame, is_equatorial, label, require_fixed, settle
+from newcomb.core.frames import Frame, base_of, is_equatorial, label, require_fixed, settle
 from newcomb.errors import InputError, Notice, quoted
-from newcomb.formats.fits.blocks import value
 from newcomb.formats.fits.cards import set_frame
 from newcomb.images import celestial, leftovers
 from newcomb.images.celestial import PLATE_SOLUTION, Axes, matching
@@ -21,7 +20,8 @@ from newcomb.images.header_frames import (
     stated_date,
     stated_frame,
 )
-from newcomb.images.pointing import Turn, mapped, other_equinoxes
+from newcomb.images.pointing import Turn, given_pairs, mapped, other_equinoxes
+from newcomb.images.relatives import Relatives
 from newcomb.images.reorient import image_size, reorient
 from newcomb.theory.epochs import Epoch
 from newcomb.theory.methods import Method
@@ -37,17 +37,26 @@ class HeaderRequest:
     epoch: Any
     method: Method
     drop_plate_solution: bool
+    ra_unit: str | None = None  # of a pointing with no WCS
+    in_archive: bool = False
 
     def __post_init__(self) -> None:
         for frame in (self.target, Frame.parse(self.source or "fk4")):
             require_fixed(frame)
-            if not is_equatorial(frame):
-                raise InputError(
-                    f"A header is converted between equatorial frames only, and {frame} is not "
-                    "one.",
-                    "Use fk4, fk5 or icrs; or resample the image, as the package reproject does.",
-                    code="wcs-not-convertible",
-                )
+        if self.target == "galactic-lund":
+            raise InputError(
+                "FITS has no axes for the galactic system of Lund.",
+                "Convert to galactic.",
+                code="wcs-not-convertible",
+            )
+
+    @property
+    def source_kind(self) -> str:
+        return celestial.kind_of(Frame.parse(self.source or "fk4"))
+
+    @property
+    def equatorial_source(self) -> Frame | str | None:
+        return self.source if self.source_kind == "equatorial" else None
 
 
 @dataclass
@@ -58,8 +67,19 @@ class Converted:
     turn: Turn | None = None  # of the main WCS
 
 
+def equator_of(frame: Frame) -> Frame | None:
+    """What RADESYS and EQUINOX say in such a header. A galactic one has no use for them."""
+    return base_of(frame) if frame.family == "ecliptic" else frame if is_equatorial(frame) else None
+
+
 def label_frame(header: Any, key: str, source: Frame, target: Frame) -> None:
     """EPOCH goes, unless it is the equinox of a pointing."""
+    if (equator := equator_of(target)) is None:
+        # They still hold for a pointing, which stays as it is.
+        for keyword in frame_keywords(key) if key or not given_pairs(header) else ():
+            header.remove(keyword, ignore_missing=True, remove_all=True)
+        return
+    target = equator
     kept = set(other_equinoxes(header, source))
     for keyword in set(frame_keywords(key)[2:]) - kept:
         header.remove(keyword, ignore_missing=True, remove_all=True)
@@ -68,23 +88,23 @@ def label_frame(header: Any, key: str, source: Frame, target: Frame) -> None:
         header["EQUINOX"] = 2000.0, "[yr] Keeps EPOCH from being taken for it"
 
 
-def _twins(header: Any, axes: Axes, others: Sequence[Any]) -> list[Any]:
-    """The headers whose main WCS has the same reference point, as an image's errors have."""
-
-    def is_twin(other: Any) -> bool:
-        own = (value(header, f"CRVAL{i}{axes.key}") for i in axes.both)
-        return all(
-            x is not None and x == value(other, f"CRVAL{i}")
-            for i, x in zip(axes.both, own, strict=True)
-        )
-
-    return list(filter(is_twin, others))
-
-
 def _source(
-    result: Converted, axes: Axes, request: HeaderRequest, others: Sequence[Any]
+    result: Converted, axes: Axes, request: HeaderRequest, others: Relatives
 ) -> tuple[Frame, bool]:
     """The frame, and whether the header says so itself."""
+    asked = request.source if request.source_kind == axes.kind else None
+    if axes.kind == "equatorial":
+        return _equator(result, axes, replace(request, source=asked), others)
+    stated = Frame(axes.kind)
+    if axes.kind == "ecliptic" and str(asked or "ecliptic").strip().lower() == "ecliptic":
+        equatorial = replace(request, source=request.equatorial_source)
+        stated = Frame("ecliptic", _equator(result, axes, equatorial, others)[0].equinox)
+    return settle(asked, stated) or stated, True
+
+
+def _equator(
+    result: Converted, axes: Axes, request: HeaderRequest, others: Relatives
+) -> tuple[Frame, bool]:
     header, name = result.header, f"WCS {axes.key}" if axes.key else "The header"
     try:
         date = stated_date([header])[0]
@@ -92,8 +112,8 @@ def _source(
         date = None  # it is asked for if it is needed
     try:
         stated = stated_frame(header, axes.key, date)
-        relatives = [("the primary header", others[0], axes.key)] if len(others) > 1 else []
-        relatives += [("a WCS like it", twin, "") for twin in _twins(header, axes, others)]
+        relatives = [("the primary header", primary, axes.key) for primary in others.primary]
+        relatives += [("a WCS like it", twin, "") for twin in others.twins(header, axes)]
         for words, relative, key in relatives:
             if stated is None and (stated := stated_frame(relative, key, date)):
                 result.notices.append(
@@ -135,10 +155,10 @@ def _date(
     result: Converted,
     axes: Axes,
     request: HeaderRequest,
-    others: Sequence[Any],
+    others: Relatives,
     conversion: Conversion,
 ) -> Epoch | None:
-    headers = [result.header, *others[:1], *_twins(result.header, axes, others)]
+    headers = [result.header, *others.primary, *others.twins(result.header, axes)]
     framed = next((h for h in headers if any(k in h for k in frame_keywords(axes.key))), None)
     vla = framed is not None and is_vla_frame(framed, axes.key) and conversion.source == "fk4"
     if vla:
@@ -204,8 +224,47 @@ def _prepare(result: Converted, axes: Axes, request: HeaderRequest) -> None:
     celestial.refuse_unconvertible(header, axes)
 
 
+def _equators(
+    header: Any, request: HeaderRequest, others: Relatives, source: Frame
+) -> tuple[Frame | None, Frame | None] | None:
+    if is_equatorial(source) and is_equatorial(request.target):
+        return None
+    stated = source if is_equatorial(source) else None
+    for each in (header, *others.primary):
+        with suppress(InputError):
+            stated = stated or settle(request.equatorial_source, stated_frame(each, "", None))
+    return stated, equator_of(request.target)
+
+
+def _rename(header: Any, axes: Axes, source: Frame, target: Frame) -> None:
+    stems = ("CRVAL", "CTYPE", "CRPIX", "CDELT", "CROTA", "CUNIT", "CNAME")
+    named = [f"{stem}{i}{axes.key}" for stem in stems for i in axes.both]
+    leftovers.reword(header, [*named, f"WCSNAME{axes.key}"], source, target)
+    if (kind := celestial.kind_of(target)) != axes.kind:
+        axes.rename(header, kind)
+        for keyword in (keyword for keyword in named if keyword in header):
+            header.comments[keyword] = ""  # it may speak of the old axis
+            if keyword.startswith("CNAME"):
+                del header[keyword]
+
+
+def described(result: Converted, name: str, conversion: Conversion, date: Epoch | None) -> str:
+    """What was done, for the summary. The notices that go with it are added to `result`."""
+    used = date or conversion.default_date
+    result.notices += conversion.notices(Tally())
+    if date is None and conversion.date_cost_mas_yr:
+        text = (
+            f"The header has no date of observation, so {used} is assumed. Each year that this is "
+            f"off costs up to {conversion.date_cost_mas_yr:g} mas; give it with {option('epoch')}."
+        )
+        result.notices.append(Notice("epoch-assumed", text))
+    when = f"{Epoch(used.scale, round(used.year, 3))}{'' if date else ' (assumed)'}"
+    frames = f"from {label(conversion.source)} to {label(conversion.target)}"
+    return f"{name} {frames}; epoch {when}; method {conversion.method}"
+
+
 def convert_wcs(
-    result: Converted, axes: Axes, request: HeaderRequest, others: Sequence[Any], name: str
+    result: Converted, axes: Axes, request: HeaderRequest, others: Relatives, name: str
 ) -> None:
     source, is_stated = _source(result, axes, request, others)
     target, key = request.target, axes.key
@@ -225,34 +284,27 @@ def convert_wcs(
     _prepare(result, axes, request)
     image = reorient(result.header, axes, partial(mapped, conversion, date))
     header = result.header = image.header
-    result.turn = result.turn if key else Turn(conversion, date, image._replace(header=None))
+    if not key:
+        equators = _equators(header, request, others, source)
+        result.turn = Turn(conversion, date, image._replace(header=None), equators)
     label_frame(header, key, source, target)
-    stems = ("CRVAL", "CTYPE", "CRPIX", "CDELT", "CROTA", "CUNIT", "CNAME")
-    named = [f"{stem}{i}{key}" for stem in stems for i in axes.both]
-    leftovers.reword(header, [*named, f"WCSNAME{key}"], source, target)
+    _rename(header, axes, source, target)
     header[f"NCERR{key}"] = (
         float(f"{image.error_mas:.4g}"),
         "[mas] Worst error left by the change of frame",
     )
 
-    used = date or conversion.default_date
     pixels = image.error_mas / image.pixel_mas
     error = f"{image.error_mas:.3g}" if image.error_mas > 1e-3 else "under 0.001"
-    when = f"{Epoch(used.scale, round(used.year, 3))}{'' if date else ' (assumed)'}"
-    result.summary.append(
-        f"{name} from {label(source)} to {label(target)}; epoch {when}; "
-        f"method {request.method}; worst error {error} mas ({pixels:.1e} pixel)"
-    )
-    result.notices += conversion.notices(Tally())
-    if date is None and conversion.date_cost_mas_yr:
-        result.notices.append(
-            Notice(
-                "epoch-assumed",
-                f"The header has no date of observation, so {used} is assumed. Each year that "
-                f"this is off costs up to {conversion.date_cost_mas_yr:g} mas; give it with "
-                f"{option('epoch')}.",
-            )
+    what = described(result, name, conversion, date)
+    result.summary.append(f"{what}; worst error {error} mas ({pixels:.1e} pixel)")
+    if image.is_moved:
+        text = (
+            f"The {name} has another reference point now, which PV{axes.ra}_1{key} and "
+            f"PV{axes.ra}_2{key} give: with the old one, readers would lose the orientation. "
+            "astropy and AST read that form; WCSTools does not."
         )
+        result.notices.append(Notice("reference-point-moved", text))
     if not all(image_size(header, i) for i in axes.both):
         result.notices.append(
             Notice(
@@ -261,11 +313,12 @@ def convert_wcs(
             )
         )
     if pixels > _WARN_PIXELS:
+        cause = "the E-terms" if "fk4" in (source.system, target.system) else "this change exactly"
         result.notices.append(
             Notice(
                 "field-too-wide",
                 f"The {name} is left wrong by up to {image.error_mas:.3g} mas, or {pixels:.2g} "
-                "pixel: no header can hold the E-terms over so wide a field. Convert measured "
+                f"pixel: no header can hold {cause} over so wide a field. Convert measured "
                 "positions, or resample.",
             )
         )

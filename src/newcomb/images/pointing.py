@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from newcomb.core import sphere
-from newcomb.core.angles import AngleUnit, parse_angle, sexagesimal
+from newcomb.core.angle_styles import like_decimal, like_sexagesimal
+from newcomb.core.angles import AngleUnit, parse_angle
 from newcomb.core.conversion import Conversion
 from newcomb.core.frames import Frame, frame_of_equinox
 from newcomb.core.stars import Stars
@@ -43,6 +45,19 @@ class Turn(NamedTuple):
     conversion: Conversion
     date: Epoch | None
     image: Reoriented
+    # If either frame is not equatorial, those of RA and Dec in the header: before, and after.
+    equators: tuple[Frame | None, Frame | None] | None = None
+
+    def of_equator(self) -> "Turn | None":
+        """For the keywords that hold RA and Dec. None if their frame is unknown."""
+        if self.equators is None:
+            return self
+        (old, new), conversion = self.equators, self.conversion
+        if old is None:
+            return None
+        [centre] = mapped(replace(conversion, target=old), self.date, self.image.centre[None])
+        conversion = replace(conversion, source=old, target=new or old)
+        return Turn(conversion, self.date, self.image._replace(centre=centre))
 
 
 def mapped(conversion: Conversion, date: Epoch | None, points: Array) -> Array:
@@ -76,13 +91,18 @@ def other_equinoxes(header: Any, source: Frame) -> list[str]:
     return [k for k, y in own_equinoxes(header).items() if y.year != source.default_epoch.year]
 
 
+def given_pairs(header: Any) -> list[tuple[str, str]]:
+    """Two zeros stand for none."""
+    present = (pair for pair in PAIRS if all(value(header, k) not in (None, "") for k in pair))
+    return [pair for pair in present if any(str(header[key]).strip("0. :+") for key in pair)]
+
+
 def convert_pointings(header: Any, turns: Sequence[Turn]) -> list[Notice]:
     """Each only if its unit and its frame are certain. Returns notices for those that are left."""
     notices = []
-    for pair in (pair for pair in PAIRS if all(value(header, k) not in (None, "") for k in pair)):
+    for pair in given_pairs(header):
         try:
-            if any(str(header[key]).strip("0. :+") for key in pair):  # zeros stand for none
-                _convert(header, pair, turns)
+            _convert(header, pair, turns)
         except _Uncertain as doubt:
             notices.append(
                 Notice("pointing-left", f"{' and '.join(pair)} {doubt}, and are left as they were.")
@@ -98,7 +118,7 @@ def _away_deg(point: Array, turn: Turn) -> float:
     return float(sphere.separation_mas(point, turn.image.centre)) / MAS_PER_DEG
 
 
-def _direction(header: Any, pair: tuple[str, str], scales: Sequence[float]) -> Array:
+def direction_of(header: Any, pair: tuple[str, str], scales: Sequence[float]) -> Array:
     cells = [header[key] for key in pair]
     if isinstance(cells[0], int | float) and cells[0] < 0:  # as AIPS writes an RA past 12h
         cells[0] += 360 / (scales[0] or 1)
@@ -120,36 +140,58 @@ def _is_sexagesimal(cell: Any) -> bool:
     return isinstance(cell, str) and bool(re.search("[0-9][ :hd]+[0-9]", cell))
 
 
-def _convert(header: Any, pair: tuple[str, str], turns: Sequence[Turn]) -> None:
-    comments = [header.comments[key].lower() for key in pair]
-    stated = [
+def stated_scales(header: Any, pair: tuple[str, str]) -> list[float]:
+    """The degrees in each card's unit, as its comment says; or zero."""
+    comments = (header.comments[key].lower() for key in pair)
+    return [
         0.0
         if _is_sexagesimal(header[key])
         else next((s for p, s in _UNITS.items() if re.search(p, words)), 0.0)
         for key, words in zip(pair, comments, strict=True)
     ]
-    point = _direction(header, pair, stated)
+
+
+def has_unit(header: Any, pair: tuple[str, str]) -> bool:
+    is_stated = stated_scales(header, pair)[0] or _is_sexagesimal(header[pair[0]])
+    return bool(is_stated or pair in _IN_DEGREES)
+
+
+def frames_in_comments(header: Any, pair: tuple[str, str]) -> tuple[set[float], set[str]]:
+    """The years and the systems that they name."""
+    words = " ".join(header.comments[key].lower() for key in pair)
+    years = {float(year) for year in re.findall(r"(?<![0-9])(?:1[89]|20)[0-9][05](?![0-9])", words)}
+    return years, set(re.findall("fk4|fk5|icrs|appar|of date", words))
+
+
+def write_pointing(header: Any, pair: tuple[str, str], point: Array, scales: list[float]) -> None:
+    """In the form that it had."""
+    for key, degrees, scale in zip(pair, sphere.angles_deg(point), scales, strict=True):
+        cell, is_ra = header[key], key == pair[0]
+        if _is_sexagesimal(cell):
+            hours = is_ra and "d" not in cell
+            header[key] = like_sexagesimal(cell, float(degrees), hours=hours, signed=not is_ra)
+        elif isinstance(cell, str):
+            header[key] = like_decimal(cell, float(degrees) / (scale or 1), 8)
+        else:
+            header[key] = float(degrees) / (scale or 1)
+
+
+def _convert(header: Any, pair: tuple[str, str], turns: Sequence[Turn]) -> None:
+    stated = stated_scales(header, pair)
+    point = direction_of(header, pair, stated)
     turn = min(turns, key=lambda turn: _away_deg(point, turn))
     source, reach_deg = turn.conversion.source, turn.image.radius_deg + _NEAR_DEG
-    words = " ".join(comments)
-    years = {float(year) for year in re.findall(r"(?<![0-9])(?:1[89]|20)[0-9][05](?![0-9])", words)}
-    systems = set(re.findall("fk4|fk5|icrs|appar|of date", words))
+    years, systems = frames_in_comments(header, pair)
     if years - {source.default_epoch.year} or systems - {source.family}:
         raise _Uncertain("are said to be in another frame")
     if not _away_deg(point, turn) <= reach_deg:
         raise _Uncertain("are not a position near the image")
-    has_unit = stated[0] or _is_sexagesimal(header[pair[0]]) or pair in _IN_DEGREES
-    if not has_unit and _away_deg(_direction(header, pair, (15.0, stated[1])), turn) <= reach_deg:
+    in_hours = direction_of(header, pair, (15.0, stated[1]))
+    if not has_unit(header, pair) and _away_deg(in_hours, turn) <= reach_deg:
         raise _Uncertain("may have RA in hours or in degrees")
     if not (years or systems):
         _check_frame(header, pair, point, turn)
-    new = sphere.angles_deg(mapped(turn.conversion, turn.date, point[None]))
-    for key, axis, degrees, scale in zip(pair, ("ra", "dec"), new, stated, strict=True):
-        cell: Any = float(degrees[0]) / (scale or 1)
-        if _is_sexagesimal(header[key]):
-            cell = sexagesimal(degrees, axis)[0].decode()  # type: ignore[arg-type]
-            cell = cell.replace(" ", ":" if ":" in header[key] else " ")
-        header[key] = cell
+    write_pointing(header, pair, mapped(turn.conversion, turn.date, point[None])[0], stated)
 
 
 def _check_frame(header: Any, pair: tuple[str, str], point: Array, turn: Turn) -> None:

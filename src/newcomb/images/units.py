@@ -8,15 +8,25 @@ from typing import Any
 from astropy.io import fits
 
 from newcomb._version import __version__
+from newcomb.advice import option
 from newcomb.core.frames import Frame, label
-from newcomb.errors import InputError, Notice, quoted
+from newcomb.errors import InputError, Notice, Remark, quoted
 from newcomb.formats.fits.cards import add_history, set_frame
 from newcomb.images import celestial, leftovers, pointing
+from newcomb.images.bare_pointing import convert_bare_pointing
 from newcomb.images.celestial import Axes, matching
 from newcomb.images.event_lists import column_pairs
 from newcomb.images.header_frames import stated_frame
-from newcomb.images.one_wcs import MARK, Converted, HeaderRequest, convert_wcs, label_frame
+from newcomb.images.one_wcs import (
+    MARK,
+    Converted,
+    HeaderRequest,
+    convert_wcs,
+    equator_of,
+    label_frame,
+)
 from newcomb.images.pointing import POINTINGS, POSITION_ANGLES, Turn
+from newcomb.images.relatives import Relatives
 
 _BESIDE = [*POSITION_ANGLES, *POINTINGS]
 
@@ -45,17 +55,28 @@ def convert_headers(headers: Sequence[Any], request: HeaderRequest, name: str) -
     ]
     results, placed = list[Converted](), list[bool]()
     headers, tidy, unread = _readable(headers, places)
+    kinds, relatives = _kinds_to_convert(tidy, places, request), Relatives(tidy)
     for old, place in zip(headers, places, strict=True):
         with _faults_of(place):
             result = Converted(old.copy())
             differing = celestial.leave_one_of_each(result.header)
-            placed.append(_convert_own(result, request, tidy))
+            placed.append(_convert_own(result, request, relatives, kinds))
             if differing and result.summary:
                 repeated = f"The header repeats {', '.join(differing)} with different values"
                 result.notices.append(Notice("repeated-cards", f"{repeated}; the last is used."))
             results.append(result)
     if not any(placed):
-        raise _nothing_to_convert(headers, places, name)
+        error = _nothing_to_convert(headers, places, name)
+        if request.in_archive and error.code in ("galactic-map", "ecliptic-map"):
+            results[0].notices.append(Remark(error.code, error.template.removeprefix(places[0])))
+            return results
+        if error.code == "no-wcs" and not any(map(leftovers.position_columns, headers)):
+            placed = _convert_bare(results, places, request, relatives)
+        if not any(placed):
+            raise error
+    if request.source_kind not in kinds and not request.in_archive:
+        text = f"It has no {request.source_kind} axes, so {option('source')} is not used for them."
+        results[0].notices.append(Notice("from-not-used", text))
     turns = [result.turn for result in results if result.turn]
     for old, result, place, own in zip(headers, results, places, placed, strict=True):
         with _faults_of(place):
@@ -67,6 +88,35 @@ def convert_headers(headers: Sequence[Any], request: HeaderRequest, name: str) -
     for number, notice in unread.items():
         results[number].notices.append(notice)
     return results
+
+
+def _convert_bare(
+    results: list[Converted], places: list[str], request: HeaderRequest, others: Relatives
+) -> list[bool]:
+    placed = []
+    for result, place in zip(results, places, strict=True):
+        with _faults_of(place):
+            placed.append(convert_bare_pointing(result, request, others))
+    return placed
+
+
+def _kinds_to_convert(
+    headers: Sequence[Any], places: list[str], request: HeaderRequest
+) -> set[str]:
+    """A galactic or an ecliptic WCS only if it is asked for, or is all that one file has."""
+    present = set[str]()
+    for header, place in zip(headers, places, strict=True):
+        with _faults_of(place):
+            every = [] if _is_no_image(header) else celestial.find_axes(header)
+            present |= {axes.kind for axes in every} | {pair.kind for pair in column_pairs(header)}
+    if "equatorial" in present or request.in_archive or request.source_kind in present:
+        return present & {"equatorial", request.source_kind}
+    return present or {"equatorial"}
+
+
+def _is_no_image(header: Any) -> bool:
+    is_table = celestial.is_table(header) or header.get("GROUPS")
+    return bool(is_table and leftovers.obstacle(header) and not column_pairs(header))
 
 
 def _readable(
@@ -97,13 +147,13 @@ def _nothing_to_convert(headers: Sequence[Any], places: list[str], name: str) ->
         if obstacle := leftovers.obstacle(header):
             return obstacle.reworded(place + obstacle.cause_template)
     remedy = (
-        "Give it a WCS with the axes RA and DEC, or leave it out. For a position in its cards, "
+        "Give it a WCS, or the cards RA and DEC; or leave it out. For a position in other cards, "
         "use newcomb point; for one in its columns, newcomb convert."
     )
     if any(map(leftovers.position_columns, headers)):
         remedy = "For a table, use newcomb convert."
     return InputError(
-        f"{name or 'The header'} has no image axes of RA and Dec.", remedy, code="no-wcs"
+        f"{name or 'The header'} has no celestial axes and no pointing.", remedy, code="no-wcs"
     )
 
 
@@ -113,13 +163,15 @@ def _tidy(header: Any) -> Any:
     return header
 
 
-def _convert_own(result: Converted, request: HeaderRequest, others: Sequence[Any]) -> bool:
-    """Whether the header has an equatorial WCS. `others` are all of the file, as they were."""
+def _convert_own(
+    result: Converted, request: HeaderRequest, others: Relatives, kinds: set[str]
+) -> bool:
+    """Whether the header has a WCS of those kinds."""
     old = result.header.copy()
-    obstacle = leftovers.obstacle(old)
-    if obstacle and (celestial.is_table(old) or old.get("GROUPS")) and not column_pairs(old):
+    if _is_no_image(old):
         return False
-    every, pairs = celestial.find_axes(old), column_pairs(old)
+    every = [axes for axes in celestial.find_axes(old) if axes.kind in kinds]
+    pairs = [pair for pair in column_pairs(old) if pair.kind in kinds]
     if not every and matching(old, r"AMD[XY]1"):
         raise leftovers.plate_solution()
     for axes in every:
@@ -128,7 +180,7 @@ def _convert_own(result: Converted, request: HeaderRequest, others: Sequence[Any
         part = Converted(pair.as_image(old), result.summary, result.notices)
         names = " and ".join(str(old.get(f"TTYPE{n}", n)) for n in pair.numbers)
         count = len(result.summary)
-        convert_wcs(part, Axes("", 1, 2), request, others, f"WCS of {names}")
+        convert_wcs(part, Axes("", 1, 2, pair.kind), request, others, f"WCS of {names}")
         if len(result.summary) > count:
             source = part.turn.conversion.source if part.turn else request.target
             keywords = pair.update(result.header, part.header)
@@ -152,6 +204,23 @@ def _convert_beside(result: Converted, old: Any, turns: Sequence[Turn]) -> None:
         result.notices.append(
             Notice("angle-left", f"North turns differently in each image, so {given[0]} is left.")
         )
+    equatorial = [turn for turn in map(Turn.of_equator, turns) if turn]
+    result.notices += leftovers.table_notices(old)
+    if not equatorial:
+        text = "are of an unknown frame, and are left as they were."
+        pairs = map(" and ".join, pointing.given_pairs(old))
+        result.notices += [Notice("pointing-left", f"{names} {text}") for names in pairs]
+        result.notices += leftovers.stale_cards(old, header, turns[0])
+        return
+    if equatorial[0].conversion.source != equatorial[0].conversion.target:
+        _convert_pointings(result, old, equatorial)
+    leftovers.reword(header, POSITION_ANGLES, conversion.source, conversion.target)
+    result.notices += leftovers.stale_cards(old, header, equatorial[0])
+    _pin_columns(header, equatorial[0].conversion.source)
+
+
+def _convert_pointings(result: Converted, old: Any, turns: Sequence[Turn]) -> None:
+    header, conversion = result.header, turns[0].conversion
     # They are judged beside the old labels.
     beside = old.copy()
     left = pointing.convert_pointings(beside, turns)
@@ -173,10 +242,8 @@ def _convert_beside(result: Converted, old: Any, turns: Sequence[Turn]) -> None:
     ]
     for key in changed:
         header[key] = beside[key]
-    leftovers.reword(header, [*changed, *POSITION_ANGLES], conversion.source, conversion.target)
-    result.notices += left + leftovers.stale_cards(old, header, turns[0])
-    result.notices += leftovers.table_notices(old)
-    _pin_columns(header, conversion.source)
+    leftovers.reword(header, changed, conversion.source, conversion.target)
+    result.notices += left
 
 
 def _pin_columns(header: Any, frame: Frame) -> None:
@@ -192,12 +259,16 @@ def _stated(header: Any) -> Frame | None:
     return None
 
 
+def _old_label(turn: Turn) -> Frame | None:
+    return turn.equators[0] if turn.equators else turn.conversion.source
+
+
 def _follow(result: Converted, turns: Sequence[Turn], primary: Any) -> None:
     """A header with no WCS of its own may still hold the frame, the pointing and the beam."""
     header, old = result.header, result.header.copy()
     stated, inherited = _stated(header), _stated(primary)
     # With --from, the label that the images had may be wrong, and this one's with it.
-    alike = [turn for turn in turns if (stated or inherited) in (None, turn.conversion.source)]
+    alike = [turn for turn in turns if (stated or inherited) in (None, _old_label(turn))]
     conversion, obstacle = (alike or turns)[0].conversion, leftovers.obstacle(header)
     placed = bool(leftovers.position_columns(header) or matching(header, r"\dCTYP\d+"))
     if obstacle or placed:
@@ -211,7 +282,7 @@ def _follow(result: Converted, turns: Sequence[Turn], primary: Any) -> None:
             result.summary.append(
                 f"frame stated as {label(inherited)}, which the primary header was in"
             )
-    elif stated and not alike and stated != conversion.target:
+    elif stated and not alike and stated != equator_of(conversion.target):
         result.notices.append(
             Notice(
                 "other-frame-left",
