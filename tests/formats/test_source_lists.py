@@ -271,8 +271,6 @@ def test_a_starlist_from_any_table(run):
 @pytest.mark.parametrize(
     ("text", "kind"),
     [
-        ('# Region file format: DS9 version 4.1\nfk4\ncircle(62.58,15.51,3")\n', "DS9"),
-        ("fk4; circle 04:10:20 +15:30:40 1'\n", "DS9"),
         ("alpha,f|S|A0,4:10:20|12,15:30:40|-3,9.1,1950\n", "XEphem"),
         ("SOURCE='A'\n  RA=04:10:20.0 DEC=15:30:40 EQUINOX='B1950' /\n", "SCHED"),
         ("PSRJ J0410+1530\nRAJ 04:10:20.0 1\nDECJ +15:30:40 1\nF0 1.337 1\n", "pulsar"),

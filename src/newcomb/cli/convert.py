@@ -12,6 +12,7 @@ from newcomb.safe_output import is_standard
     flags.TARGET,
     *flags.READING,
     flags.TO_EPOCH,
+    flags.text("--image", "FILE", "For DS9 regions: their image, which gives the date."),
     *flags.WRITING,
     flags.CHECK,
     flags.switch("--sexagesimal", "Also append the position as sexagesimal text."),
@@ -34,12 +35,14 @@ def command(path: str, output: str | None, to: str, **options: Any) -> None:
     """Convert a catalogue, keeping every row and column.
 
     The frame and the columns are taken from the file wherever it states them; see what would be
-    read with `newcomb inspect`. IN may also be - for standard input, or a folder of Parquet files.
+    read with `newcomb inspect`. IN may also be - for standard input, a folder of Parquet files, or
+    a DS9 region file.
 
     \b
     Examples:
       newcomb convert catalog.dat -o catalog.fits
       newcomb convert sources.csv --from fk4 --epoch B1979.9 --to fk5
+      newcomb convert old.reg --image old.fits --to fk5 -o new.reg
       newcomb convert stars.txt --ra alpha --dec delta --from B1900 --sexagesimal
     """
     from newcomb.tables.files import run

@@ -2,7 +2,6 @@
 
 import re
 
-from newcomb.advice import option
 from newcomb.errors import InputError, Notice
 
 _SAVE = "Save the table as CSV, and convert that."
@@ -21,14 +20,16 @@ _BY_START = {
     rb'\s*(?:\[\s*)?\{\s*"': ("JSON", _SAVE),
     b".{257}ustar": ("a tar archive", "Unpack it first."),
 }
-_REGION = "(?:circle|ellipse|box|polygon|point|annulus|line|vector|text)"
+_SHAPE = "(?:circle|ellipse|box|polygon|point|annulus|line|vector|text|[eb]?panda)"
+REGION_FILE = (
+    r"(?im)^# Region file format|^(?:(?:fk[45]|icrs|galactic|ecliptic|[bj]\d{4}|image|physical|wcs)"
+    rf"[;\s]+)(?:(?:#|global ).*\s+)*(?:# )?[+-]?{_SHAPE}[ (]"
+)
 # Their positions are bound up with sizes, dates or keywords, which a table would leave behind.
 _BY_LINES = {
-    rf"(?im)^# Region file format|^(?:(?:fk[45]|icrs|galactic|[bj]\d{{4}}|image|physical)[;\s]+)"
-    rf"(?:#.*\s+)*[+-]?{_REGION}[ (]": (
+    REGION_FILE: (
         "a DS9 region file",
-        "DS9 converts it itself: load it, and save it in fk5 or icrs. Or save it as X Y, which "
-        f"is a list of the centres, and convert that with {option('source')}.",
+        "Only newcomb convert takes that, and writes another region file.",
     ),
     r"(?im)^[^!#\n]*\bsource\s*=\s*['\"][^\n]*(?:\n[^\n/]*){0,8}?\bra\s*=\s*[0-9]": (
         "a source catalogue of SCHED",
@@ -49,7 +50,7 @@ _XEPHEM = (
 
 def _refusal(name: str, kind: str, remedy: str) -> InputError:
     return InputError(
-        f"{name} is {kind}, which newcomb does not read.", remedy, code="foreign-format"
+        f"{name} is {kind}, which newcomb does not read as a table.", remedy, code="foreign-format"
     )
 
 

@@ -5,14 +5,16 @@ from typing import IO, Any, Unpack
 
 from newcomb.advice import option
 from newcomb.core.frames import Frame
-from newcomb.detect.opening import opened
+from newcomb.detect.opening import refuse_if_forked, table_in
 from newcomb.errors import InputError, warn
 from newcomb.formats.registry import FORMATS, output_format
+from newcomb.formats.source_file import open_source
 from newcomb.safe_output import PathLike, claimed
 from newcomb.tables.conversion_step import plan_conversion
 from newcomb.tables.folders import convert_folder
 from newcomb.tables.keywords import ConvertFileKeywords
 from newcomb.tables.options import Options
+from newcomb.tables.region_files import convert_region_file, is_region_file
 from newcomb.tables.report import Report
 from newcomb.tables.writing import Progress, write
 
@@ -24,7 +26,7 @@ def convert_file(
     source: Frame | str | None = None,
     **options: Unpack[ConvertFileKeywords],
 ) -> Report:
-    """Convert a catalogue, or a folder of Parquet files, and return the command's report.
+    """Convert a catalogue, a folder of Parquet files or a DS9 region file, and return the report.
 
     The keywords are the command's options, with underscores, and the keys of a plan. `plan` takes
     a `Plan`, or the name of its file. `-` is standard input or output, and the input may be an
@@ -52,8 +54,18 @@ def run(
         )
     inputs = [path] if isinstance(path, str | os.PathLike) else []
     with claimed([output], options.output.overwrite, [*inputs, *options.plan_files]):
-        keeps_metadata = FORMATS[output_format(output, options.output.format)].keeps_metadata
-        with opened(path, options.plan) as table:
+        refuse_if_forked()
+        with open_source(path) as file:
+            if is_region_file(file):
+                return convert_region_file(file, output, to, options)
+            if options.conversion.image:
+                raise InputError(
+                    f"{option('image')} is for a DS9 region file.",
+                    f"For a table, give the date with {option('epoch')}.",
+                    code="options-conflict",
+                )
+            keeps_metadata = FORMATS[output_format(output, options.output.format)].keeps_metadata
+            table = table_in(file, options.plan)
             job = plan_conversion(
                 table.info, table.sample, table.layout, to, options, keeps_metadata=keeps_metadata
             )

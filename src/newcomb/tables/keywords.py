@@ -118,6 +118,7 @@ class ConvertTableKeywords(ColumnKeywords, PlanKeywords, RunKeywords, total=Fals
 
 
 class ConvertFileKeywords(ConvertTableKeywords, FileKeywords, total=False):
+    image: PathLike | None
     format: str | None
     for_spreadsheet: bool | None
     overwrite: bool | None
