@@ -23,6 +23,8 @@ _LEAST_EVIDENCE, _PLAIN_EVIDENCE_A_ROW, _TIMES_THE_CONTROL = 10.0, 1.0, 3.0
 # than that counts only if the matches are few and sharp, with the second figure for each.
 _VAGUE_EVIDENCE_A_ROW, _SHARP_EVIDENCE = 0.02, 3.0
 _MOST_TAKEN = 0.98
+_HOPELESS = 0.02
+_MISSED = 2e-4  # of the counterparts, by the search's being cut short
 
 
 class Identified(NamedTuple):
@@ -114,8 +116,9 @@ class Matcher:
         """In each tier. Farther ones were next to never the counterpart in the sample."""
         tiers = len(self.finder.tiers)
         chance = self.fit.chance[:, : tiers * CANDIDATES].reshape(-1, tiers, CANDIDATES)
+        chance = np.where(chance > _HOPELESS, chance, 0)
         from_rank = np.cumsum(chance.sum(axis=(0, 1))[::-1])[::-1]
-        return max(2, int(np.count_nonzero(from_rank > 1e-4 * from_rank[0])))
+        return max(2, int(np.count_nonzero(from_rank > _MISSED * from_rank[0])))
 
     def _taken(self) -> Array:
         """Near each star of the sample, the share of the reference stars that are counterparts.

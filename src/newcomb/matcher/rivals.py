@@ -20,18 +20,24 @@ def probabilities(odds: Array, index: Indices) -> Array:
     """`odds` are those of each candidate against there being no counterpart."""
     total = odds @ np.ones((odds.shape[1], 1))
     odds = odds / np.maximum(total / _MOST_ODDS, 1)
-    found = odds / (1 + np.minimum(total, _MOST_ODDS))
     star = index + 1  # a missing candidate has no odds, and claims nothing
-    matters = odds > _NEGLIGIBLE
-    claims = np.bincount(star[matters], minlength=star.max() + 1)
-    rows = np.flatnonzero((matters & (claims[star] > 1)).any(axis=1))
+    claim = odds / (1 + _of_others(odds))
+    claims = np.bincount(star.ravel(), claim.ravel())
+    found = _normalised(odds / (1 + np.maximum(claims[star] - claim, 0)))
+    # For most stars that first step changes nothing, and they need no other.
+    rows = np.unique(np.nonzero(abs(found - _normalised(odds)) > _NEGLIGIBLE)[0])
     if len(rows):
         best = rows[:, None], np.argsort(-odds[rows], axis=1)[:, :_KEPT]
-        found[rows] = 0
+        claim[rows] = found[rows] = 0
+        of_the_rest = np.bincount(star.ravel(), claim.ravel())[star[best]]
         _, compact = np.unique(star[best], return_inverse=True)
-        found[best] = _contested(odds[best], compact.reshape(len(rows), -1))
+        found[best] = _contested(odds[best] / (1 + of_the_rest), compact.reshape(len(rows), -1))
     taken = np.bincount(star.ravel(), found.ravel())
     return np.asarray(found / np.maximum(taken, 1)[star])
+
+
+def _normalised(odds: Array) -> Array:
+    return np.asarray(odds / (1 + odds @ np.ones((odds.shape[1], 1))))
 
 
 def _contested(odds: Array, star: Indices) -> Array:
