@@ -149,6 +149,14 @@ def test_an_event_list_has_its_own_date_and_goes_to_galactic(run):
     )
 
 
+@pytest.mark.parametrize("frame", FRAMES)
+@pytest.mark.parametrize("target", ["icrs", "galactic"])
+def test_a_plain_map_gets_no_notice(frame, target):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        convert_header(header(frame, "CAR", 30.0, 0.0), target)
+    assert codes(caught) <= {"already-converted"}
+
+
 def test_a_frame_for_other_axes_gets_a_notice():
     with pytest.warns(newcomb.NewcombWarning) as caught:
         convert_header(header("fk4", "TAN", 1.0, 2.0), source="galactic")

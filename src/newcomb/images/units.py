@@ -74,7 +74,7 @@ def convert_headers(headers: Sequence[Any], request: HeaderRequest, name: str) -
             placed = _convert_bare(results, places, request, relatives)
         if not any(placed):
             raise error
-    if request.source_kind not in kinds and not request.in_archive:
+    if request.source and request.source_kind not in kinds and not request.in_archive:
         text = f"It has no {request.source_kind} axes, so {option('source')} is not used for them."
         results[0].notices.append(Notice("from-not-used", text))
     turns = [result.turn for result in results if result.turn]
