@@ -85,7 +85,7 @@ def claimed(
             with suppress(OSError, ValueError, TypeError):
                 refuse_if_output(os.stat(source))
         if existing and not overwrite:
-            raise _exists(existing[0])
+            raise exists_already(existing[0])
         yield
     finally:
         _claims.reset(token)
@@ -112,7 +112,7 @@ def refuse_if_output(source: os.stat_result) -> None:
             )
 
 
-def _exists(name: str) -> OutputError:
+def exists_already(name: str) -> OutputError:
     return OutputError(
         f"{name} exists already.",
         f"Pass {option('overwrite')} to replace it, or choose another name.",
@@ -154,6 +154,15 @@ def _new_file(path: Path) -> Iterator[IO[bytes]]:
     finally:
         if links >= 0:
             os.close(links)
+
+
+def _took_free_name(file: Path, name: Path) -> bool:
+    """In one step, so that of two runs only one can. Not every file system has links."""
+    try:
+        os.link(file, name)
+    except OSError:
+        return False
+    return True
 
 
 def _gzipped(file: IO[bytes]) -> Any:
@@ -200,9 +209,11 @@ def safe_output(path: PathLike | None, overwrite: bool) -> Iterator[IO[bytes]]:
                 if target.exists():  # not even a power cut may cost the file that is replaced
                     file.flush()
                     os.fsync(file.fileno())
+            if not overwrite and _took_free_name(temporary, target):
+                return
             if target.exists():
                 if not overwrite:
-                    raise _exists(name)
+                    raise exists_already(name)
                 shutil.copymode(target, temporary)
             os.replace(temporary, target)
         finally:

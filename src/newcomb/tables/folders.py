@@ -4,7 +4,7 @@ import os
 import re
 import shutil
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -19,7 +19,14 @@ from newcomb.formats.options import WriteOptions
 from newcomb.formats.registry import FORMATS, output_format
 from newcomb.plan.model import Plan
 from newcomb.read.opening import PartOfTable
-from newcomb.safe_output import PathLike, claimed, is_standard, temporary_name, write_faults
+from newcomb.safe_output import (
+    PathLike,
+    claimed,
+    exists_already,
+    is_standard,
+    temporary_name,
+    write_faults,
+)
 from newcomb.tables.conversion_step import plan_conversion
 from newcomb.tables.dask_frames import refuse_keys_of_order
 from newcomb.tables.job import Job, Outcome
@@ -46,15 +53,32 @@ def _in_hats(folder: Path, files: list[Path]) -> list[Path]:
     return [path for path in files if any(p.startswith("Norder=") for p in path.parts)] or files
 
 
+def _files_in(folder: Path, above: tuple[Path, ...]) -> Iterator[Path]:
+    """Links are followed. Whatever could hold rows is given, or named in an error."""
+
+    def unreadable(path: Path, cause: str) -> InputError:
+        words = f"{printable(str(path))} cannot be read: {cause}."
+        return InputError(words, "Mend it, or move it out of the folder.", code="cannot-read")
+
+    if folder.resolve() in above:
+        raise unreadable(folder, "it is a link to a folder that holds it")
+    try:
+        for path in sorted(folder.iterdir()):
+            if path.name.startswith((".", "_")):
+                continue
+            if not path.exists():
+                raise unreadable(path, "it is a link that leads nowhere")
+            if path.is_dir():
+                yield from _files_in(path, (*above, folder.resolve()))
+            elif path.suffix.lower() in FORMATS["parquet"].suffixes:
+                yield path
+    except OSError as error:
+        raise unreadable(Path(error.filename or folder), error.strerror or "") from error
+
+
 def parquet_files(folder: Path) -> list[Path]:
     """In natural order, so that part.10 follows part.9; without hidden and summary files."""
-    files = [
-        path
-        for path in folder.rglob("*")
-        if path.suffix.lower() in FORMATS["parquet"].suffixes
-        and path.is_file()
-        and not any(part.startswith((".", "_")) for part in path.relative_to(folder).parts)
-    ]
+    files = list(_files_in(folder, ()))
     files = _in_hats(folder, files) if is_hats(folder) else files
     if not files:
         raise InputError(
@@ -140,7 +164,7 @@ def convert_folder(
         )
         job = job.with_marks(table.again)
     if output is not None and to_folder:
-        return job.report(_to_folder(job, folder, parts, Path(output), options.plan, progress))
+        return job.report(_to_folder(job, folder, parts, Path(output), options, progress))
     if options.run.scheduler:
         raise InputError(
             f"{option('scheduler')} needs a folder as the output.",
@@ -198,13 +222,19 @@ def _to_folder(
     source: Path,
     files: dict[Path, PartOfTable],
     output: Path,
-    plan: Plan,
+    options: Options,
     progress: Progress | None,
 ) -> Outcome:
     name, target = printable(str(output)), Path(os.path.realpath(output))
     if target.is_relative_to(source.resolve()) or source.resolve().is_relative_to(target):
         raise OutputError(
             f"{name} and the input lie one within the other.",
+            "Choose a folder elsewhere.",
+            code="output-is-input",
+        )
+    for file in (file for file in files if file.resolve().is_relative_to(target)):
+        raise OutputError(
+            f"{printable(str(file))} is an input, and a link into {name}.",
             "Choose a folder elsewhere.",
             code="output-is-input",
         )
@@ -220,7 +250,7 @@ def _to_folder(
             "Choose another name.",
             code="output-not-replaced",
         )
-    staging = temporary_name(target)
+    staging, plan = temporary_name(target), options.plan
     tasks = [
         partial(_convert_one, job, file.absolute(), part, staging / file.relative_to(source), plan)
         for file, part in files.items()
@@ -238,10 +268,25 @@ def _to_folder(
                     "Use a folder that all of them share.",
                     code="cannot-write",
                 )
-            _swap(staging, target)
+            if options.output.overwrite:
+                _swap(staging, target)
+            else:
+                _put(staging, target, name)
     finally:
         shutil.rmtree(staging, ignore_errors=True)
     return sum(outcomes, Outcome())
+
+
+def _put(new: Path, target: Path, name: str) -> None:
+    """Another run may have taken the name meanwhile."""
+    with suppress(OSError):
+        target.rmdir()  # only if it is empty
+    try:
+        new.rename(target)
+    except OSError:
+        if target.exists():
+            raise exists_already(name) from None
+        raise
 
 
 def _swap(new: Path, target: Path) -> None:
