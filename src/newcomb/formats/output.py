@@ -136,7 +136,9 @@ class Output:
         A column of text becomes numbers only if every cell in the file is one.
         """
         spool = self.resources.enter_context(tempfile.TemporaryFile(dir=self.scratch))  # noqa: SIM115
-        typing = Typing(self.numbered, self.decimal_marks)
+        typing = Typing(
+            self.numbered, self.decimal_marks, self.meanings.name if self.meanings else None
+        )
         sizes, rows, schema = [], 0, dict[str, pl.DataType]()
         for data in (batch.data for batch in self.batches):
             typing.see(data)

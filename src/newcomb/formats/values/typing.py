@@ -1,5 +1,6 @@
 """Give each column of text the narrowest type that keeps all that it says."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -20,6 +21,7 @@ _LOST = {
     (False, False): r"^[+-]?(?:0[0-9]|[0-9]{16}|[iI])",
     (False, True): r"^[+-]?[0-9]{16,}$",
 }  # by whether it is an integer, and whether the file declares the type
+_NAMES = r"(?i)(?:.*[ _])?id|.*name|identifier|designation|object|source|star|target"
 _TRUTH = dict.fromkeys(("true", "t", "1"), True) | dict.fromkeys(("false", "f", "0"), False)
 # Columns are joined end to end up to this length, since each call to Polars has its price.
 _JOINED_CELLS = 100_000
@@ -50,6 +52,11 @@ def _possible_types(declared: str) -> tuple[Any, ...]:
     return (dtype,) if dtype else ()
 
 
+def _names_objects(column: Column, identifier: str | None) -> bool:
+    is_named = column.ucd.startswith("meta.id") or re.fullmatch(_NAMES, column.name.strip())
+    return column.text_type == "infer" and bool(is_named or column.name == identifier)
+
+
 def _is_plain(text: pl.Series) -> bool:
     return text.cast(pl.Float64, strict=False).count() == text.count()
 
@@ -67,7 +74,10 @@ def _fails(dtype: Any, text: pl.Series, declared: bool, plain: bool) -> Mask:
 class Typing:
     """It sees every batch, and can then cast each."""
 
-    def __init__(self, columns: Mapping[str, Column], decimal_marks: str) -> None:
+    def __init__(
+        self, columns: Mapping[str, Column], decimal_marks: str, identifier: str | None = None
+    ) -> None:
+        self._names = {key for key, c in columns.items() if _names_objects(c, identifier)}
         kinds = {kind: _possible_types(kind) for kind in {c.text_type for c in columns.values()}}
         self._possible = {key: kinds[c.text_type] for key, c in columns.items()}
         self._declared = {key for key, c in columns.items() if c.text_type != "infer"}
@@ -92,6 +102,11 @@ class Typing:
         return text.str.replace(",", ".", literal=True) if self._commas else text
 
     def see(self, data: pl.DataFrame) -> None:
+        for key in self._names:  # 1.1 and 1.10 are two stars
+            text = data.get_column(key).str.strip_chars().replace("", None)
+            self._possible[key] = tuple(
+                t for t in self._possible[key] if cast(text, t).cast(pl.String).equals(text)
+            )
         for keys, text in self._groups(data) if data.height else ():
             possible, declared = self._possible[keys[0]], keys[0] in self._declared
             text = text if (plain := _is_plain(text)) else self._respelled(text, keys[0])
