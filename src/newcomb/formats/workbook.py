@@ -7,7 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -16,14 +16,11 @@ from newcomb.errors import InputError, Notice, quoted, require
 from newcomb.formats.model import choose_table
 from newcomb.formats.source_file import SourceFile, check_whole
 from newcomb.formats.text.grid import Grid
+from newcomb.formats.workbook_xml import mended
 from newcomb.plan.layout import Layout
 
 # A spreadsheet takes 45:30:40 for so many hours. A date is a far longer time since its zero.
 _LONGEST_ANGLE_MS = 361 * 3_600_000
-_ODS_TIME = (
-    rb'(<table:table-cell [^>]*?)office:time-value="(-?)P(?:([0-9]+)D)?T(?:([0-9]+)H)?'
-    rb'(?:([0-9]+)M)?(?:([0-9]+(?:\.[0-9]*)?)S)?"([^>]*>)'
-)
 # The notice's code, where to look, what for, and what it means.
 _HIDDEN = (
     (
@@ -71,13 +68,18 @@ def _opened(file: SourceFile) -> Iterator[tuple[Any, list[Notice]]]:
         ) from error
 
 
-def first_rows(file: SourceFile) -> dict[str, pl.DataFrame]:
-    """Of each sheet, as text."""
+class Sheet(NamedTuple):
+    top: pl.DataFrame  # its first rows, as text
+    is_hidden: bool
+
+
+def sheets(file: SourceFile) -> dict[str, Sheet]:
     with _opened(file) as (book, _):
-        return {
-            name: pl.DataFrame(book.load_sheet(name, header_row=None, n_rows=30, dtypes="string"))
-            for name in book.sheet_names
-        }
+        each = (
+            book.load_sheet(n, header_row=None, n_rows=30, dtypes="string")
+            for n in book.sheet_names
+        )
+        return {s.name: Sheet(pl.DataFrame(s), s.visible != "visible") for s in each}
 
 
 def grid_of(file: SourceFile, layout: Layout) -> Grid:
@@ -115,23 +117,9 @@ def _checked(data: bytes, file: SourceFile, notices: list[Notice]) -> bytes:
         for code, folder, pattern, words in _HIDDEN:
             if any(re.search(pattern, archive.read(n)) for n in names if n.startswith(folder)):
                 notices.append(Notice(code, f"{file.name} {words}."))
-        if "content.xml" not in names:
-            return data
-        with zipfile.ZipFile(mended := io.BytesIO(), "w") as copy:
-            for name in names:
-                copy.writestr(name, re.sub(_ODS_TIME, _time_as_text, archive.read(name)))
-        return mended.getvalue()
+        return mended(archive, file.name) or data
     except (zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError) as error:
         raise file.damaged(f"a zip archive or a workbook: {error}") from error
-
-
-def _time_as_text(cell: re.Match[bytes]) -> bytes:
-    """fastexcel drops an OpenDocument time that is negative, or of a day or more."""
-    sign, *parts = (part.decode() for part in cell.groups(b"0")[1:6])
-    hours = int(parts[0]) * 24 + int(parts[1])
-    seconds = f"{float(parts[3]):09.6f}".rstrip("0").rstrip(".")
-    text = f'office:string-value="{sign}{hours:02}:{int(parts[2]):02}:{seconds}"'
-    return (cell[1] + text.encode() + cell[7]).replace(b'value-type="time"', b'value-type="string"')
 
 
 def _cells(book: Any, sheet: str, kind: str) -> pl.DataFrame:
@@ -159,9 +147,8 @@ def _as_typed(text: pl.Series, numbers: pl.Series, times: pl.Series) -> pl.Serie
         .then(angle)
         .when(size.is_not_null())
         .then(cell.str.strip_suffix(" 00:00:00"))
-        # A spreadsheet shows fifteen digits; what is beyond them is the error of its sums.
-        .when((rounded - number).abs() > 1e-15 * number.abs())
-        .then(number.round_sig_figs(15).cast(pl.String))
+        .when(rounded != number)
+        .then(number.cast(pl.String))
         .otherwise(cell)
         .alias(text.name)
     ).to_series()

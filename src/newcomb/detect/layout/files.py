@@ -1,11 +1,13 @@
 """Which format a file is in, and which of its tables is meant."""
 
+import re
+
 from newcomb.advice import fix
 from newcomb.detect.found import Found
 from newcomb.detect.layout.conventions import find_comment_mark
 from newcomb.detect.layout.text_keys import find_text_layout
 from newcomb.detect.layout.wishes import Wishes
-from newcomb.errors import InputError, Notice
+from newcomb.errors import InputError, Notice, quoted
 from newcomb.formats import foreign, workbook
 from newcomb.formats.registry import marked_layout, text_of
 from newcomb.formats.source_file import SourceFile
@@ -112,19 +114,41 @@ def _why_no_readme(text: TextFile, found: Found) -> str:
 
 
 def _choose_sheet(file: SourceFile, found: Found) -> None:
-    """The only one with a position, or with anything."""
+    """The only one with a position, or with anything. Those that can be seen come first."""
     if found.keys.get("table"):
         return
-    filled = {name: top for name, top in workbook.first_rows(file).items() if top.width}
-    placed = [
-        name
-        for name, top in filled.items()
-        if any(names_a_position([cell or "" for cell in row]) for row in top.iter_rows())
-    ]
+    filled = {name: sheet for name, sheet in workbook.sheets(file).items() if sheet.top.width}
+    if seen := {name: sheet for name, sheet in filled.items() if not sheet.is_hidden}:
+        hidden = [name for name in filled if name not in seen and _names_a_position(filled[name])]
+        if len(hidden) == 1 and not any(map(_may_hold_a_position, seen.values())):
+            found.notices.append(_hidden_sheet(hidden[0], seen))
+        else:
+            filled = seen
+    placed = [name for name, sheet in filled.items() if _names_a_position(sheet)]
     if len(placed) == 1:
         found.decide("table", placed[0], "the only sheet with a position")
     elif len(filled) == 1:
         found.decide("table", next(iter(filled)), "the only sheet that is not empty")
+
+
+def _names_a_position(sheet: workbook.Sheet) -> bool:
+    return any(names_a_position([cell or "" for cell in row]) for row in sheet.top.iter_rows())
+
+
+def _may_hold_a_position(sheet: workbook.Sheet) -> bool:
+    numbers = (
+        sum(bool(re.match(r"[+-]?[0-9]", cell or "")) for cell in row)
+        for row in sheet.top.iter_rows()
+    )
+    return _names_a_position(sheet) or max(numbers, default=0) >= 2
+
+
+def _hidden_sheet(name: str, seen: dict[str, workbook.Sheet]) -> Notice:
+    return Notice(
+        "hidden-sheet",
+        f"The sheet {quoted(name)} is hidden, but is read, since no other holds a position. If "
+        f"that is right, pass {fix(table=name)}; if not, {fix(table=next(iter(seen)))}.",
+    )
 
 
 def _choose_tabular(file: SourceFile, found: Found) -> None:
