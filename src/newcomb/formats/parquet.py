@@ -30,6 +30,11 @@ from newcomb.plan.layout import Layout
 _VOTABLE_KEY = "IVOA.VOTable-Parquet.content"
 _ASTROPY_KEY = "table_meta_yaml"
 _REWRITTEN = ("IVOA.VOTable-Parquet", _ASTROPY_KEY, "table::len::", "ARROW:schema")
+# Their readers prefer these to the file's own schema, and would not see the new columns.
+_SCHEMAS = (
+    "org.apache.spark.sql.parquet.row.metadata", "parquet.avro.schema", "avro.schema",
+    "iceberg.schema",
+)  # fmt: skip
 
 
 def read(file: SourceFile, _layout: Layout) -> Source:
@@ -151,7 +156,7 @@ def write(stream: IO[bytes], output: Output) -> None:
                     widths[name] = max(widths.get(name, 1), longest)
                 elif cells.null_count and cells.type in (pa.int64(), pa.uint64()):
                     gaps.add(name)
-        meta = _for_pandas(schema, gaps) | output.input.parquet | _metadata(output, data, widths)
+        meta = _for_pandas(schema, gaps) | _carried(output) | _metadata(output, data, widths)
         # Stored last, when the widths and the notices are known.
         stored = base64.b64encode(schema.with_metadata(meta).serialize())
         writer.add_key_value_metadata(meta | {"ARROW:schema": stored})
@@ -160,6 +165,14 @@ def write(stream: IO[bytes], output: Output) -> None:
             writer.is_open = False  # or it would write its footer as it is collected
         raise
     writer.close()
+
+
+def _carried(output: Output) -> dict[str, Any]:
+    own = output.input.parquet
+    for key in own.keys() & set(_SCHEMAS):
+        text = f"{quoted(key)} describes only the old columns, and is left out."
+        output.notices.append(Remark("metadata-dropped", text))
+    return {key: value for key, value in own.items() if key not in _SCHEMAS}
 
 
 def _for_pandas(schema: Any, gaps: set[str]) -> dict[str, Any]:

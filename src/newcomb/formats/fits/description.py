@@ -8,6 +8,7 @@ from typing import Any
 
 from astropy.io.fits import VerifyError
 
+from newcomb.core.frames import Frame
 from newcomb.errors import InputError, Notice
 from newcomb.formats.fits.blocks import Unit, value
 from newcomb.formats.metadata import astropy_header
@@ -32,7 +33,10 @@ STRUCTURE = (
     r"NC(?:FRM|EQX|ESC|ESH))[0-9]+"
 )
 # Those of one column that pass through (FITS Standard 4.0, section 7.3.2 and Table 22).
-OF_A_COLUMN = r"(TDISP|T[DL]M(?:IN|AX)|TC(?:TYP|UNI|RVL|DLT|RPX|ROT|NA|RD|SY)|TRPOS|TRDIR)([0-9]+)"
+OF_A_COLUMN = (
+    r"(TDISP|T[DL]M(?:IN|AX)|TC(?:TYP|UNI|RVL|DLT|RPX|ROT|NA|RD|SY)|TRPOS|TRDIR"
+    r"|[1-9](?:CTYP|CUNI|CRVL|CDLT|CRPX|CROT)|[1-9]{2}(?:PC|CD)|LONP|LATP|WCAX|WCSN)([0-9]+)"
+)
 _OF_AN_IMAGE = r"(?:C(?:TYPE|UNIT|RVAL|RPIX|DELT|ROTA)|CD|PC|PV)[0-9_]+[A-Z]?|WCSAXES"
 _TIME_SCALES = r"TAI|TT|TDT|ET|IAT|UT1|UTC|GMT|GPS|TCG|TCB|TDB|TIME"
 
@@ -114,12 +118,17 @@ def _with_own_cards(
     if any(f"{key}{n}" in header for key in ("TSCAL", "TZERO")):
         cards.pop("TDISP", None)
     axis = str(cards.get("TCTYP", ""))
-    # Pixels rely on the table's frame, which will be that of the new columns.
-    if (own or re.match("RA--|DEC-", axis)) and (frame := joined(own, table).frame()):
-        pixels = "TCDLT" in cards or "TCRVL" in cards
-        cards |= {"RADE": frame.system.upper()} if pixels else {}
-        cards |= {"EQUI": frame.equinox.year} if pixels and frame.equinox else {}
-        column = column if pixels else replace(column, frame=frame)
+    kinds = [str(word) for key, word in cards.items() if key.endswith("CTYP")]
+    # Pixels, and the images in cells, rely on the table's frame. That will be the new columns'.
+    pixels = any(key.endswith(("CDLT", "CRVL")) for key in cards)
+    if own or any(re.match("RA--|DEC-|ELON|ELAT", kind) for kind in kinds):
+        frame = joined(own, table).frame()
+        if pixels:
+            frame = frame or Frame("icrs")  # as the standard has it
+            cards |= {"RADE": frame.system.upper()}
+            cards |= {"EQUI": frame.equinox.year} if frame.equinox else {}
+        elif frame:
+            column = replace(column, frame=frame)
     stems = {"MJDA": "MJD", "DAVG": "", "MJDOB": "MJD", "DOBS": ""}  # FITS Standard 4.0, Table 22
     dates = (
         date_of(kind, str(value(header, f"{stem}{n}", "")))

@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from newcomb.core.frames import SYSTEMS, Frame
-from newcomb.errors import InputError, Notice, quoted
+from newcomb.core.frames import FK5_FROM_YEAR, SYSTEMS, Frame
+from newcomb.errors import InputError, Notice, Remark, quoted
 from newcomb.formats.metadata.keywords import (
     DATE_KEYWORDS,
     EPOCH_KEYWORDS,
@@ -28,7 +28,7 @@ _SYSTEMS = {
     "eq_fk4": "fk4", "fk4": "fk4", "eq_fk5": "fk5", "fk5": "fk5", "icrs": "icrs",
     "galactic": "galactic", "supergalactic": "supergalactic", "super_galactic": "supergalactic",
     "galactic_i": "galactic-lund", "ecl_fk4": "ecliptic", "ecl_fk5": "ecliptic",
-    "ecliptic": "ecliptic",
+    "ecliptic": "ecliptic", "barycentric": "icrs", "galactic_ii": "galactic",
 }  # fmt: skip
 _ORIGINS = {"MJD-origin": MJD_ZERO_JD, "JD-origin": 0.0}
 
@@ -83,19 +83,29 @@ def add_to(info: TableInfo, document: Document, index: int) -> None:
     if index >= len(document.tables):
         return
     more = describe(document, document.tables[index], "")
-    if len(more.columns) == len(info.columns):
-        info.columns = [
-            replace(
-                new, name=old.name, text_type=old.text_type, native={**new.native, **old.native}
-            )
-            for old, new in zip(info.columns, more.columns, strict=True)
-        ]
-        info.frame, info.epoch, info.epoch_source = more.frame, more.epoch, more.epoch_source
-        info.epoch_is_loose = more.epoch_is_loose
-        info.about.name = more.about.name or info.about.name
-        info.about.keywords |= more.about.keywords
-        info.about.comments += more.about.comments
-        info.about.history += more.about.history
+    described = {column.name: column for column in more.columns}
+    names = [column.name for column in info.columns]
+    # The fields go by their order, unless their names show that the columns have changed since.
+    moved = any(old in described and old != new for old, new in zip(names, described, strict=False))
+    if len(names) == len(described) and not moved:
+        described = dict(zip(names, more.columns, strict=True))
+    elif described.keys() != set(names):
+        text = (
+            f"The VOTable within {info.name} does not have the columns of the file. It is used "
+            "only for those of the same name."
+        )
+        info.notices.append(Remark("metadata-stale", text))
+    info.columns = [
+        replace(new, name=old.name, text_type=old.text_type, native={**new.native, **old.native})
+        for old in info.columns
+        for new in [described.get(old.name, old)]
+    ]
+    info.frame, info.epoch, info.epoch_source = more.frame, more.epoch, more.epoch_source
+    info.epoch_is_loose = more.epoch_is_loose
+    info.about.name = more.about.name or info.about.name
+    info.about.keywords |= more.about.keywords
+    info.about.comments += more.about.comments
+    info.about.history += more.about.history
 
 
 def _role(param: Element) -> str:
@@ -191,6 +201,8 @@ class _Scope:
         word, name = coosys.get("system").lower(), coosys.get("ID")
         equinox = coosys.get("equinox") or (stated[0].get("value").strip() if stated else "")
         system = _SYSTEMS.get(word or ("fk4" if equinox.startswith("B") else "fk5"))
+        if word == "equatorial" and (year := year_of(equinox)):  # any, and as a rule before FK4
+            system = "fk4" if year.year < FK5_FROM_YEAR and equinox[0] != "J" else "fk5"
         # COOSYS has no word for FK4 without E-terms, or for Lund's pole. newcomb says it in the ID.
         if name.startswith("galactic-lund"):
             system = "galactic-lund"

@@ -13,6 +13,7 @@ from newcomb.formats.source_file import SourceFile, check_whole
 from newcomb.formats.text.lines import count, sniff_encoding
 
 _DATA = re.compile(rb"<(?:[\w.-]+:)?(TABLEDATA|STREAM)(?:\s[^<>]*)?>")
+_HIDDEN = re.compile(rb"(?s)<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z)|<\?.*?(?:\?>|\Z)")
 _LONGEST_TAG = 4096
 _MOST_ELEMENTS = 100 * MAX_COLUMNS
 
@@ -120,9 +121,11 @@ class Document:
         for block in blocks:
             rest += block
             while True:
-                found = _closing(rest, data.tag) if data else _opening(rest)
+                plain = _without_comments(rest) if data else rest
+                found = _closing(plain, data.tag) if data else _opening(rest)
                 # A tag may lie across the end of the block.
-                taken = max(len(rest) - _LONGEST_TAG, 0) if found < 0 else found
+                taken = _before_last_tag(rest, plain) if found < 0 else found
+                check_whole(len(rest) - taken, self.name, "a comment")
                 if data:
                     self._skipped_lines += count(rest[:taken], "\n")
                     data.span = data.span[0], place + taken
@@ -161,6 +164,19 @@ class Document:
     def _end(self, _tag: str) -> None:
         element = self._open.pop()
         element.text = "" if element.children else "".join(self._text)
+
+
+def _without_comments(xml: bytes) -> bytes:
+    """With zeros in place of comments and CDATA, in which a tag is only text."""
+    if b"<!" not in xml and b"<?" not in xml:
+        return xml
+    return _HIDDEN.sub(lambda found: bytes(len(found[0])), xml)
+
+
+def _before_last_tag(xml: bytes, plain: bytes) -> int:
+    """Or before the comment in which that place lies."""
+    place = max(len(xml) - _LONGEST_TAG, 0)
+    return place if plain is xml else len(plain[:place].rstrip(b"\0"))
 
 
 def _opening(xml: bytes) -> int:
