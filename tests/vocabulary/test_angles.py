@@ -323,7 +323,7 @@ def test_any_text_is_a_readme_or_an_error(pieces):
     ],
 )
 def test_units_of_motion(text, mas_yr, of_time):
-    assert parse_unit(text, "rate") == (pytest.approx(mas_yr), of_time)
+    assert parse_unit(text, "rate") == (pytest.approx(mas_yr), of_time, False)
 
 
 @pytest.mark.parametrize("text", ["arcsec/cyr", "mas", "km/s", "/yr", "0mas/yr"])

@@ -72,6 +72,8 @@ class CellReader:
         self.reject(bad, values, number, "is not a number")
         if number.is_scaled:
             values = _scaled(values, number)
+        if number.is_logarithm:
+            values = 10.0 ** np.minimum(values, 100)
         if number.sign:
             values = self._signed(values, number.sign, number.columns)
         if number.factor != 1:

@@ -178,16 +178,19 @@ class _Plan:
         unit = self._unit(quantity)
         # Seconds of time are an amount of RA itself, and not of a great circle.
         lacks_cosdec = quantity == "pm_ra" and not self.keys.get("pm_ra_cosdec", not unit.of_time)
-        return replace(self._number(name, unit.factor), needs_cosdec=lacks_cosdec)
+        number = self._number(name, unit.factor)
+        return replace(number, needs_cosdec=lacks_cosdec, is_logarithm=unit.is_logarithm)
 
     def _errors(self, numbers: Mapping[str, Number]) -> dict[str, Number]:
         named = {
             q: name for name, own in self.columns.items() for q in as_list(own.get("error_of"))
         }
+        # The error of a logarithm is in no unit of the value.
+        plain = [quantity for quantity, number in numbers.items() if not number.is_logarithm]
         return {
             quantity: self._error(quantity, named[quantity], numbers.get(quantity))
             for quantity in QUANTITIES
-            if quantity in named and quantity in ("ra", "dec", *numbers)
+            if quantity in named and quantity in ("ra", "dec", *plain)
         }
 
     def _error(self, quantity: str, name: str, value: Number | None) -> Number:

@@ -24,6 +24,7 @@ class Number:
     decimal_marks: str = "."
     thousands: str = ""  # the mark between them
     needs_cosdec: bool = False
+    is_logarithm: bool = False
     sign: str | None = None  # the column of its signs
     optional: bool = False  # a cell that cannot be read is unknown, and does not stop the run
 

@@ -26,27 +26,34 @@ class Unit(NamedTuple):
 
     factor: float
     of_time: bool = False
+    is_logarithm: bool = False  # to the base 10, of an amount of that
 
 
 _ANGLES = {
     r"(?:arc ?)?deg(?:ree)?s?|degs|d|°": Unit(MAS_PER_DEG),
     r"rad(?:ian)?s?": Unit(MAS_PER_DEG * 180 / math.pi),
-    r"mrad": Unit(MAS_PER_DEG * 0.18 / math.pi),
     r"arc ?m(?:in(?:ute)?s?)?|amin|['′]": Unit(60_000.0),
     r"arc ?s(?:ec(?:ond)?s?)?|asec|as|[\"″]|''": Unit(1000.0),
-    r"darcsec": Unit(100.0),
-    r"carcsec": Unit(10.0),
-    r"mas|marcsec|milliarcsec(?:ond)?s?": Unit(1.0),
-    r"[uµμ]as|uarcsec|microarcsec(?:ond)?s?": Unit(1e-3),
+    r"mas|milliarcsec(?:ond)?s?": Unit(1.0),
+    r"[uµμ]as|microarcsec(?:ond)?s?": Unit(1e-3),
     r"h|hrs?|hours?|hourangle": Unit(15 * MAS_PER_DEG, True),
     r"min(?:ute)?s?": Unit(900_000.0, True),
     r"dmin": Unit(90_000.0, True),
-    r"darcmin": Unit(6000.0),
     r"s|sec(?:ond)?s?": Unit(15_000.0, True),
     r"ds|deci-?sec(?:ond)?s?": Unit(1500.0, True),
     r"cs": Unit(150.0, True),
     r"ms|msec": Unit(15.0, True),
     r"[uµμ]s": Unit(0.015, True),
+}
+# The SI prefixes that an angle can have, on the names that the CDS and the IVOA give it.
+_PREFIXES = {"d": 0.1, "c": 0.01, "m": 1e-3, "[uµμ]": 1e-6, "n": 1e-9}
+_BASES = {
+    "deg": MAS_PER_DEG, "rad": MAS_PER_DEG * 180 / math.pi, "arcmin": 60_000.0, "arcsec": 1000.0,
+}  # fmt: skip
+_ANGLES |= {
+    prefix + name: Unit(share * mas)
+    for prefix, share in _PREFIXES.items()
+    for name, mas in _BASES.items()
 }
 _PERIODS = {
     r"yrs?|years?|y|a|annum": 1.0,
@@ -55,7 +62,7 @@ _PERIODS = {
 }
 # To the CDS "cyr" is a centiyear. Under a fraction bar people mean a century, so it is refused.
 _SPANS = {**_PERIODS, r"cyr|ca": 0.01, r"dyr": 0.1, r"d|days?": 1 / 365.25}
-_SPEEDS = {"km": 1.0, "m": 1e-3}
+_SPEEDS = {"km": 1.0, "hm": 0.1, "dam": 0.01, "m": 1e-3, "dm": 1e-4, "cm": 1e-5}
 _SCALE = re.compile(
     r"(?:(?P<plain>[0-9]*\.?[0-9]+(?:e[+-]?[0-9]+)?)x?)??"
     r"(?:10(?:\*\*|\^|(?=[+-]))\(?(?P<power>[+-]?[0-9]{1,2})\)?)?[ .*]?(?P<rest>[^0-9.*^+-].*)"
@@ -88,6 +95,9 @@ def _look_up(table: dict[str, float] | dict[str, Unit], word: str) -> Unit | Non
 @lru_cache(maxsize=1024)
 def parse_unit(text: str, kind: Kind) -> Unit | None:
     """The unit, or None if the text is not a unit of that kind."""
+    if logarithm := re.fullmatch(r"(?:log|log10|dex)\((.+)\)", text.strip()):
+        inner = parse_unit(logarithm[1], kind)
+        return inner._replace(is_logarithm=True) if inner else None
     match = _SCALE.fullmatch(_clean(text)) if len(text) < 60 else None
     if not match:
         return None
@@ -110,7 +120,9 @@ def part_unit(text: str) -> float | None:
     Only here is "m" a minute, and not a metre.
     """
     unit = parse_unit(re.sub(r"(?<![a-z])m$", "min", _clean(text)), "angle")
-    return unit.factor / (15_000 if unit.of_time else 1000) if unit else None
+    if unit is None or unit.is_logarithm:
+        return None
+    return unit.factor / (15_000 if unit.of_time else 1000)
 
 
 def period_in_words(description: str) -> str:
@@ -176,7 +188,7 @@ def parse_angle_unit(text: str, axis: Axis, *, certain: bool = False) -> AngleUn
         hours = axis == "ra" and not word.lstrip("+±-").startswith("d")
         return AngleUnit("sexagesimal", 15.0 if hours else 1.0, certain)
     unit = parse_unit(word, "angle")
-    if unit is None or (unit.of_time and axis == "dec"):
+    if unit is None or unit.is_logarithm or (unit.of_time and axis == "dec"):
         return None
     return AngleUnit("decimal", unit.factor / MAS_PER_DEG, certain)
 

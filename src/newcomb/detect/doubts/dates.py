@@ -15,7 +15,7 @@ from newcomb.vocabulary.dates import Dates
 from newcomb.vocabulary.phrases import epoch_mentions
 from newcomb.vocabulary.roles import ROLE
 from newcomb.vocabulary.spellings import says
-from newcomb.vocabulary.units import parse_unit
+from newcomb.vocabulary.units import Unit, parse_unit
 
 
 def _repeats_the_equinox(search: Search, column: Candidate) -> bool:
@@ -74,7 +74,7 @@ def _may_be_epoch(search: Search, column: Candidate) -> bool:
     seen = search.columns.sample.glimpse(column.label)
     if sum(bool(re.match(r"[12][0-9]{3}(?![0-9])", cell)) for cell in seen) * 2 < len(seen):
         return False
-    in_years = parse_unit(column.unit, "span") == (1.0, False)
+    in_years = parse_unit(column.unit, "span") == Unit(1.0)
     years = (
         search.columns.numbers(column)
         if in_years or not (column.unit or column.column.description)

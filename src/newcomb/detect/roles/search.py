@@ -146,6 +146,9 @@ def unit_text(search: Search, quantity: str, column: Candidate) -> str:
     given = getattr(search.options, f"{quantity}_unit", None)
     if quantity.startswith("pm"):
         given = given or search.options.pm_unit
+    by_cds = re.match("fixed width, described|MRT|VOTable", search.columns.info.format)
+    if not given and by_cds and (inner := re.fullmatch(r"\[(.+)\]", column.column.unit)):
+        return f"log({inner[1]})"  # Standards for Astronomical Catalogues, section 3.2
     period = period_in_words(column.column.description)
     if not given and quantity.startswith("pm") and period and parse_unit(column.unit, "angle"):
         return f"{column.unit}/{period}"  # "arcsec" over "annual proper motion"

@@ -23,7 +23,8 @@ _FIELD = re.compile(
 )
 # Before the words: a star for a note, a range, ? for nullable with its marker, and the order.
 _MARKS = re.compile(
-    r"\*?(?:[\[\]][^\[\]]*[\[\]])?(?:\?(?:=(?P<null>\S*))?|!)?(?:[+-]=?(?=\s|$))?\s*"
+    r"\*?(?:[\[\]][^\[\]]*[\[\]])?(?:\?(?:=(?P<null>-+|\S*?)(?=(?:[+-]=?)?(?:\s|$)))?|!)?"
+    r"(?:[+-]=?(?=\s|$))?\s*"
 )
 _NOTE = re.compile(r"(?m)^Note (\(G?[0-9]+\)|on [^:\n]*):(.*(?:\n[ \t]+.*)*)")
 
