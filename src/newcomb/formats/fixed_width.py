@@ -15,6 +15,8 @@ from newcomb.theory.constants import Mask
 from newcomb.vocabulary.cells import byte_rows, flags
 
 _DIGITS = b"0123456789"
+_EXPONENT = r"(?:[EeDd][+-]?|[+-])[0-9]+"
+_NO_POINT = rf"^[+-]?[0-9]+(?:{_EXPONENT})?$"
 FORTRAN_TYPES = {"A": "str", "I": "int64", "F": "float64", "E": "float64", "D": "float64"}
 
 
@@ -65,7 +67,7 @@ def _bare_numbers(lines: Lines, field: Field) -> pl.Series:
     """Its cells that are numbers without a point, other than the marker for none."""
     cells = lines.text.filter(~lines.holds(field, b".")).str.slice(field.start, field.width)
     cells = cells.str.strip_chars()
-    return cells.filter(cells.str.contains("^[+-]?[0-9]+$") & cells.ne_missing(field.null))
+    return cells.filter(cells.str.contains(_NO_POINT) & cells.ne_missing(field.null))
 
 
 def without_points(batches: Iterable[pl.Series], fields: Sequence[Field]) -> dict[str, int]:
@@ -148,7 +150,10 @@ def _cell(field: Field) -> pl.Expr:
     if numeric and marker is not None:
         missing |= (cell.cast(pl.Float64, strict=False) == marker).fill_null(False)
     if field.decimals:
-        cell = with_point(cell, field.decimals, field.least_implied)
+        parts = cell.str.extract_groups(rf"^([+-]?[0-9]+)({_EXPONENT})$")
+        raised = with_point(parts.struct[0], field.decimals) + parts.struct[1]
+        raised = pl.when(cell.str.len_bytes() >= field.least_implied).then(raised)
+        cell = pl.coalesce(raised, with_point(cell, field.decimals, field.least_implied))
         if marker is not None:
             missing |= (cell.cast(pl.Float64, strict=False) == marker).fill_null(False)
     return pl.when(~missing).then(cell).alias(field.column.name)

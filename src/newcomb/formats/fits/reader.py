@@ -106,7 +106,7 @@ def _fields(unit: Unit, info: TableInfo) -> list[Field]:
             raise ValueError(f"TFORM{n}")
         start, null = header[f"TBCOL{n}"] - 1, value(header, f"TNULL{n}")
         column = replace(column, text_type=FORTRAN_TYPES[form[1]])
-        decimals = int(form[3] or 0) if form[1] == "F" else 0
+        decimals = int(form[3] or 0) if form[1] in "FED" else 0
         fields.append(
             Field(
                 column,
@@ -128,6 +128,12 @@ def _ascii(
     def decode(raw: Any, rows: range) -> pl.DataFrame:
         lines = _as_lines(raw)
         data = cut(lines, points.fields(Lines(lines, fields)))
+        # Fortran leaves out the letter of an exponent, as in 1.5-102.
+        data = data.with_columns(
+            data.get_column(f.column.name).str.replace(r"^([+-]?[0-9.]+)([+-][0-9]+)$", "${1}E$2")
+            for f in fields
+            if f.column.text_type == "float64"
+        )
         for name, (scale, zero) in scaled.items():
             numbers = data[name].str.replace("[dD]", "e").cast(pl.Float64, strict=False)
             if len(bad := (numbers.is_null() & data[name].is_not_null()).arg_true()):
@@ -156,7 +162,7 @@ def _shape(header: Any, n: int, code: str, repeat: int) -> tuple[int, ...]:
 def _binary(file: SourceFile, unit: Unit, info: TableInfo) -> tuple[list[Column], Decoder]:
     header, offset, layout, columns = unit.header, 0, [], info.columns
     for n in range(1, len(columns) + 1):
-        form = re.match(r"\s*([0-9]*)([LXBAIJKEDCMPQ])([LBAIJKEDCM]?)", header[f"TFORM{n}"])
+        form = re.match(r"\s*([0-9]*)([LXBAIJKEDCMPQ])([LXBAIJKEDCM]?)", header[f"TFORM{n}"])
         if not form or (form[2] in "PQ" and not form[3]):
             raise ValueError(f"TFORM{n} = {quoted(header[f'TFORM{n}'])}")
         repeat, code = int(form[1] or 1), form[2]
@@ -249,8 +255,9 @@ def _from_heap(
         cells[:, 0].astype(np.int64) * (2 if code in "CM" else 1),
         cells[:, 1].astype(np.int64),
     )
+    bits, counts = counts, (counts + 7) // 8 if code == "X" else counts
     if (
-        (counts < 0)
+        (bits < 0)
         | (starts < 0)
         | (counts > len(heap))
         | (starts > len(heap) - counts * dtype.itemsize)
@@ -265,5 +272,9 @@ def _from_heap(
         return pl.Series(
             [piece.decode("latin-1").rstrip("\0 ") or None for piece in pieces], dtype=pl.String
         )
+    if code == "X":
+        each = (np.unpackbits(np.frombuffer(piece, np.uint8)) for piece in pieces)
+        own = [values[:n] for values, n in zip(each, bits.tolist(), strict=True)]
+        return ragged(pl.Series(np.concatenate([np.empty(0), *own]) > 0), bits)
     flat = _values(np.frombuffer(b"".join(pieces), dtype), code, null, scaling)
     return ragged(flat, counts)

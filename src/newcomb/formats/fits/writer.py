@@ -1,6 +1,7 @@
 """A FITS binary table, written a batch at a time."""
 
 import math
+import re
 from dataclasses import dataclass, field, replace
 from typing import IO, Any
 
@@ -174,11 +175,13 @@ def _plans(table: Settled, output: Output) -> list[_Plan]:
         plan.heap_place, heap_size = heap_size, heap_size + plan.values * plan.item.itemsize
     columns = list(zip(output.names, table.schema.values(), plans, strict=True))
     output.notices += type_notices("FITS", {name: (old, p.dtype) for name, old, p in columns})
-    if changed := [quoted(name) for name, _, plan in columns if plan.escape]:
+    if changed := [
+        quoted(name) for name, _, plan in columns if plan.escape or re.search(cards.NOT_ASCII, name)
+    ]:
         output.notices.append(
             Remark(
                 "text-escaped",
-                f"FITS holds only ASCII, so the text in {', '.join(changed)} has backslash "
+                f"FITS holds only ASCII, so the text or name of {', '.join(changed)} has backslash "
                 "escapes. newcomb reads them back as they were.",
             )
         )
