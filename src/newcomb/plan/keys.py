@@ -207,7 +207,7 @@ FRAME_KEYS: dict[str, Kind] = {
     "frame_column": _COLUMNS,
     "sections": _truth,
     "row_system": _or_none(
-        _one_of("fk4-no-e", "ecliptic", "galactic", "galactic-lund", "supergalactic")
+        _one_of("fk4-no-e", "fk5", "ecliptic", "galactic", "galactic-lund", "supergalactic")
     ),
     "overrule": _or_none(_frame),
     "main_frame": _frame,

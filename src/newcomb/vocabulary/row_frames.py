@@ -25,10 +25,10 @@ class NoFrame(Enum):
 
 # Of JCMT, Arecibo and GILDAS. GA, EC, B and J have other meanings, so alone they prove little.
 _CODES = {
-    "rb": "b1950", "rj": "j2000", "b": "b1950", "j": "j2000", "icrf": "icrs",
+    "rb": "b1950", "rj": "j2000", "b": "b1950", "j": "j2000", "icrf": "icrs", "jmean": "fk5",
     "ga": "galactic", "gal": "galactic", "ec": "ecliptic", "ecl": "ecliptic",
 }  # fmt: skip
-_EQUATORIAL = ("eq", "equ", "equatorial", "radec", "jmean", "mean", "celestial")
+_EQUATORIAL = ("eq", "equ", "equatorial", "radec", "mean", "celestial")
 # At Keck, GBT, IRAM and JCMT. A year of zero is the equinox of date to many telescopes.
 APPARENT = r"app|apparent|gappt|da|rd|ho|az|azel|altaz|hadec|encoder|date|jnow|0(?:\.0*)?"
 _SYSTEM = "|".join([*sorted(SYSTEMS, key=len, reverse=True), *_CODES])
@@ -146,6 +146,8 @@ def frame_in_settings(settings: Mapping[str, str]) -> str:
     frame, equinox = frame_of_row(system), settings.get("equinox", "")
     if "coordmode" in keys and system == settings["coordmode"] and re.search("[0-9]{4}", system):
         return f"equatorial {system}"  # GBT's equinox is for JMEAN alone
+    if system.lower() == "jmean":
+        return f"fk5 {equinox}".strip()
     if re.search("[0-9]{4}", system):
         return equinox if keys[-1] == "equinox" else system
     later = frame_of_row(equinox)

@@ -14,6 +14,7 @@ _CHECKS = (
     position.unused_signs,
     position.sense_from_prose,
     motions.unused_motions,
+    motions.jcmt_motions,
     motions.unused_signs,
     motions.vague_angle,
     motions.unturned_angles,

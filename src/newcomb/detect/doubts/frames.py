@@ -8,7 +8,12 @@ import numpy as np
 from newcomb.advice import fix
 from newcomb.core.frames import Frame, in_full, is_equatorial
 from newcomb.detect.roles.evidence import Candidate
-from newcomb.detect.roles.frame_columns import frames_in, mixed_frames, one_customary_epoch
+from newcomb.detect.roles.frame_columns import (
+    frames_in,
+    is_fixed_by_mode,
+    mixed_frames,
+    one_customary_epoch,
+)
 from newcomb.detect.roles.frames import NOTE
 from newcomb.detect.roles.search import Search, labels
 from newcomb.errors import Notice, quoted
@@ -30,6 +35,7 @@ def frames_of_rows(search: Search, unused: list[Candidate]) -> Iterator[Notice]:
         search.pair.appended_suffix
         or search.options.denies("frame_column")
         or reading.rows.columns
+        or is_fixed_by_mode(columns)
         or (not reading.frame.equinox and not is_equatorial(reading.frame))
     ):
         return

@@ -192,3 +192,24 @@ def vague_angle(search: Search, _unused: list[Candidate]) -> Iterator[Notice]:
                 columns=[angle.label],
             )
         )
+
+
+def jcmt_motions(search: Search, _unused: list[Candidate]) -> Iterator[Notice]:
+    """Its pointing catalogue has PM1 and PM2 after the velocity's frame and definition."""
+    if search.reading.has_motion or search.options.denies("pm_ra", "pm_dec"):
+        return
+    more = search.columns.get("more")
+    number = r"[+-]?\s*[0-9]*\.[0-9]+"
+    pattern = rf"\s(?:RADIO|OPTI\w*|REDS\w*|RELA\w*)\s+{number}\s+{number}"
+    if (
+        more
+        and more.label not in search.ignored
+        and search.columns.cells(more).str.contains(pattern).any()
+    ):
+        yield Notice(
+            "motion-not-used",
+            f"{quoted(more.label)} holds the proper motions of a JCMT catalogue, which are not "
+            "used. To use them, give their bytes in a plan; to go without, pass "
+            f"{fix(pm_ra=False, pm_dec=False)}.",
+            columns=[more.label],
+        )

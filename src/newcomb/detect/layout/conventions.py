@@ -102,7 +102,9 @@ def find_comment_mark(head: list[str], found: Found) -> None:
 
 def in_hours(settings: Mapping[str, str], sample: list[str]) -> bool:
     """GBT and GILDAS count RA in hours even where it is a decimal number."""
-    return "head" in settings or any(re.search(r"(?i)\sEQ\s+[12][0-9]{3}", row) for row in sample)
+    if "head" in settings or "coordmode" in settings:
+        return True
+    return any(re.search(r"(?i)\sEQ\s+[12][0-9]{3}", row) for row in sample)
 
 
 def decimal_marks(sample: list[str], delimiter: str, names: list[str]) -> str:

@@ -50,6 +50,7 @@ def find_text_layout(text: TextFile, wishes: Wishes, found: Found) -> None:
     part = part_of(text, layout)
     if not _is_enough(found.keys, layout):
         _detect(text, part, wishes, found)
+        _name_as_at_gbt(part, wishes, found)
     elif layout.layout == "fixed" or layout.spans("words"):
         if "count" not in found.keys:
             _choose_count(part, layout, found)
@@ -65,13 +66,37 @@ def find_text_layout(text: TextFile, wishes: Wishes, found: Found) -> None:
     if isinstance(rows, SourceList):
         _find_fields(text, rows, part, header, wishes, found)
     settings = dict(filter(None, map(setting, part.lines[: header.start])))
-    if isinstance(rows, Spaced) and not isinstance(rows, Fixed) and in_hours(settings, sample):
+    if layout.header:  # a line of names is not GBT's own, so its rule may not hold
+        settings.pop("coordmode", None)
+    hours = in_hours(settings, sample) or (
+        isinstance(rows, SourceList) and _as_at_lick(rows, sample)
+    )
+    if isinstance(rows, Spaced) and not isinstance(rows, Fixed) and hours:
         for name, under in zip(rows.names, header.units, strict=False):
             if name.lower() == "ra" and not under:
                 found.keys.setdefault(column_key(name, "unit"), "h")
     if "decimal" not in found.keys:
         delimiter = rows.delimiter if isinstance(rows, Separated) else " "
         found.decide("decimal", decimal_marks(sample, delimiter, list(rows.names)))
+
+
+def _name_as_at_gbt(part: Part, wishes: Wishes, found: Found) -> None:
+    """With no head=, its catalogues have these columns."""
+    settings = dict(filter(None, map(setting, part.lines[:100])))
+    is_told = "names" in wishes.keys or wishes.position_names
+    if "coordmode" in settings and "head" not in settings and not is_told:
+        names = found.keys.get("names") or []
+        if len(names) >= 3 and names[1:3] == ["col2", "col3"]:
+            usual = ["name", "ra", "dec", "velocity"][: len(names)]
+            found.decide("names", [*usual, *names[4:]], "GBT's, for want of a head")
+
+
+def _as_at_lick(rows: SourceList, sample: list[str]) -> bool:
+    """In its starlists a point may end the hours, and then the Dec beside them has its parts."""
+    cells = rows.groups(pl.Series(sample, dtype=pl.String))
+    ra = cells["ra"].cast(pl.Float64, strict=False)
+    beside = ra.is_not_null() & cells["dec"].str.contains(r"[0-9]\s+[0-9]")
+    return bool(rows.most_rows_framed and beside.any() and not (ra >= 24).any())
 
 
 def _is_enough(keys: Flat, layout: Layout) -> bool:

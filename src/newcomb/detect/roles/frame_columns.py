@@ -6,7 +6,13 @@ from newcomb.core.frames import Frame
 from newcomb.detect.roles.coordinates import Pair
 from newcomb.detect.roles.evidence import Candidate, Candidates
 from newcomb.vocabulary.phrases import frame_in_cell, frame_in_remarks
-from newcomb.vocabulary.row_frames import NoFrame, frame_of_row, is_likely_frame, is_unmistakable
+from newcomb.vocabulary.row_frames import (
+    NoFrame,
+    frame_of_row,
+    is_likely_frame,
+    is_unmistakable,
+    setting,
+)
 from newcomb.vocabulary.spellings import says
 
 _MOST_VALUES = 50
@@ -24,11 +30,25 @@ def frame_columns(pair: Pair, columns: Candidates) -> tuple[Candidate, ...]:
     found += [c for c in others if _is_shown_by_values(pair, columns, c, alone=not found)]
     beside = (columns.beside(c, step) for c in found[:1] for step in (-1, 1))
     found += [c for c in beside if c and c not in found and _holds_systems(columns, c)]
+    if is_fixed_by_mode(columns):
+        found = [c for c in found if c.label.lower() != "equinox"]
     if pair.stated.equinox or pair.stated.system == "icrs":
         found = [c for c in found if _is_deferred_to(pair, c)]
     years = [bool(re.search("[0-9]{4}", " ".join(_values(columns, c)[0]))) for c in found]
     second = (c for c, year in zip(found, years, strict=True) if year != years[0])
     return (*found[:1], *list(second)[:1])
+
+
+def coordinate_mode(columns: Candidates) -> str:
+    """That of a GBT catalogue, unless a column gives each row its own."""
+    above = (line for _, line in columns.info.comments[:100])
+    modes = [found[1] for found in map(setting, above) if found and found[0] == "coordmode"]
+    return modes[0].upper() if len(modes) == 1 and not columns.get("coordmode") else ""
+
+
+def is_fixed_by_mode(columns: Candidates) -> bool:
+    """At the GBT, a column of equinoxes counts only under JMEAN."""
+    return bool(re.fullmatch("[BJ][0-9]+", coordinate_mode(columns)))
 
 
 def _values(columns: Candidates, column: Candidate) -> tuple[list[str], list[int]]:

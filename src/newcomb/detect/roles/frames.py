@@ -9,7 +9,7 @@ from newcomb.core.frames import Frame, generation, is_equatorial
 from newcomb.detect.roles.axes import is_vague
 from newcomb.detect.roles.coordinates import Pair
 from newcomb.detect.roles.evidence import Candidate, Candidates
-from newcomb.detect.roles.frame_columns import frame_columns
+from newcomb.detect.roles.frame_columns import coordinate_mode, frame_columns
 from newcomb.detect.roles.search import labels, listed
 from newcomb.errors import InputError
 from newcomb.plan.authority import Authority, Statement, dissent, ranked
@@ -121,6 +121,8 @@ def row_rule(pair: Pair, columns: Candidates) -> RowFrames:
     """As far as the file itself gives it."""
     system = (pair.otherwise if pair.frame_columns else pair.stated).system
     special = system == "fk4-no-e" or (system and columns.systems)
+    if pair.frame_columns and coordinate_mode(columns) == "JMEAN":
+        system, special = "fk5", True
     return RowFrames(
         tuple(labels(pair.frame_columns)),
         columns.keys.get("sections", pair.by_sections),
