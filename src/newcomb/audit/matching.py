@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from newcomb.core import sphere
 from newcomb.core.stars import Stars, altered, epoch_or_default, has_motion
+from newcomb.core.threads import joined_blocks
 from newcomb.detect.witnesses.residuals import brought
 from newcomb.errors import InputError, printable
 from newcomb.theory.constants import RAD_PER_ARCSEC, Array
@@ -62,6 +63,17 @@ def radius_of(given: Any) -> float | None:
     )
 
 
+def _at_most_twice(points: Array) -> NDArray[np.intp]:
+    """Two at one place are as ambiguous as more, and a tree cannot part a heap of them."""
+    places = points @ [1, np.pi, np.e]
+    order = np.argsort(places)
+    is_third = np.zeros(len(points), bool)
+    is_third[order[2:]] = (places[order[2:]] == places[order[:-2]]) & (
+        points[order[2:], 0] == points[order[:-2], 0]
+    )
+    return np.flatnonzero(~is_third)
+
+
 def by_position(old: Stars, new: Stars, radius_arcsec: float, method: Method) -> Matches:
     """Pairs in which each star is the other's only neighbour within the radius."""
     from scipy.spatial import KDTree
@@ -86,8 +98,12 @@ def by_position(old: Stars, new: Stars, radius_arcsec: float, method: Method) ->
     chord = 2 * np.sin(radius_arcsec * RAD_PER_ARCSEC / 2)
 
     def neighbours(of: Array, among: Array) -> Any:
-        tree = KDTree(among, balanced_tree=False, compact_nodes=False)
-        return tree.query(of, k=2, distance_upper_bound=chord)[1]
+        kept = _at_most_twice(among)
+        tree = KDTree(among[kept], balanced_tree=False, compact_nodes=False)
+        [found] = joined_blocks(
+            lambda block: [tree.query(of[block], k=2, distance_upper_bound=chord)[1]], len(of)
+        )
+        return np.append(kept, len(among))[found]
 
     near = neighbours(old_points, new_points)
     found = near[:, 0] < len(new_points)
