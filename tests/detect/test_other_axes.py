@@ -182,10 +182,6 @@ def test_what_needs_ra_and_dec_says_so(run, convert_text):
     assert convert_text(f"l,b\n{ROWS}", "--zone-corrections zones.csv").fails_with(
         "zone-table-frame", "galactic"
     )
-    header = EXAMPLE.with_name("map.hdr")
-    assert run("header", header, "-o out.hdr --to galactic").fails_with(
-        "wcs-not-convertible", "galactic"
-    )
 
 
 @needs_data

@@ -1,5 +1,6 @@
 """The YAML in which astropy describes a table, at the top of ECSV and inside Parquet."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -11,9 +12,10 @@ from newcomb.core.frames import SYSTEMS, Frame
 from newcomb.errors import InputError
 from newcomb.formats.metadata.keywords import time_of, year_of
 from newcomb.formats.metadata.plain_yaml import as_yaml, from_yaml
-from newcomb.formats.model import About, Column, Keyword
+from newcomb.formats.model import About, Column, Keyword, check_width
 from newcomb.theory.constants import MJD_ZERO_JD, UNIX_ZERO_JD
 from newcomb.theory.epochs import Epoch
+from newcomb.vocabulary.names import parse_name
 from newcomb.vocabulary.phrases import frame_in_keywords
 
 _SYSTEMS = {"fk4": "fk4", "fk4noeterms": "fk4-no-e", "fk5": "fk5", "icrs": "icrs"}
@@ -36,6 +38,9 @@ class Described(NamedTuple):
 
 
 def load(text: str, name: str) -> dict[str, Any]:
+    # YAML is slow to read, so the columns are counted first.
+    entries = re.search(r"(?ms)^datatype:(.*?)(?:^\w|\Z)", text)
+    check_width(len(re.findall(r"\bname:", entries[1])) // 2 if entries else 0, name)
     try:
         header = mapping(from_yaml(text))
         if not header["datatype"] or not all(_text(entry["name"]) for entry in header["datatype"]):
@@ -46,6 +51,7 @@ def load(text: str, name: str) -> dict[str, Any]:
             "Fetch or write the file again.",
             code="damaged",
         ) from error
+    check_width(len(header["datatype"]), name)
     return header
 
 
@@ -85,6 +91,7 @@ def describe(header: Mapping[str, Any]) -> Described:
             column_of(name, unit, words, entry.get("meta")), native={"astropy": native}
         )
     about, masks = about_of(mapping(header.get("meta"))), {}
+    has_plain = any(parse_name(name).quantity == "ra" for name in columns if about.objects)
     for path, parts in _parts(about.objects):
         data, mask = (_name(parts.get(key)) for key in ("data", "mask"))
         if data in columns and mask in columns:
@@ -98,11 +105,21 @@ def describe(header: Mapping[str, Any]) -> Described:
             frame, epoch = Frame(system, equinox), time_of(parts.get("obstime"))
             if epoch == equinox:  # astropy's default, not a date of observation
                 epoch = None
-            for key in [key for key in columns if key.startswith(f"{path}.")]:
-                columns[key] = replace(columns[key], frame=frame, epoch=epoch)
-                if key.removeprefix(f"{path}.") in _WITHOUT_COS and not columns[key].description:
-                    columns[key] = replace(columns[key], description="Proper motion, without cos")
+            columns |= _as_coordinates(path, columns, frame, epoch, is_only=not has_plain)
     return Described(columns, about, masks)
+
+
+def _as_coordinates(
+    path: str, columns: dict[str, Column], frame: Frame, epoch: Epoch | None, *, is_only: bool
+) -> dict[str, Column]:
+    """If the table has no other position, the name of the object does not matter."""
+    found = {}
+    for key in (key for key in columns if key.startswith(f"{path}.")):
+        part, column = key.removeprefix(f"{path}."), replace(columns[key], frame=frame, epoch=epoch)
+        if part in _WITHOUT_COS and not column.description:
+            column = replace(column, description="Proper motion, without cos")
+        found[key] = replace(column, alias=part) if is_only else column
+    return found
 
 
 def _parts(objects: Any, above: str = "", depth: int = 3) -> Iterator[tuple[str, dict[Any, Any]]]:

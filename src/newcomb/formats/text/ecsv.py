@@ -22,6 +22,7 @@ from newcomb.formats.values.portable import as_flat_text, is_textual, numpy_name
 from newcomb.formats.values.typing import cast, dtype_of
 from newcomb.plan.layout import Layout
 
+_UNSAFE_BREAK = r"(?:\r\n|[\r\n])\s*(?:(#)|[\r\n](#?))"
 _ARRAY = r"(\w+)\[((?:[1-9][0-9]{0,5},?){1,5}|null)\]"
 
 
@@ -135,14 +136,14 @@ def kind_of(column: Column, dtype: Any) -> dict[str, str]:
 def write(stream: IO[bytes], output: Output) -> None:
     table = output.settled()
     columns = output.spelled("generic")
-    if wrapped := [quoted(c.name) for c in columns if re.search("[\r\n]", c.name)]:
-        output.notices.append(
-            Remark(
-                "name-changed",
-                f"astropy takes no line break in a name, so {wrapped[0]} has a space.",
-            )
+    plain = [re.sub("[\r\n]+", " ", c.name).strip() for c in columns]
+    if odd := [quoted(c.name) for c, name in zip(columns, plain, strict=True) if c.name != name]:
+        text = (
+            "astropy takes no line break in a name, and no space at its ends. Those of "
+            f"{', '.join(odd[:10])} are changed."
         )
-        names = unique_names([re.sub("[\r\n]+", " ", c.name) for c in columns], [])
+        output.notices.append(Remark("name-changed", text))
+        names = unique_names(plain, [])
         columns = [replace(c, name=name) for c, name in zip(columns, names, strict=True)]
     schema = list(zip(columns, table.schema.values(), strict=True))
     types = [kind_of(column, dtype) for column, dtype in schema]
@@ -158,4 +159,16 @@ def write(stream: IO[bytes], output: Output) -> None:
     write_names(stream, [column.name for column in columns], ",")
     for data in table.batches():
         words = pl.col(pl.Boolean).cast(pl.String).str.to_titlecase()
-        write_rows(stream, as_flat_text(data.with_columns(words)), ",")
+        write_rows(stream, _on_safe_lines(as_flat_text(data.with_columns(words)), output), ",")
+
+
+def _on_safe_lines(data: pl.DataFrame, output: Output) -> pl.DataFrame:
+    """astropy drops a line that is blank or starts with #, even within a cell."""
+    for column, cells in zip(output.columns, data, strict=True):
+        if cells.dtype == pl.String and cells.str.contains(_UNSAFE_BREAK).any():
+            data = data.with_columns(cells.str.replace_all(_UNSAFE_BREAK, " ${1}${2}"))
+            name = quoted(column.name)
+            text = f"astropy would misread some line breaks in {name}, so they become spaces."
+            if (notice := Remark("cells-changed", text)) not in output.notices:
+                output.notices.append(notice)
+    return data

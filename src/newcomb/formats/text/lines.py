@@ -12,7 +12,13 @@ from numpy.typing import NDArray
 from newcomb.advice import fix, option
 from newcomb.core.frames import Frame
 from newcomb.errors import InputError, Notice, quoted
-from newcomb.formats.limits import BATCH_BYTES, BATCH_CELLS, MAX_HEADER_BYTES, MAX_LINE_BYTES
+from newcomb.formats.limits import (
+    BATCH_BYTES,
+    BATCH_CELLS,
+    MAX_HEADER_BYTES,
+    MAX_IDLE_LINES,
+    MAX_LINE_BYTES,
+)
 from newcomb.formats.model import Column, TableInfo
 from newcomb.formats.source_file import SourceFile, open_source
 from newcomb.formats.text.ledger import Ledger
@@ -27,6 +33,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _LINE_END = re.compile(rb"\r\n?|\n")
+_IDLE = re.compile(rb"[ \t]*[#\n]")
 _NO_COMMENT = re.compile(rb"(?m)^ *[^#!%\\\n ].*")
 _HEAD_ROWS, _LEAST_HEAD_ROWS = 12_000, 10  # the most is for the descriptions of an MRT
 
@@ -197,7 +204,7 @@ class TextFile:
         return self.ends_mid_line and number == self.last_line
 
     def _all_chunks(self) -> Iterator[Chunk]:
-        carry, first = b"", 1
+        carry, first, idle = b"", 1, 0
         decoder = codecs.getincrementaldecoder(self._encoding)() if self._encoding else None
         with self.file.opened() as stream:
             while True:
@@ -219,6 +226,7 @@ class TextFile:
                     raw = self._unmarked_as_utf8(raw, first)
                 chunk = self._with_own_comments(chunk_of(raw, first, self.file.fraction))
                 self._check(chunk, carry)
+                idle = self._idle_lines(chunk, idle)
                 if last:
                     self.last_line = first + chunk.lines - 1
                 if raw:
@@ -278,6 +286,25 @@ class TextFile:
             f"Name its encoding with {option('encoding')}, or save it as UTF-8.",
             code="bad-encoding",
         )
+
+    def _idle_lines(self, chunk: Chunk, before: int) -> int:
+        """How many blank lines and comments end the chunk, with those `before` it."""
+        data = chunk.data
+        starts = (data.rfind(b"\n", 0, at) + 1 for at in range(0, len(data), MAX_IDLE_LINES // 2))
+        if self._containing or not any(_IDLE.match(data, start) for start in starts):
+            return 0
+        codes = np.frombuffer(b"\n" + data.translate(None, b" \t"), np.uint8)
+        firsts = codes[1:][codes[:-1] == 10]
+        rows = np.flatnonzero((firsts != 10) & (firsts != ord("#")))
+        gaps = np.diff(np.r_[-1 - before, rows, len(firsts)]) - 1
+        if gaps.max() > MAX_IDLE_LINES:
+            raise InputError(
+                f"{self.name} has more than the limit of {MAX_IDLE_LINES:,} blank lines and "
+                f"comments in a row, after line {chunk.first - before:,}.",
+                "Remove them.",
+                code="over-limit",
+            )
+        return int(gaps[-1])
 
     def _check(self, chunk: Chunk, carry: bytes) -> None:
         data, start = chunk.data, 0

@@ -105,15 +105,20 @@ class Separated:
         )
         if surplus < 0 or (surplus and not quoted) or (self.padded and b' "' in data):
             return None
+        if self.delimiter == " " and (b"  " in data or b"\n " in data or data.startswith(b" ")):
+            return None
         if any(_may_repeat(header, data) for header in self.header_lines):
             return None
         if any(
             mark in data and re.search(rb"(?:^|\n) *" + mark, data) for mark in (b"#", b"!", b"%")
         ):
             return None
+        # Polars would take these for the start of compressed data, or for a byte order mark.
+        guarded = data.startswith((b"x", b"(", b"\x1f", b"\xef"))
         try:
             frame = pl.read_csv(
-                data,
+                b"-\n" + data if guarded else data,
+                skip_lines=int(guarded),
                 has_header=False,
                 separator=self.delimiter,
                 quote_char='"' if quoted else None,
@@ -130,6 +135,8 @@ class Separated:
         edge = rf'\n"{re.escape(self.delimiter)}'
         if quoted and re.search(rf'"(?<![{edge}]")(?<!^")[^{edge}]'.encode(), data):
             return None
+        if quoted and b'""' in data:
+            frame = frame.select(pl.all().replace("", None))
         numbers = range(chunk.first, chunk.first + chunk.lines)
         return Batch(
             frame, numbers, chunk.fraction, plain_in="" if b'"' in data else self.delimiter
@@ -215,9 +222,8 @@ class Separated:
         if '"' not in line and delimiter != " ":
             return plain, 1, ""
         following = (lines[k] for k in range(index, len(lines)))
-        reader = csv.reader(
-            following, delimiter=delimiter, skipinitialspace=self.padded, strict=True
-        )
+        padded = self.padded or self.exact  # as astropy reads ECSV
+        reader = csv.reader(following, delimiter=delimiter, skipinitialspace=padded, strict=True)
         cells, unclosed = None, False
         try:
             cells = next(reader)

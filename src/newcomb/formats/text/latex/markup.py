@@ -35,6 +35,7 @@ class Tabular(NamedTuple):
     first_data_line: int  # if the table says; else zero
     prose: list[tuple[int, str]]  # headings with their lines; captions and notes with -1
     afterword: str  # what follows the rows, as it is printed
+    is_cut: bool = False  # it has no end
 
 
 def is_latex(lines: list[str]) -> bool:
@@ -54,12 +55,14 @@ def tabulars(lines: list[str]) -> list[Tabular]:
         if start.start() < end:  # within a cell of the last
             continue
         end = text.find(f"\\end{{{start[1]}}}", start.end())
-        end = len(text) if end < 0 else end
+        is_cut, end = end < 0, len(text) if end < 0 else end
         opened = text.rfind(r"\begin{table", 0, start.start())
         inside = opened > text.rfind(r"\end{table", 0, start.start())
         closed = max(text.find(r"\end{table", end), end)
         around = (opened, closed) if inside else (start.start(), end)
-        found.append(_tabular(text, (start.end(), end), around, _glue(start[2])))
+        found.append(
+            _tabular(text, (start.end(), end), around, _glue(start[2]))._replace(is_cut=is_cut)
+        )
     return found or [_tabular(text, (0, len(text)), (0, len(text)), {})]
 
 

@@ -35,10 +35,14 @@ class Table:
     rows: list[Row]
     prose: list[tuple[int, str]]
     afterword: str
+    is_cut: bool
 
 
 def tables_in(file: SourceFile, layout: Layout) -> list[Table]:
-    found = tabulars(all_lines(file, "a file of LaTeX", layout.encoding))
+    lines = all_lines(file, "a file of LaTeX", layout.encoding)
+    rows = re.split(r"\\\\|\\nl|\\cr|\\tabularnewline", "\n".join(lines))
+    check_width(max(row.count("&") for row in rows), file.name)
+    found = tabulars(lines)
     tables = [table for tabular in found if (table := _table(tabular)).rows]
     if not tables:
         raise InputError(
@@ -55,6 +59,13 @@ def grid_of(file: SourceFile, layout: Layout) -> Grid:
     table = choose_table(titled, layout.table, file.name)
     check_width(len(table.rows[0].cells), file.name)
     notices = _footnotes(table, file.name)
+    if table.is_cut:
+        line = table.rows[-1].line + 1
+        text = (
+            f"{file.name} ends within its table, so it may be cut short. Check the last row, on "
+            f"line {line}."
+        )
+        notices.append(Notice("may-be-cut-short", text, lines=LineNumbers.of([line])))
     return Grid(_as_csv(table), "LaTeX", "line", has_cells=True, notices=notices)
 
 
@@ -71,6 +82,7 @@ def _with_continuations(tables: list[Table]) -> list[Table]:
             last.rows += table.rows
             last.prose += table.prose
             last.afterword += table.afterword
+            last.is_cut = table.is_cut
         else:
             joined.append(table)
     return joined
@@ -147,7 +159,7 @@ def _table(tabular: Tabular) -> Table:
             parts = [(lead, list(filter(None, row.cells[a:b]))) for lead, a, b in bounds]
             cells = [" ".join([lead, *own]).strip() if own else "" for lead, own in parts]
             rows[k] = row._replace(cells=cells)
-    return Table(names, rows, tabular.prose, tabular.afterword)
+    return Table(names, rows, tabular.prose, tabular.afterword, tabular.is_cut)
 
 
 def _heading(row: Row, k: int) -> str:
