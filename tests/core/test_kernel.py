@@ -4,12 +4,14 @@ import os
 import subprocess
 import sys
 
+import mpmath
 import numpy as np
 import pytest
 from sky import apart_mas, sky
 from support import raises
 
 import newcomb
+from newcomb.core.kernel import primitives
 from newcomb.core.stars import altered, arrays_of
 
 
@@ -82,3 +84,18 @@ def test_bad_settings(monkeypatch):
     monkeypatch.setitem(sys.modules, "numba", None)
     with raises("missing-extra", newcomb.MissingExtraError, '"fast"'):
         newcomb.configure(kernel="numba")
+
+
+@pytest.mark.parametrize("vectorised", [False, True])
+def test_both_ways_to_the_angles_agree_with_mpmath(vectorised, monkeypatch):
+    monkeypatch.setattr(primitives, "_VECTOR_TANGENT", vectorised)
+    angles = np.append(np.random.default_rng(1).uniform(-720, 720, 300), np.arange(-180, 361, 45))
+    with mpmath.workdps(30):
+        sin, cos = (
+            np.array([float(f(mpmath.mpf(angle) / 180)) for angle in angles])
+            for f in (mpmath.sinpi, mpmath.cospi)
+        )
+    np.testing.assert_allclose(primitives.sin_cos_deg(angles), [sin, cos], rtol=0, atol=2e-15)
+    with np.errstate(divide="ignore"):
+        back = primitives.atan2_deg(sin, cos)
+    assert abs((back - angles + 180) % 360 - 180).max() < 2e-13

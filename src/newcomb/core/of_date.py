@@ -11,7 +11,7 @@ import numpy as np
 from newcomb.core import sphere
 from newcomb.core.almanac import Almanac, almanac
 from newcomb.core.frames import Frame, base_of, is_apparent
-from newcomb.core.kernel.astronomy import angles
+from newcomb.core.kernel.astronomy import angles, direction_of
 from newcomb.core.kernel.primitives import sin_cos_deg
 from newcomb.core.stars import Stars, altered, arrays_of, assemble, epoch_or_default
 from newcomb.core.threads import map_blocks
@@ -74,7 +74,7 @@ def _block(
     else:
         matrix = _to_mean_axes(frame, method, t)
         r = turn(matrix, r)
-    ra_deg, dec_deg, _, _ = angles((r[:, 0], r[:, 1], r[:, 2]))
+    ra_deg, dec_deg = angles(direction_of((r[:, 0], r[:, 1], r[:, 2])))
     new = {"ra_deg": ra_deg, "dec_deg": dec_deg}
     if "pm_dec_mas_yr" in old or "covariance" in old:
         east = turn(matrix, np.stack([-sin_ra, cos_ra, np.zeros(len(t))], axis=-1))

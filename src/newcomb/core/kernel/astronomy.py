@@ -3,17 +3,23 @@
 NumPy runs these functions on blocks of stars and Numba on single numbers, so they keep to
 arithmetic and `primitives`. Vectors are tuples of components. Velocities are in mas a year.
 An argument that is None switches its step off; Numba then compiles the step away.
+
+A star passes three stages: `sines`, then `move_star` or `hold_star`, then `angles`.
 """
 
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from newcomb.core.kernel.primitives import Real, atan2_deg, product, sin_cos_deg, where
+from newcomb.core.kernel.primitives import Real, atan2_deg, atan_deg, product, sin_cos_deg, where
 from newcomb.theory.constants import RAD_PER_MAS
 
 Vector: TypeAlias = tuple[Real, Real, Real]
 Matrix: TypeAlias = tuple[tuple[float, ...], ...]
+# The sine and cosine of RA, then those of Dec.
+Sines: TypeAlias = tuple[Real, Real, Real, Real]
+# x, y, z, and the distance from the axis of z.
+Direction: TypeAlias = tuple[Real, Real, Real, Real]
 
 
 class ETerms(NamedTuple):
@@ -83,18 +89,27 @@ def drifted(v: Vector, r: Vector, e_terms: ETerms | None, factor: Real) -> Vecto
     return plus(plus(v, drift, 1.0), r, -dot(drift, r))
 
 
-def angles(r: Vector) -> tuple[Real, Real, Real, Real]:
-    """RA from 0 up to 360, Dec, and the x and distance from the axis that gave them."""
+def sines(ra_deg: Real, dec_deg: Real) -> Sines:
+    sin_ra, cos_ra = sin_cos_deg(ra_deg)
+    sin_dec, cos_dec = sin_cos_deg(dec_deg)
+    return sin_ra, cos_ra, sin_dec, cos_dec
+
+
+def direction_of(r: Vector) -> Direction:
     # Lost in rounding everywhere but on the axis itself, where it makes RA 0 and the rest finite.
     x = r[0] + 1e-100
-    axial = np.sqrt(x * x + r[1] * r[1])
-    ra_deg = 180 - atan2_deg(r[1], -x)
-    return where(ra_deg == 360, 0.0, ra_deg), atan2_deg(r[2], axial), x, axial
+    return x, r[1], r[2], np.sqrt(x * x + r[1] * r[1])
+
+
+def angles(direction: Direction) -> tuple[Real, Real]:
+    """RA from 0 up to 360, and Dec."""
+    x, y, z, axial = direction
+    ra_deg = 180 - atan2_deg(y, -x)
+    return where(ra_deg == 360, 0.0, ra_deg), atan_deg(z, axial)
 
 
 def move_star(
-    ra_deg: Real,
-    dec_deg: Real,
+    place: Sines,
     parallax_mas: Real,
     pm_ra_mas_yr: Real,
     pm_dec_mas_yr: Real,
@@ -106,11 +121,10 @@ def move_star(
     target: Side,
     source_e_terms: ETerms | None,
     target_e_terms: ETerms | None,
-) -> tuple[Real, Real, Real, Real, Real, Real]:
-    """Convert a star with proper motion. Its first six arguments come back converted."""
+) -> tuple[Direction, Real, Real, Real, Real]:
+    """Convert a star with proper motion. Its first five arguments come back converted."""
     # Position and velocity (Sôma, section 2).
-    sin_ra, cos_ra = sin_cos_deg(ra_deg)
-    sin_dec, cos_dec = sin_cos_deg(dec_deg)
+    sin_ra, cos_ra, sin_dec, cos_dec = place
     radial = source.radial_mas_yr * parallax_mas * velocity_km_s
     in_space = (parallax_mas > 0) & (radial == radial)
     radial = where(in_space, radial, 0.0)
@@ -132,14 +146,14 @@ def move_star(
     nearness = 1 / np.sqrt(dot(r, r))
     r = scaled(r, nearness)
     v = drifted(scaled((vx, vy, vz), nearness), r, target_e_terms, 1.0)
-    new_ra_deg, new_dec_deg, x, cos_dec = angles(r)
+    direction = direction_of(r)
+    x, _, _, cos_dec = direction
     outward = x * v[0] + r[1] * v[1]
     secant = 1 / cos_dec
     new_parallax_mas = where(in_space, parallax_mas * nearness, parallax_mas)
     new_velocity_km_s = (outward + r[2] * v[2]) / (target.radial_mas_yr * new_parallax_mas)
     return (
-        new_ra_deg,
-        new_dec_deg,
+        direction,
         new_parallax_mas,
         (x * v[1] - r[1] * v[0]) * secant,
         cos_dec * v[2] - r[2] * outward * secant,
@@ -156,19 +170,15 @@ def turned(r: Vector, matrices: tuple[Matrix, Matrix, Matrix], date: Real, span:
 
 
 def hold_star(
-    ra_deg: Real,
-    dec_deg: Real,
+    place: Sines,
     date: Real,
     matrices: tuple[Matrix, Matrix, Matrix],
     source: Side,
     source_e_terms: ETerms | None,
     target_e_terms: ETerms | None,
-) -> tuple[Real, Real]:
+) -> Direction:
     """Convert a star that is held still in the newer frame. `matrices` is quadratic in date."""
-    sin_ra, cos_ra = sin_cos_deg(ra_deg)
-    sin_dec, cos_dec = sin_cos_deg(dec_deg)
+    sin_ra, cos_ra, sin_dec, cos_dec = place
     span = lapse(date, source)
     r = without_e_terms((cos_dec * cos_ra, cos_dec * sin_ra, sin_dec), source_e_terms, span)
-    r = with_e_terms(turned(r, matrices, date, span), target_e_terms, span)
-    new_ra_deg, new_dec_deg, _, _ = angles(r)
-    return new_ra_deg, new_dec_deg
+    return direction_of(with_e_terms(turned(r, matrices, date, span), target_e_terms, span))

@@ -1,4 +1,4 @@
-"""The compiled kernel: `astronomy` in one loop that LLVM can vectorise. Needs Numba."""
+"""The compiled kernel: `astronomy` in loops that LLVM can vectorise. Needs Numba."""
 
 import hashlib
 import inspect
@@ -18,6 +18,10 @@ from newcomb.core.kernel import astronomy, primitives
 # Of fast-math only fused multiply-add is allowed: the rest assumes that there is no NaN.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}}
 _INLINE = {**_OPTIONS, "forceinline": True}
+
+# Each stage has a loop of its own over this many stars, which stay in the first cache. One loop
+# for all is a chain of dependent steps too long for the processor to overlap with the next star's.
+_STAGE_ROWS = 256
 
 # Taylor series of sin(x)/x and cos(x) in x², highest power first; good to 1e-16 up to 45°.
 _SIN = tuple((-1) ** k / math.factorial(2 * k + 1) for k in reversed(range(8)))
@@ -94,16 +98,37 @@ def _put(values: Any, i: int, value: float) -> None:
         values[i] = value
 
 
+def _rows(values: Any, start: int) -> Any:
+    """The rows of one stage; a number or None stands for every row."""
+    return values[start : start + _STAGE_ROWS] if isinstance(values, np.ndarray) else values
+
+
+def _first_stage(ra_deg: Any, dec_deg: Any, kept: Any) -> None:
+    for i in range(len(ra_deg)):
+        kept[0, i], kept[1, i], kept[2, i], kept[3, i] = astronomy.sines(ra_deg[i], dec_deg[i])
+
+
+def _last_stage(kept: Any, ra_deg: Any, dec_deg: Any) -> None:
+    for i in range(len(ra_deg)):
+        ra_deg[i], dec_deg[i] = astronomy.angles((kept[0, i], kept[1, i], kept[2, i], kept[3, i]))
+
+
 def _register() -> None:
     versions: dict[Any, Any] = {
         primitives.sin_cos_deg: lambda angle_deg: _sin_cos_deg,
         primitives.atan2_deg: lambda y, x: _atan2_deg,
+        primitives.atan_deg: lambda y, x: _atan2_deg,
         primitives.where: lambda condition, yes, no: _where,
         primitives.product: lambda matrix, vector: _product_3 if len(vector) == 3 else _product_6,
         _at: lambda values, i: (
             (lambda values, i: values[i])
             if isinstance(values, numba.types.Array)
             else (lambda values, i: values)
+        ),
+        _rows: lambda values, start: (
+            (lambda values, start: values[start : start + _STAGE_ROWS])
+            if isinstance(values, numba.types.Array)
+            else (lambda values, start: values)
         ),
     }
     for function, choose in versions.items():
@@ -113,7 +138,7 @@ def _register() -> None:
         for _, function in inspect.getmembers(astronomy, inspect.isfunction)
         if function.__module__ == astronomy.__name__
     ]
-    for function in (*shared, _horner, _dot_6, _put):
+    for function in (*shared, _horner, _dot_6, _put, _first_stage, _last_stage):
         register_jitable(**_INLINE)(function)
 
 
@@ -142,27 +167,39 @@ def _build() -> tuple[Any, Any]:
     stamp = hashlib.sha256(Path(astronomy.__file__).read_bytes()).hexdigest()
 
     def move(given: Any, plan: Any, out: Any) -> str:
-        ra, dec, parallax, pm_ra, pm_dec, velocity, epoch, to_epoch = given
-        out_ra, out_dec, out_parallax, out_pm_ra, out_pm_dec, out_velocity = out
-        for i in range(len(out_ra)):
-            star = astronomy.move_star(
-                _at(ra, i), _at(dec, i), _at(parallax, i), _at(pm_ra, i), _at(pm_dec, i),
-                _at(velocity, i), _at(epoch, i), _at(to_epoch, i),
-                plan.matrix, plan.source, plan.target, plan.source_e_terms, plan.target_e_terms,
-            )  # fmt: skip
-            out_ra[i], out_dec[i], out_pm_ra[i], out_pm_dec[i] = star[0], star[1], star[3], star[4]
-            _put(out_parallax, i, star[2])
-            _put(out_velocity, i, star[5])
+        kept = np.empty((4, _STAGE_ROWS))
+        for k in range(0, len(out[0]), _STAGE_ROWS):
+            parallax, velocity = _rows(given[2], k), _rows(given[5], k)
+            pm_ra, pm_dec = _rows(given[3], k), _rows(given[4], k)
+            epoch, to_epoch = _rows(given[6], k), _rows(given[7], k)
+            out_parallax, out_velocity = _rows(out[2], k), _rows(out[5], k)
+            out_pm_ra, out_pm_dec = _rows(out[3], k), _rows(out[4], k)
+            _first_stage(_rows(given[0], k), _rows(given[1], k), kept)
+            for i in range(len(out_pm_ra)):
+                star = astronomy.move_star(
+                    (kept[0, i], kept[1, i], kept[2, i], kept[3, i]),
+                    _at(parallax, i), _at(pm_ra, i), _at(pm_dec, i), _at(velocity, i),
+                    _at(epoch, i), _at(to_epoch, i),
+                    plan.matrix, plan.source, plan.target, plan.source_e_terms, plan.target_e_terms,
+                )  # fmt: skip
+                kept[0, i], kept[1, i], kept[2, i], kept[3, i] = star[0]
+                out_pm_ra[i], out_pm_dec[i] = star[2], star[3]
+                _put(out_parallax, i, star[1])
+                _put(out_velocity, i, star[4])
+            _last_stage(kept, _rows(out[0], k), _rows(out[1], k))
         return stamp
 
     def hold(given: Any, plan: Any, out: Any) -> str:
-        ra, dec, date = given
-        out_ra, out_dec = out
-        for i in range(len(out_ra)):
-            out_ra[i], out_dec[i] = astronomy.hold_star(
-                _at(ra, i), _at(dec, i), _at(date, i),
-                plan.matrices, plan.source, plan.source_e_terms, plan.target_e_terms,
-            )  # fmt: skip
+        kept = np.empty((4, _STAGE_ROWS))
+        for k in range(0, len(out[0]), _STAGE_ROWS):
+            ra, dec, date = _rows(given[0], k), _rows(given[1], k), _rows(given[2], k)
+            _first_stage(ra, dec, kept)
+            for i in range(len(ra)):
+                kept[0, i], kept[1, i], kept[2, i], kept[3, i] = astronomy.hold_star(
+                    (kept[0, i], kept[1, i], kept[2, i], kept[3, i]), _at(date, i),
+                    plan.matrices, plan.source, plan.source_e_terms, plan.target_e_terms,
+                )  # fmt: skip
+            _last_stage(kept, _rows(out[0], k), _rows(out[1], k))
         return stamp
 
     return _jit(move), _jit(hold)

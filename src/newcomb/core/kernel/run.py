@@ -17,7 +17,7 @@ from newcomb.theory.constants import Array
 # NumPy's temporaries for this many rows stay in the processor's cache.
 _NUMPY_BLOCK_ROWS = 14_000
 # Threads trade the interpreter's lock after every NumPy call, so they do better with longer ones.
-_THREADED_BLOCK_ROWS, _THREADED_FROM_ROWS = 42_000, 1_000_000
+_THREADED_BLOCK_ROWS, _THREADED_FROM_ROWS = 28_000, 1_000_000
 _COMPILED_BLOCK_ROWS = 1 << 16
 # Loading Numba takes as long as NumPy needs for some 20 million rows. It is loaded once that
 # many have passed, or at once for an array so large that more work is likely to follow.
@@ -68,9 +68,8 @@ def run(
             # One star goes through as plain numbers, which is several times quicker.
             index = 0 if ra_deg.size == 1 else rows
             inputs = [value[index] if isinstance(value, np.ndarray) else value for value in given]
-            function: Any = astronomy.move_star if moving else astronomy.hold_star
             with np.errstate(all="ignore"):
-                results = function(*inputs, *plan)
+                results = _with_numpy(plan, *inputs)
             for target, result in zip(targets, results, strict=True):
                 if target is not None:
                     target[:] = result
@@ -85,6 +84,16 @@ def run(
     if not compiled and ra_deg.size >= _THREADED_FROM_ROWS and thread_count() > 1:
         block_rows = _THREADED_BLOCK_ROWS
     return np.concatenate([np.empty(0, np.intp), *map_blocks(work, ra_deg.size, block_rows)])
+
+
+def _with_numpy(plan: Moving | Still, ra_deg: Any, dec_deg: Any, *rest: Any) -> tuple[Any, ...]:
+    place = astronomy.sines(ra_deg, dec_deg)
+    if isinstance(plan, Still):
+        (date,) = rest
+        return astronomy.angles(astronomy.hold_star(place, date, *plan))
+    move_star: Any = astronomy.move_star
+    direction, *motion = move_star(place, *rest, *plan)
+    return *astronomy.angles(direction), *motion
 
 
 def _frozen(value: Array | float | None, rows: slice) -> Array | float | None:
