@@ -16,15 +16,16 @@ import erfa
 import numpy as np
 import polars as pl
 from simulate import pair
-from sky import erfa_arguments, sky
+from sky import sky
+from speed_arrays import arrays  # noqa: F401
 from speed_formats import formats  # noqa: F401
+from speed_limits import limits  # noqa: F401
 from speed_match import match  # noqa: F401
 from timing import MILLION, NEWCOMB, PEERS, agree, best, process, row
 
 import newcomb
 from newcomb.core import almanac
 from newcomb.core.angles import sexagesimal
-from newcomb.core.stars import arrays_of
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
 GROUPS = (
@@ -40,42 +41,8 @@ GROUPS = (
     "images",
     "compare",
     "match",
+    "limits",
 )
-
-
-def arrays():
-    n = 10 * MILLION
-    nanoseconds = {"unit": "ns", "factor": 1e9 / n}
-    stars = sky(n, motion_mas_yr=100)
-    arguments, values = erfa_arguments(stars), arrays_of(stars)
-    theirs, expected = best(lambda: erfa.fk425(*arguments), 2)
-    copy, _ = best(lambda: [value.copy() for value in values.values()], 8)
-    ours, result = best(lambda: newcomb.convert(stars, "fk5"), 8)
-    agree(result, expected, 0.03)
-    work = "10 million stars with motions, `fast`"
-    row(work, ours, "`erfa.fk425`", theirs, "10×", **nanoseconds)
-    row(work, ours, "a copy of the arrays", copy, "2.5× the time", **nanoseconds)
-    ours, _ = best(lambda: newcomb.convert(newcomb.Stars(**values), "fk5"), 8)
-    row("the same, with building `Stars`", ours, "`erfa.fk425`", theirs, "10×", **nanoseconds)
-
-    newcomb.configure(kernel="numpy")
-    ours, result = best(lambda: newcomb.convert(stars, "fk5"), 4)
-    newcomb.configure()
-    agree(result, expected, 0.03)
-    row("the same, NumPy only", ours, "`erfa.fk425`", theirs, "2×", **nanoseconds)
-
-    stars = sky(n, epoch=np.linspace(1900, 2000, n))
-    theirs, expected = best(lambda: erfa.fk45z(*arguments[:2], stars.epoch), 2)
-    ours, result = best(lambda: newcomb.convert(stars, "fk5"), 8)
-    agree(result, expected, 0.03)
-    row(
-        "10 million positions, an epoch each, `fast`",
-        ours,
-        "`erfa.fk45z`",
-        theirs,
-        "8×",
-        **nanoseconds,
-    )
 
 
 def single():

@@ -17,8 +17,8 @@ import os, subprocess, sys, time
 start = time.perf_counter()
 child = subprocess.Popen(sys.argv[1:], stdout=open("stdout", "w"), stderr=open("stderr", "w"))
 _, status, usage = os.wait4(child.pid, 0)
-print(time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
-sys.exit(status and open("stderr").read())
+memory = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+print(time.perf_counter() - start, memory, os.waitstatus_to_exitcode(status))
 """
 
 
@@ -33,7 +33,7 @@ def best(function, repeats):
     return min(times), result
 
 
-def process(*words, repeats=3):
+def process(*words, repeats=3, status=0):
     """The least time in seconds of a whole process, and its greatest peak memory in MB."""
     command = [sys.executable, "-c", LAUNCHER, *words]
     runs = []
@@ -44,6 +44,8 @@ def process(*words, repeats=3):
                 Path(word.removeprefix("out=")).unlink(missing_ok=True)
         os.sync()
         runs.append(subprocess.check_output(command).split())
+        if int(runs[-1][2]) != status:
+            sys.exit(f"{' '.join(words)}: status {int(runs[-1][2])}\n{Path('stderr').read_text()}")
     return min(float(run[0]) for run in runs), max(int(run[1]) for run in runs) / 1e6
 
 

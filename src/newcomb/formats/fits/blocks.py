@@ -48,8 +48,12 @@ def _walk(file: SourceFile, stream: Any) -> Iterator[Unit]:
     while (block := stream.read(BLOCK)).startswith(b"XTENSION" if start else b"SIMPLE"):
         blocks = [block]
         while not any(blocks[-1].startswith(b"END     ", k) for k in range(0, BLOCK, 80)):
-            if len(blocks[-1]) < BLOCK or len(blocks) * BLOCK > MAX_HEADER_BYTES:
+            if len(blocks[-1]) < BLOCK:
                 raise file.damaged("a header has no END")
+            if len(blocks) * BLOCK > MAX_HEADER_BYTES:
+                raise file.damaged(
+                    f"a header has no END within the limit of {MAX_HEADER_BYTES >> 20} MiB"
+                )
             blocks.append(stream.read(BLOCK))
         header = fits.Header.fromstring(b"".join(blocks).decode("latin-1"))
         try:
