@@ -4,6 +4,7 @@ import csv
 import io
 import os
 import re
+import shutil
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -22,6 +23,11 @@ needs_data = pytest.mark.skipif(
     not DATA.is_dir(),
     reason="the real catalogues belong to others; set NEWCOMB_DATA to their folder",
 )
+
+
+def installed(*programs):
+    """Where CI has installed the other readers, one that is missing is a failure, not a skip."""
+    return bool(os.environ.get("NEWCOMB_NEEDS_READERS")) or all(map(shutil.which, programs))
 
 
 class Run(NamedTuple):

@@ -5,7 +5,6 @@ import csv
 import datetime
 import gzip
 import io
-import shutil
 import subprocess
 import warnings
 from pathlib import Path
@@ -20,7 +19,7 @@ from astropy.coordinates import SkyCoord
 from astropy.io import fits, votable
 from astropy.table import MaskedColumn, QTable, Table
 from astropy.time import Time
-from support import DEC, RA, ROOT, THREE, raises, same_places, write
+from support import DEC, RA, ROOT, THREE, installed, raises, same_places, write
 
 import newcomb
 from newcomb.formats.fits import reader as fits_reader
@@ -156,7 +155,7 @@ def test_from_any_typed_format_to_any(source, target):
     assert new["small"].dtype.itemsize == 4
 
 
-@pytest.mark.skipif(not shutil.which("stilts"), reason="STILTS is not installed")
+@pytest.mark.skipif(not installed("stilts"), reason="STILTS is not installed")
 def test_stilts_opens_the_output():
     def stilts(*words):
         return subprocess.run(["stilts", *words], capture_output=True, text=True, check=True).stdout

@@ -1,7 +1,6 @@
 """Every type, null and kind of metadata, from each format to each, as astropy sees them."""
 
 import json
-import shutil
 import subprocess
 import sys
 import warnings
@@ -18,7 +17,7 @@ from astropy.coordinates import FK4, SkyCoord
 from astropy.io import fits, votable
 from astropy.table import Column, MaskedColumn, QTable, Table
 from astropy.time import Time
-from support import ROOT, noticed, raises, same_places, write
+from support import ROOT, installed, noticed, raises, same_places, write
 
 from newcomb import InputError, Stars, convert, convert_file, read_zone_corrections
 
@@ -140,9 +139,7 @@ def test_csv_says_what_it_cannot_hold(source, run):
     assert result.says("metadata-dropped", "CSV") and result.table["pair"][0] == "[0.0,1.0]"
 
 
-@pytest.mark.skipif(
-    not (shutil.which("stilts") and shutil.which("fitsverify")), reason="needs both"
-)
+@pytest.mark.skipif(not installed("stilts", "fitsverify"), reason="needs both")
 def test_the_validators_find_no_error():
     names = [
         write_rich("ecsv"),

@@ -1,7 +1,6 @@
 """Every projection, anywhere on the sky, between every pair of frames; read through astropy."""
 
 import itertools
-import shutil
 import subprocess
 import warnings
 from pathlib import Path
@@ -11,7 +10,7 @@ import pytest
 from astropy.io import fits
 from astropy.wcs import PRJ_CODES, WCS
 from sky import apart_mas
-from support import DATA, ROOT, codes, needs_data, raises
+from support import DATA, ROOT, codes, installed, needs_data, raises
 
 import newcomb
 from newcomb import Stars, convert, convert_header
@@ -174,5 +173,5 @@ def test_a_real_map_to_galactic_and_back(run):
     assert apart_mas(places(old, "fk4"), places(back, "fk4")).max() < 1
     for name in ("galactic.fits", "back.fits"):
         assert fits.getdata(name).tobytes() == fits.getdata(path).tobytes()
-        if shutil.which("fitsverify"):
+        if installed("fitsverify"):
             assert subprocess.run(["fitsverify", "-q", "-e", name], check=False).returncode == 0

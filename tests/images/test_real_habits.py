@@ -2,7 +2,6 @@
 
 import gzip
 import re
-import shutil
 import subprocess
 import warnings
 from pathlib import Path
@@ -15,7 +14,7 @@ from astropy.io import fits
 from astropy.wcs import WCS
 from sky import apart_mas
 from starlink import Ast
-from support import ROOT, noticed, raises, warns, write
+from support import ROOT, installed, noticed, raises, warns, write
 
 import newcomb
 from newcomb import Stars, convert, convert_header
@@ -97,7 +96,7 @@ def by_wcstools(header, pixels):
 @pytest.mark.parametrize("reader", [by_astropy, by_ast, by_wcstools])
 @pytest.mark.parametrize("name", IMAGES)
 def test_the_new_wcs_is_read_alike_by_others(name, reader, converted):
-    if reader is by_wcstools and not shutil.which("xy2sky"):
+    if reader is by_wcstools and not installed("xy2sky"):
         pytest.skip("WCSTools is not installed")
     hdu, epoch = IMAGES[name]
     old, (new, _) = read(CASES / name, hdu), converted(name, hdu)
@@ -124,7 +123,7 @@ def test_the_data_stay_and_the_file_is_no_less_valid(name, run):
         fits.writeto(path, np.arange(np.prod(shape), dtype="f4").reshape(shape), header)
     assert run("header", path, "-o new.fits").status == 0
     assert data_of(path) == data_of("new.fits")
-    if not shutil.which("fitsverify"):
+    if not installed("fitsverify"):
         pytest.skip("fitsverify is not installed")
     before, after = (
         subprocess.run(["fitsverify", "-q", "-e", file], capture_output=True, text=True).stdout
@@ -229,7 +228,7 @@ def test_an_unlabelled_copy_of_a_wcs_shares_its_frame_and_date(run):
     assert science["CRVAL1"] == science["CRVAL1O"] == errors["CRVAL1"] > 81
 
 
-@pytest.mark.skipif(not shutil.which("xy2sky"), reason="WCSTools is not installed")
+@pytest.mark.skipif(not installed("xy2sky"), reason="WCSTools is not installed")
 def test_dec_first_with_crota_is_read_alike_by_wcstools():
     axes = {"CTYPE1": "DEC--SIN", "CTYPE2": "RA---SIN", "CRVAL1": 55.0, "CRVAL2": 80.0}
     old = case("mislabelled.hdr", **axes, CROTA1=0.0)
