@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from newcomb.cli import flags
-from newcomb.cli.typed_place import Typed, frame_of, split_place
 from newcomb.core.angles import DECIMAL, SIXTY_NOTICE, Axis, of_longitude, parse_angle
 from newcomb.core.frames import SYSTEMS, is_equatorial
 from newcomb.core.stars import Stars
+from newcomb.core.stated_frames import StatedFrame
+from newcomb.core.typed_place import Typed, frame_of, split_place
 from newcomb.core.zones import ZoneCorrections
 from newcomb.errors import InputError, Notice, quoted
-from newcomb.vocabulary.phrases import StatedFrame
 from newcomb.vocabulary.units import Kind, require_angle_unit, require_unit
 
 STAR = [

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from newcomb.advice import option
 from newcomb.core.frames import Frame
+from newcomb.core.stated_frames import StatedFrame
 from newcomb.detect.found import Found
 from newcomb.detect.options import ColumnOptions
 from newcomb.detect.roles.angles import find_angles
@@ -21,7 +22,6 @@ from newcomb.detect.sample import Sample
 from newcomb.formats.model import TableInfo
 from newcomb.plan.keys import column_key
 from newcomb.vocabulary.cells import thousands_mark
-from newcomb.vocabulary.phrases import StatedFrame
 
 # Keys of the user's that are only for the reader, or that count as they stand.
 _KEPT = ("decimal", "null", "thousands", "position_error_unit", "rows", "on_error", "check")

@@ -14,6 +14,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import polars as pl
 
+from newcomb.core.stated_frames import YEAR
 from newcomb.detect.roles.evidence import Candidate, Candidates
 from newcomb.detect.roles.search import Search
 from newcomb.detect.sample import Ending, Sample, last_row_of
@@ -26,7 +27,6 @@ from newcomb.read.row_frames import taken
 from newcomb.vocabulary import dates
 from newcomb.vocabulary.cells import thousands_mark
 from newcomb.vocabulary.dates import Dates
-from newcomb.vocabulary.phrases import YEAR
 
 _MOST_KINDS = 40  # in one column
 _MOST_COLUMNS = 200

@@ -8,6 +8,7 @@ import polars as pl
 from newcomb.advice import fix, option
 from newcomb.core import angles
 from newcomb.core.angles import AngleUnit, Axis, Fault, Parsed
+from newcomb.core.stated_frames import StatedFrame
 from newcomb.errors import InputError, counted
 from newcomb.formats.model import Batch, Section, TableInfo
 from newcomb.read.bad_rows import Faults
@@ -24,7 +25,7 @@ from newcomb.theory.constants import MJD_ZERO_JD, TROPICAL_CENTURY_DAYS, Array, 
 from newcomb.theory.epochs import Scale, centuries_per_year, jd_to_years, to_years
 from newcomb.vocabulary import cells, dates
 from newcomb.vocabulary.dates import SPREADSHEET_ZERO_JD, Dates
-from newcomb.vocabulary.phrases import StatedFrame, frames_mentioned
+from newcomb.vocabulary.phrases import frames_mentioned
 
 _DECLARE = f"Correct it or declare it missing with {option('null')}"
 _MOST_REMARKS = 5000  # different ones, in one column of a batch

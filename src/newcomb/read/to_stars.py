@@ -12,9 +12,9 @@ from newcomb.advice import fix, option
 from newcomb.core import of_date
 from newcomb.core.conversion import Conversion, date_needed
 from newcomb.core.frames import Frame, in_full, is_apparent, is_of_date
+from newcomb.core.star_columns import VALUES
 from newcomb.core.stars import Stars, altered, arrays_of, assemble, epoch_or_default
 from newcomb.formats.model import Batch, TableInfo, another_header
-from newcomb.formats.new_columns import VALUES
 from newcomb.read.cell_reader import CellReader
 from newcomb.read.observations import MISSING, Observations, impossible
 from newcomb.read.reading import Reading

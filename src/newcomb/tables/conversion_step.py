@@ -1,30 +1,28 @@
 """The step of `convert`: which columns it appends, and their values for one batch."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from newcomb.core import angles, zones
+from newcomb.core import zones
 from newcomb.core.conversion import Conversion
-from newcomb.core.frames import Frame, is_equatorial, is_of_date, label
+from newcomb.core.frames import Frame, is_of_date, label
 from newcomb.core.rotations import turned_angle_deg
-from newcomb.core.stars import Stars
+from newcomb.core.star_columns import (
+    CORRELATION_STEMS,
+    ERROR_STEMS,
+    VALUES,
+    column_values,
+    frame_of_suffix,
+)
+from newcomb.core.stars import arrays_of
 from newcomb.detect.found import Found
 from newcomb.detect.planning import Purpose, detect, with_target_date
 from newcomb.detect.roles.dates import in_words
 from newcomb.detect.sample import Sample
 from newcomb.errors import Notice
 from newcomb.formats.model import TableInfo
-from newcomb.formats.new_columns import (
-    CORRELATION_STEMS,
-    ERROR_STEMS,
-    VALUES,
-    frame_of_suffix,
-    free_suffix,
-    new_columns,
-)
+from newcomb.formats.new_columns import free_suffix, new_columns
 from newcomb.read.reading import DateSource, Reading
 from newcomb.read.to_stars import StarBatch
 from newcomb.tables.job import (
@@ -41,7 +39,6 @@ from newcomb.tables.marks import MARKS
 from newcomb.tables.options import Options
 from newcomb.tables.report import FRAMES_NAMED, frames_in_words
 from newcomb.tables.zone_tables import read_zone_corrections
-from newcomb.theory.constants import Array
 from newcomb.theory.epochs import Years
 from newcomb.theory.methods import Method
 
@@ -119,7 +116,9 @@ class ConversionStep:
         dates = rows.target_date
         to_epoch = None if dates is None else Years(dates, conversion.target.scale)
         result, tally, beyond = zones.converted(conversion, tables, stars, to_epoch, rows.magnitude)
-        values = self._values(result)
+        values = column_values(arrays_of(result), result.frame, "ra_hms" in self.stems)
+        if "frame" in self.stems:
+            values["frame"] = np.full(len(result), str(result.frame).encode())
         if rows.position_angle_deg is not None:
             values["position_angle"] = turned_angle_deg(
                 rows.position_angle_deg, stars, result, self.conversion.method
@@ -131,20 +130,6 @@ class ConversionStep:
         if self.conversion.backward:
             return replace(self.conversion, source=frame).backward
         return frame.family == self.conversion.source.family
-
-    def _values(self, stars: Stars) -> dict[str, NDArray[Any] | None]:
-        values = {value.stem: getattr(stars, value.attribute) for value in VALUES.values()}
-        values["epoch"] = stars.epoch
-        if stars.covariance is not None:
-            values |= _errors(stars.covariance)
-        if "ra_hms" in self.stems:
-            values["ra_hms"] = angles.sexagesimal(
-                stars.ra_deg, "ra" if is_equatorial(stars.frame) else "lon"
-            )
-            values["dec_dms"] = angles.sexagesimal(stars.dec_deg, "dec")
-        if "frame" in self.stems:
-            values["frame"] = np.full(len(stars), str(stars.frame).encode())
-        return values
 
     def summary(self, outcome: Outcome) -> Summary:
         target, counts = self.conversion.target, placed_by_frame(outcome)
@@ -189,17 +174,3 @@ class ConversionStep:
             notices,
             tuple(assumed),
         )
-
-
-def _errors(covariance: Array) -> dict[str, Array]:
-    index = dict(zip(VALUES, range(covariance.shape[-1]), strict=False))
-    sigma = np.sqrt(np.maximum(np.diagonal(covariance, axis1=1, axis2=2), 0))
-    values = {ERROR_STEMS[quantity]: sigma[:, i] for quantity, i in index.items()}
-    for (a, b), stem in CORRELATION_STEMS.items():
-        if b in index:
-            scale = sigma[:, index[a]] * sigma[:, index[b]]
-            # An error of zero is correlated with nothing.
-            values[stem] = np.clip(
-                covariance[:, index[a], index[b]] / np.where(scale == 0, np.inf, scale), -1, 1
-            )
-    return values

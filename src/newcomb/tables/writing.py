@@ -8,8 +8,9 @@ from typing import TypeAlias, TypeVar
 
 import polars as pl
 
+from newcomb.core.star_columns import STEMS, column_name
 from newcomb.formats.model import Batch
-from newcomb.formats.new_columns import STEMS, appended_suffixes, column_name
+from newcomb.formats.new_columns import appended_suffixes
 from newcomb.formats.options import WriteOptions
 from newcomb.formats.output import Meanings, Output, renamed
 from newcomb.formats.registry import output_format, write_table

@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 
-from newcomb.vocabulary.phrases import YEAR, StatedFrame, year_as_epoch
+from newcomb.core.stated_frames import YEAR, StatedFrame, year_as_epoch
 from newcomb.vocabulary.roles import ERROR_PREFIXES, ERROR_SUFFIXES, ROLES, SUFFIXES
 from newcomb.vocabulary.spellings import GREEK, written_out
 from newcomb.vocabulary.units import is_unit

@@ -3,54 +3,14 @@
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
 from newcomb.core.frames import SYSTEMS, Frame, frame_of_equinox, is_bare_equinox, is_equatorial
+from newcomb.core.stated_frames import YEAR, StatedFrame, year_as_epoch
 from newcomb.errors import InputError
 from newcomb.theory.epochs import Epoch
 
-
-class StatedFrame(NamedTuple):
-    """A frame as far as it is stated: a system, an equinox, both or neither."""
-
-    system: str | None = None
-    equinox: Epoch | None = None
-
-    def __bool__(self) -> bool:
-        return bool(self.system or self.equinox)
-
-    @classmethod
-    def of(cls, frame: Frame | None) -> "StatedFrame":
-        return cls(frame.system, frame.equinox) if frame else cls()
-
-    def frame(self) -> Frame | None:
-        if self.system:
-            return Frame(self.system, self.equinox if SYSTEMS[self.system].equinox else None)
-        return frame_of_equinox(self.equinox) if self.equinox else None
-
-    def fits(self, other: "StatedFrame") -> bool:
-        """Whether both could describe one frame. People write J2000 over ICRS, too."""
-        if len({SYSTEMS[stated.system].family for stated in (self, other) if stated.system}) > 1:
-            return False
-        if self.equinox and other.equinox:
-            return self.equinox.year == other.equinox.year
-        for a, b in ((self, other), (other, self)):
-            if a.system and b.equinox and not b.system and not SYSTEMS[a.system].on:
-                return a.system.startswith("fk4") == (b.equinox.scale == "B")
-        return True
-
-    def completed(self, other: "StatedFrame") -> "StatedFrame":
-        """This statement, with its gaps filled from another that fits it."""
-        if not self.fits(other):
-            return self
-        no_e = other.system == "fk4-no-e"
-        return StatedFrame(
-            other.system if no_e else self.system or other.system, self.equinox or other.equinox
-        )
-
-
 FRAME_KEYWORDS = ("radesys", "radecsys", "frame", "coordsys", "equinox")
-YEAR = r"(?:1[6-9]|2[01])[0-9][0-9](?:\.[0-9]+)?"
 # Beside a frame, these say that it is not the one that the positions are in.
 HISTORY = r"(?i)\b(?:from|original\w*|precess\w*|convert\w*|not|see|names?)\b"
 _SYSTEM = re.compile(r"\b(icrs|icrf|fk4|fk5)\b", re.IGNORECASE)
@@ -88,11 +48,6 @@ _FORMERLY = (
     rf"|\b[BJ]{YEAR}[ -](?:names?|designations?)|\bnames? (?:are|is|in) [BJ]{YEAR}"
     rf"|\b[BJ]{YEAR}[+-][0-9]"
 )
-
-
-def year_as_epoch(text: str) -> Epoch:
-    """`B1950`, `J2000`, or a bare year, which is Besselian before 1984."""
-    return frame_of_equinox(text).default_epoch
 
 
 def without_epochs(text: str) -> str:

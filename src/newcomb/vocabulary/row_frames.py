@@ -7,11 +7,12 @@ from enum import Enum
 from functools import lru_cache
 
 from newcomb.core.frames import SYSTEMS, Frame, frame_of_equinox, is_equatorial
+from newcomb.core.stated_frames import YEAR
 from newcomb.errors import InputError
 from newcomb.theory.epochs import Epoch
 from newcomb.vocabulary.cells import NULLS
 from newcomb.vocabulary.descriptions import is_other_date
-from newcomb.vocabulary.phrases import YEAR, epoch_in_words
+from newcomb.vocabulary.phrases import epoch_in_words
 from newcomb.vocabulary.spellings import says
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from newcomb.advice import fix
 from newcomb.core.frames import Frame, in_full, is_equatorial
+from newcomb.core.stated_frames import StatedFrame
 from newcomb.detect.roles.evidence import Candidate
 from newcomb.detect.roles.frame_columns import (
     frames_in,
@@ -20,7 +21,7 @@ from newcomb.errors import Notice, quoted
 from newcomb.formats.text.ledger import NUMBER
 from newcomb.line_numbers import LineNumbers
 from newcomb.vocabulary.cells import flags
-from newcomb.vocabulary.phrases import StatedFrame, without_epochs
+from newcomb.vocabulary.phrases import without_epochs
 from newcomb.vocabulary.row_frames import NoFrame
 
 _MOST_NOTES = 50

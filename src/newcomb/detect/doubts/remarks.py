@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from newcomb.advice import fix, option
 from newcomb.core.frames import is_equatorial
+from newcomb.core.stated_frames import YEAR, StatedFrame
 from newcomb.detect.roles.search import Search
 from newcomb.errors import Notice, quoted
 from newcomb.formats.model import EpochLine, Section, TableInfo
@@ -15,7 +16,7 @@ from newcomb.theory.epochs import Epoch
 from newcomb.vocabulary.dates import Dates
 from newcomb.vocabulary.descriptions import is_other_date
 from newcomb.vocabulary.names import parse_name
-from newcomb.vocabulary.phrases import HISTORY, YEAR, StatedFrame, epoch_mentions, frames_mentioned
+from newcomb.vocabulary.phrases import HISTORY, epoch_mentions, frames_mentioned
 from newcomb.vocabulary.spellings import says
 
 _FOR_A_YEAR = re.compile(

@@ -6,6 +6,7 @@ from contextlib import suppress
 import numpy as np
 import polars as pl
 
+from newcomb.core.stated_frames import YEAR
 from newcomb.detect.found import Found
 from newcomb.detect.layout.conventions import decimal_marks, in_hours, motion_units, with_fields
 from newcomb.detect.layout.digits.bare_numbers import refuse_if_no_position
@@ -34,7 +35,6 @@ from newcomb.plan.layout import Layout
 from newcomb.plan.model import Flat
 from newcomb.plan.spans import Span
 from newcomb.theory.constants import Array
-from newcomb.vocabulary.phrases import YEAR
 from newcomb.vocabulary.row_frames import setting
 
 _HEADERS_TRIED = 60  # lines above the range that a plan gives

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from newcomb.advice import fix, option
 from newcomb.core.angles import Axis
+from newcomb.core.stated_frames import StatedFrame
 from newcomb.detect.options import Names
 from newcomb.detect.roles.evidence import Candidate, Candidates
 from newcomb.detect.roles.signs import find_sign
@@ -14,7 +15,6 @@ from newcomb.errors import InputError, Notice, quoted
 from newcomb.plan.authority import Statement
 from newcomb.plan.checks import bad_plan
 from newcomb.vocabulary.names import suffix_of
-from newcomb.vocabulary.phrases import StatedFrame
 from newcomb.vocabulary.spellings import plain_words
 from newcomb.vocabulary.units import part_unit
 

@@ -14,6 +14,7 @@ import numpy as np
 import polars as pl
 
 from newcomb.core.frames import SYSTEMS
+from newcomb.core.stated_frames import StatedFrame, year_as_epoch
 from newcomb.detect.given import with_planned_units
 from newcomb.detect.options import Names
 from newcomb.detect.roles.axes import as_equatorial, axes_of
@@ -27,13 +28,7 @@ from newcomb.vocabulary import cells
 from newcomb.vocabulary.axes import UNSTATED
 from newcomb.vocabulary.descriptions import Subject, sense_of, subject_of
 from newcomb.vocabulary.names import Name, parse_name
-from newcomb.vocabulary.phrases import (
-    StatedFrame,
-    frame_in_cell,
-    frame_in_words,
-    loose_year,
-    year_as_epoch,
-)
+from newcomb.vocabulary.phrases import frame_in_cell, frame_in_words, loose_year
 from newcomb.vocabulary.roles import OTHER_UCDS, ROLE, ROLES
 from newcomb.vocabulary.spellings import plain_words, says
 from newcomb.vocabulary.units import is_of_other_things, period_in_words, unit_kinds

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from newcomb.core.frames import Frame, generation, is_equatorial
+from newcomb.core.stated_frames import StatedFrame
 from newcomb.detect.roles.axes import is_vague
 from newcomb.detect.roles.coordinates import Pair
 from newcomb.detect.roles.evidence import Candidate, Candidates
@@ -14,7 +15,7 @@ from newcomb.detect.roles.search import labels, listed
 from newcomb.errors import InputError
 from newcomb.plan.authority import Authority, Statement, dissent, ranked
 from newcomb.read.row_frames import RowFrames, equinoxes_in
-from newcomb.vocabulary.phrases import StatedFrame, frame_in_remarks, frame_in_words
+from newcomb.vocabulary.phrases import frame_in_remarks, frame_in_words
 from newcomb.vocabulary.row_frames import NoFrame, frame_in_heading, frame_of_row
 from newcomb.vocabulary.spellings import says
 

@@ -3,10 +3,10 @@
 import re
 
 from newcomb.advice import fix, option
+from newcomb.core.star_columns import VALUES
 from newcomb.detect.roles.evidence import Candidate
 from newcomb.detect.roles.search import Search, labels, listed, unit_text
 from newcomb.errors import Notice, printable, quoted
-from newcomb.formats.new_columns import VALUES
 from newcomb.vocabulary.units import Kind, parse_unit, require_unit
 
 

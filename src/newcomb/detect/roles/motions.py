@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable
 
 from newcomb.advice import fix, option
+from newcomb.core.star_columns import VALUES
 from newcomb.detect.roles.evidence import Candidate
 from newcomb.detect.roles.search import Search, ignoring, labels, listed, unit_text
 from newcomb.errors import InputError, Notice, printable, quoted
-from newcomb.formats.new_columns import VALUES
 from newcomb.theory.constants import MAS_PER_DEG
 from newcomb.vocabulary.spellings import says
 from newcomb.vocabulary.units import Unit, parse_unit, period_in_words, require_unit

@@ -5,6 +5,8 @@ from dataclasses import replace
 
 from newcomb.advice import fix, option, without_advice
 from newcomb.core.frames import Frame, is_equatorial, is_of_date, settle
+from newcomb.core.star_columns import STEMS, column_name, frame_of_suffix
+from newcomb.core.stated_frames import StatedFrame
 from newcomb.detect.options import ColumnOptions
 from newcomb.detect.roles.axes import axes_of
 from newcomb.detect.roles.coordinates import Coordinate, Pair, coordinates_of, named_coordinate
@@ -12,16 +14,8 @@ from newcomb.detect.roles.evidence import Candidates
 from newcomb.detect.roles.frames import with_frame
 from newcomb.detect.roles.search import naming
 from newcomb.errors import InputError, quoted
-from newcomb.formats.new_columns import (
-    STEMS,
-    appended_suffixes,
-    column_name,
-    correction_columns,
-    frame_of_suffix,
-    match_columns,
-)
+from newcomb.formats.new_columns import appended_suffixes, correction_columns, match_columns
 from newcomb.vocabulary.axes import UNSTATED
-from newcomb.vocabulary.phrases import StatedFrame
 
 _PREFERRED = ("galactic", "ecliptic", "supergalactic", "galactic-lund", UNSTATED)
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from newcomb.advice import fix, option
+from newcomb.core.star_columns import SUFFIX, VALUES, column_name
 from newcomb.detect.found import Found
 from newcomb.detect.options import ColumnOptions
 from newcomb.detect.roles.coordinates import Pair
 from newcomb.detect.roles.evidence import Candidate, Candidates
 from newcomb.detect.roles.signs import find_sign
 from newcomb.errors import Notice, printable, quoted
-from newcomb.formats.new_columns import SUFFIX, VALUES, column_name
 from newcomb.plan.keys import column_key
 from newcomb.read.from_plan import reading_of
 from newcomb.read.reading import Reading

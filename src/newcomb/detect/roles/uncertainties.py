@@ -4,12 +4,12 @@ import re
 from typing import Any
 
 from newcomb.advice import fix, option
+from newcomb.core.star_columns import CORRELATION_STEMS, ERROR_STEMS, VALUES
 from newcomb.detect.roles.dates import date_keys
 from newcomb.detect.roles.evidence import Candidate, in_a_row
 from newcomb.detect.roles.motions import has_cosdec
 from newcomb.detect.roles.search import Choice, Search, ignoring, labels, listed
 from newcomb.errors import InputError, Notice, printable, quoted
-from newcomb.formats.new_columns import CORRELATION_STEMS, ERROR_STEMS, VALUES
 from newcomb.plan.checks import as_list
 from newcomb.plan.keys import column_key
 from newcomb.read.from_plan import PER_PROBABLE_ERROR, UNIT_KINDS

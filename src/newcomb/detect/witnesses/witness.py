@@ -9,6 +9,7 @@ import numpy as np
 
 from newcomb.core.frames import Frame, is_equatorial
 from newcomb.core.stars import assemble
+from newcomb.core.stated_frames import StatedFrame
 from newcomb.detect.options import ColumnOptions
 from newcomb.detect.recognise import begin
 from newcomb.detect.roles.axes import is_vague
@@ -26,7 +27,6 @@ from newcomb.read.reading import Reading
 from newcomb.theory.constants import MAS_PER_DEG
 from newcomb.vocabulary.cells import as_text
 from newcomb.vocabulary.designations import designations, may_be_designation, prefix_in_label
-from newcomb.vocabulary.phrases import StatedFrame
 from newcomb.vocabulary.roles import OTHER_OBJECTS
 from newcomb.vocabulary.spellings import says
 

@@ -9,6 +9,7 @@ from typing import Any
 from astropy.io.fits import VerifyError
 
 from newcomb.core.frames import Frame
+from newcomb.core.stated_frames import StatedFrame
 from newcomb.errors import InputError, Notice
 from newcomb.formats.fits.blocks import Unit, value
 from newcomb.formats.metadata import astropy_header
@@ -18,7 +19,6 @@ from newcomb.formats.model import About, Column, Keyword, TableInfo, unique_name
 from newcomb.formats.source_file import SourceFile, check_whole
 from newcomb.theory.constants import MJD_ZERO_JD
 from newcomb.theory.epochs import Epoch, years_to_jd
-from newcomb.vocabulary.phrases import StatedFrame
 
 # astropy keeps its own description of a table in comments between these.
 YAML_MARKS = ("--BEGIN-ASTROPY-SERIALIZED-COLUMNS--", "--END-ASTROPY-SERIALIZED-COLUMNS--")

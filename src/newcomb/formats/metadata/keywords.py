@@ -11,12 +11,13 @@ import polars as pl
 
 from newcomb.advice import option
 from newcomb.core.frames import Frame
+from newcomb.core.stated_frames import StatedFrame, year_as_epoch
 from newcomb.errors import InputError, Notice, Remark, quoted
 from newcomb.formats.model import About, Keyword, TableInfo
 from newcomb.theory.epochs import Epoch, Scale
 from newcomb.vocabulary.dates import Dates, years
 from newcomb.vocabulary.descriptions import is_other_date
-from newcomb.vocabulary.phrases import FRAME_KEYWORDS, StatedFrame, frame_in_keywords, year_as_epoch
+from newcomb.vocabulary.phrases import FRAME_KEYWORDS, frame_in_keywords
 from newcomb.vocabulary.row_frames import is_customary
 
 # The best first (FITS Standard 4.0, section 9.5); then what other programs write.

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 from newcomb.advice import fix
 from newcomb.core.frames import Frame
+from newcomb.core.stated_frames import YEAR
 from newcomb.errors import Notice, counted, quoted
 from newcomb.formats.model import EpochLine, LateRemark, LineCount, Section, another_header
 from newcomb.formats.text.misfits import POSITION
 from newcomb.line_numbers import LineNumbers
-from newcomb.vocabulary.phrases import YEAR, frame_in_remarks
+from newcomb.vocabulary.phrases import frame_in_remarks
 from newcomb.vocabulary.row_frames import (
     NoFrame,
     epoch_in_remark,

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from newcomb.core.stated_frames import YEAR
 from newcomb.errors import counted
 from newcomb.formats.limits import BATCH_CELLS, MAX_LINE_BYTES
 from newcomb.formats.model import Batch, RowFault
@@ -35,7 +36,6 @@ from newcomb.formats.text.lines import Chunk, TextFile, chunk_of, count, too_lon
 from newcomb.formats.text.misfits import ends_early, is_angle, out_of_step
 from newcomb.vocabulary.cells import flags
 from newcomb.vocabulary.names import parse_name
-from newcomb.vocabulary.phrases import YEAR
 from newcomb.vocabulary.row_frames import setting
 
 csv.field_size_limit(max(csv.field_size_limit(), 16 * MAX_LINE_BYTES))

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from newcomb.core.frames import FK5_FROM_YEAR, SYSTEMS, Frame
+from newcomb.core.stated_frames import StatedFrame
 from newcomb.errors import InputError, Notice, Remark, quoted
 from newcomb.formats.metadata.keywords import (
     DATE_KEYWORDS,
@@ -20,7 +21,7 @@ from newcomb.formats.votable.scan import Document, Element
 from newcomb.theory.constants import MJD_ZERO_JD
 from newcomb.theory.epochs import Epoch
 from newcomb.vocabulary.descriptions import is_other_date
-from newcomb.vocabulary.phrases import FRAME_KEYWORDS, StatedFrame
+from newcomb.vocabulary.phrases import FRAME_KEYWORDS
 from newcomb.vocabulary.roles import EPOCH_OF_PLACE
 from newcomb.vocabulary.spellings import says
 

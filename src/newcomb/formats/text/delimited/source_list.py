@@ -12,6 +12,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from newcomb.core.stated_frames import YEAR
 from newcomb.errors import printable, quoted
 from newcomb.formats.text.delimited.forms import DECIMAL_FORMS, FORMS, Form
 from newcomb.formats.text.delimited.spaced import Spaced, SplitLines, unquoted
@@ -22,7 +23,6 @@ from newcomb.plan.checks import bad_plan
 from newcomb.plan.layout import Layout
 from newcomb.theory.constants import Mask
 from newcomb.vocabulary.cells import flags
-from newcomb.vocabulary.phrases import YEAR
 from newcomb.vocabulary.row_frames import (
     FRAME_WORD,
 )

@@ -10,8 +10,8 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from newcomb.core.frames import SYSTEMS, Frame, is_equatorial
+from newcomb.core.stated_frames import YEAR, StatedFrame, year_as_epoch
 from newcomb.errors import InputError, quoted
-from newcomb.vocabulary.phrases import YEAR, StatedFrame, year_as_epoch
 
 _SIGNS = "+-−–"
 _MARKS = r"(?i)(?<=[0-9.])(?:rad|deg|min|sec|[hdmsnºʰᵈᵐˢ]|e(?=[+-]?[0-9]))(?![a-z])"
