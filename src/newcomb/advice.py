@@ -18,6 +18,7 @@ Fix: TypeAlias = dict[str, Any]
 # Unicode keeps these for a program's own use. In a user's text, `printable` spells them out.
 _OPEN, _CLOSE = "\ufdd0", "\ufdd1"
 _SLOT = re.compile(rf"{_OPEN}(\{{[ -~]*\}}){_CLOSE}")
+_EITHER = re.compile("\ufdd2([^\ufdd3]*)\ufdd3([^\ufdd4]*)\ufdd4")
 # The keys that have no option of their own, so that the command takes them only in a plan.
 PLAN_ONLY = frozenset(
     {
@@ -50,6 +51,19 @@ def _is_one_name(value: Any) -> bool:
 def option(keyword: str) -> str:
     """A slot for the name of an option, whose value the user must supply."""
     return fix(**{keyword: None})
+
+
+def either(*, command: str, python: str) -> str:
+    """A slot for advice that is no option, such as another command or function to use."""
+    return f"\ufdd2{command}\ufdd3{python}\ufdd4"
+
+
+INSPECT = either(command="newcomb inspect", python="newcomb.inspect")
+SAVE_PLAN = either(command="newcomb inspect --save-plan", python="newcomb.inspect(...).save(path)")
+CONVERT = either(command="newcomb convert", python="newcomb.convert_file")
+HEADER = either(command="newcomb header", python="newcomb.convert_header")
+MATCH = either(command="newcomb match", python="newcomb.match")
+POINT = either(command="newcomb point", python="newcomb.Stars and newcomb.convert")
 
 
 def _slots(text: str) -> Iterator[Fix]:
@@ -102,7 +116,7 @@ def for_python(text: str) -> str:
     def slot(match: re.Match[str]) -> str:
         return ", ".join(keyword(key, value) for key, value in json.loads(match[1]).items())
 
-    return _SLOT.sub(slot, text)
+    return _SLOT.sub(slot, _EITHER.sub(r"\2", text))
 
 
 def _literal(value: Any) -> str:
@@ -120,7 +134,7 @@ def _quoted(text: str) -> str:
 
 
 def for_command(text: str) -> str:
-    return _SLOT.sub(lambda match: _as_options(json.loads(match[1])), text)
+    return _SLOT.sub(lambda match: _as_options(json.loads(match[1])), _EITHER.sub(r"\1", text))
 
 
 def _as_options(keys: Fix) -> str:

@@ -87,14 +87,14 @@ def _trials(source: Frame, target: Frame, method: Method) -> list[_Trial]:
         _Trial(key, f"method {key}", by(other)) for key, other in METHODS.items() if other != method
     ]
     if source.system == "fk4":
-        words = "a conversion that left the E-terms in (--from fk4-no-e reproduces it)"
+        words = "a conversion that left the E-terms in (as if the old frame were fk4-no-e)"
         trials.append(_Trial("no-e-terms", words, by(method, Frame("fk4-no-e", source.equinox))))
     else:
-        words = "a conversion that took E-terms out (--from fk4 reproduces it)"
+        words = "a conversion that took E-terms out (as if the old frame were fk4)"
         trials.append(_Trial("e-terms", words, by(method, Frame("fk4", source.equinox))))
     fk5 = Frame("fk5", target.equinox)
     if target != fk5:
-        words = "a conversion to FK5 that was then called ICRS (--against fk5 reproduces it)"
+        words = "a conversion to FK5 that was then called ICRS (as if the new frame were fk5)"
         to_fk5 = relabelled(lambda stars, epoch: brought(stars, fk5, epoch, method), target)
         trials.append(_Trial("fk5-as-icrs", words, to_fk5))
     for system, constants, e_terms_out in (

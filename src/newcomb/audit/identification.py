@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from newcomb.advice import fix, option
+from newcomb.advice import INSPECT, fix, option
 from newcomb.audit.catalogue import Catalogue
 from newcomb.core import sphere
 from newcomb.core.frames import Frame, in_full
@@ -154,7 +154,7 @@ def _usable(catalogue: Catalogue, r: Array, name: str, notices: list[Notice]) ->
     rows = np.flatnonzero(~np.isnan(r[:, 0]) & ~piled)
     if not len(rows):
         cause = f"The {name} has no row with a position{' of its own' if piled.any() else ''}."
-        raise InputError(cause, "See what is read, with newcomb inspect.", code="no-rows")
+        raise InputError(cause, f"See what is read, with {INSPECT}.", code="no-rows")
     return rows[sky_order(r.take(rows, axis=0))]
 
 
@@ -194,7 +194,7 @@ def identify(
         raise InputError(
             "The matches are no better than chance.",
             f"{_about_the_frame(old, reference, method)} Or the reference may not hold these "
-            "objects, or the columns may be misread: see newcomb inspect.",
+            f"objects, or the columns may be misread: see {INSPECT}.",
             code="no-better-than-chance",
         )
     if check and turn_arcsec > max(_TURN_ARCSEC, _DOUBTFUL_TURN_SIGMAS * sigma_arcsec):

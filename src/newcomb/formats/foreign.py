@@ -2,6 +2,7 @@
 
 import re
 
+from newcomb.advice import CONVERT, POINT
 from newcomb.errors import InputError, Notice
 
 _SAVE = "Save the table as CSV, and convert that."
@@ -29,7 +30,7 @@ REGION_FILE = (
 _BY_LINES = {
     REGION_FILE: (
         "a DS9 region file",
-        "Only newcomb convert takes that, and writes another region file.",
+        f"Only {CONVERT} takes that, and writes another region file.",
     ),
     r"(?im)^[^!#\n]*\bsource\s*=\s*['\"][^\n]*(?:\n[^\n/]*){0,8}?\bra\s*=\s*[0-9]": (
         "a source catalogue of SCHED",
@@ -40,7 +41,7 @@ _BY_LINES = {
     r"(?=(?:.*\n)?(?:F0|P0?|PEPOCH)[ \t]+[0-9.])": (
         "a pulsar's timing model (.par)",
         "Its position is fitted together with its ephemeris, so fit it again in the new frame. "
-        "For the position alone, use newcomb point.",
+        f"For the position alone, use {POINT}.",
     ),
 }
 _XEPHEM = (

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from newcomb.advice import fix
+from newcomb.advice import HEADER, fix
 from newcomb.core.frames import Frame
 from newcomb.errors import InputError, Notice, nearest, quoted
 from newcomb.formats.limits import MAX_COLUMNS
@@ -23,6 +23,8 @@ Item = TypeVar("Item")
 FORMAT_VERSION = 1
 # In FITS and in memory, it holds the plan as TOML, with Python's backslash escapes.
 PLAN_KEYWORD = "NCPLAN"
+# Likewise, it holds the facts that `cite` needs, as JSON.
+WORK_KEYWORD = "NCWORK"
 
 
 @dataclass(frozen=True)
@@ -228,9 +230,7 @@ def unique_names(names: Sequence[str], notices: list[Notice]) -> list[str]:
 def choose_table(tables: Sequence[tuple[str, Item]], wanted: str | int | None, name: str) -> Item:
     """The only table, or the one asked for by name or by number from 1."""
     if not tables:
-        raise InputError(
-            f"{name} holds no table.", "For an image, use newcomb header.", code="no-table"
-        )
+        raise InputError(f"{name} holds no table.", f"For an image, use {HEADER}.", code="no-table")
     if wanted is None and len(tables) == 1:
         return tables[0][1]
     matches = [item for title, item in tables if wanted and title.lower() == str(wanted).lower()]

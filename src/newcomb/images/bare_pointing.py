@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from newcomb.advice import fix, option
+from newcomb.advice import POINT, fix, option
 from newcomb.core import sphere
 from newcomb.core.conversion import Conversion
 from newcomb.core.frames import Frame, frame_of_equinox, in_full, is_equatorial, settle
@@ -35,7 +35,7 @@ def convert_bare_pointing(result: Converted, request: HeaderRequest, others: Rel
     if not is_equatorial(target) or request.source_kind != "equatorial":
         raise InputError(
             f"It has no WCS, and {' and '.join(pairs[0])} can hold only an equatorial position.",
-            "Use fk4, fk5 or icrs; or use newcomb point.",
+            f"Use fk4, fk5 or icrs; or use {POINT}.",
             code="wcs-not-convertible",
         )
     source = _source(result, pairs, request, others)
@@ -150,7 +150,7 @@ def _statements(header: Any, pairs: list[tuple[str, str]], others: Relatives) ->
         if systems & {"appar", "of date"}:
             raise InputError(
                 f"The comment of {pair[0]} calls it apparent, or of date.",
-                f"Convert it with newcomb point; or, if it is not, give {option('source')}.",
+                f"Convert it with {POINT}; or, if it is not, give {option('source')}.",
                 code="frame-of-date",
             )
         frames = [*map(frame_of_equinox, years)] or [*map(Frame, systems)]

@@ -8,7 +8,7 @@ from typing import Any
 from astropy.io import fits
 
 from newcomb._version import __version__
-from newcomb.advice import option
+from newcomb.advice import CONVERT, POINT, option
 from newcomb.core.frames import Frame, label
 from newcomb.errors import InputError, Notice, Remark, quoted
 from newcomb.formats.fits.cards import add_history, set_frame
@@ -148,10 +148,10 @@ def _nothing_to_convert(headers: Sequence[Any], places: list[str], name: str) ->
             return obstacle.reworded(place + obstacle.cause_template)
     remedy = (
         "Give it a WCS, or the cards RA and DEC; or leave it out. For a position in other cards, "
-        "use newcomb point; for one in its columns, newcomb convert."
+        f"use {POINT}; for one in its columns, {CONVERT}."
     )
     if any(map(leftovers.position_columns, headers)):
-        remedy = "For a table, use newcomb convert."
+        remedy = f"For a table, use {CONVERT}."
     return InputError(
         f"{name or 'The header'} has no celestial axes and no pointing.", remedy, code="no-wcs"
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from newcomb.advice import fix, option
+from newcomb.advice import SAVE_PLAN, fix, option
 from newcomb.core.angles import SIXTY_NOTICE
 from newcomb.errors import InputError, Notice, Remark, counted, quoted
 from newcomb.line_numbers import LineNumbers
@@ -68,7 +68,7 @@ class Observations:
         if misfits < 2 or misfits <= _MISFIT_SHARE * rows:
             return None
         remedy = self._common_remedy() or (
-            f"Save its plan with newcomb inspect {option('save_plan')}, correct that, and give it "
+            f"Save its plan with {SAVE_PLAN}, correct that, and give it "
             f"to {option('plan')}. If the plan is right, take layout off its list of assumed keys"
         )
         return InputError(

@@ -9,7 +9,7 @@ from typing import Any
 
 import polars as pl
 
-from newcomb.advice import fix, option
+from newcomb.advice import SAVE_PLAN, fix, option
 from newcomb.detect.layout.headers import could_be_names, guess_names, has_row_names, is_unit_row
 from newcomb.detect.layout.plain_list import has_fields, plain_list
 from newcomb.detect.layout.spacing import under_header
@@ -118,7 +118,7 @@ class Detector:
                 f"{quoted(self.lines[first].strip())}.",
                 "Give it a header that names RA and Dec, and the same number of cells in each "
                 f"row; or pass {option('delimiter')} or {option('readme')}. For any other file, "
-                f"complete the draft that newcomb inspect {option('save_plan')} writes, and give "
+                f"complete the draft that {SAVE_PLAN} writes, and give "
                 f"it to {option('plan')}.",
                 code="unknown-layout",
                 lines=LineNumbers.of([first + 1]),

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from newcomb.advice import fix, option, without_advice
+from newcomb.advice import MATCH, fix, option, without_advice
 from newcomb.core.frames import Frame, in_full, is_bare_equinox, is_equatorial, label, settle
 from newcomb.detect.roles.coordinates import Pair
 from newcomb.detect.roles.evidence import Candidates
@@ -227,7 +227,7 @@ def _remedy(columns: Candidates) -> str:
         return f"State it, as with {fix(source='galactic')}; or ecliptic, or ecliptic:B1950."
     return (
         f"State it, as with {fix(source='fk4')} for B1950; or fk4:B1900, fk5, icrs, galactic or "
-        "ecliptic. For a list of stars, newcomb match can find the equinox from the sky."
+        f"ecliptic. For a list of stars, {MATCH} can find the equinox from the sky."
     )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from newcomb.advice import fix, option, without_advice
+from newcomb.advice import SAVE_PLAN, fix, option, without_advice
 from newcomb.core.frames import Frame, is_equatorial, is_of_date, settle
 from newcomb.core.star_columns import STEMS, column_name, frame_of_suffix
 from newcomb.core.stated_frames import StatedFrame
@@ -200,7 +200,7 @@ def _choose(
         cause = f"{name}: no columns of RA and Dec are recognised among {columns.listed()}."
         remedy = columns.info.advice or f"Name them with {option('ra')} and {option('dec')}."
         if columns.info.lines and not columns.info.advice:
-            saving = f"newcomb inspect {option('save_plan')}"
+            saving = SAVE_PLAN
             remedy += f" If the lines are cut wrongly, edit the plan that {saving} writes."
         if (view := next(other_axes(columns), None)) and view.systems != (UNSTATED,):
             remedy = f"To convert its longitudes and latitudes, pass {fix(source=view.systems[0])}."

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from newcomb.advice import fix, option
+from newcomb.advice import INSPECT, fix, option
 from newcomb.core.star_columns import CORRELATION_STEMS, ERROR_STEMS, VALUES
 from newcomb.detect.roles.dates import date_keys
 from newcomb.detect.roles.evidence import Candidate, in_a_row
@@ -97,7 +97,7 @@ def _find_mean_epochs(search: Search) -> None:
         if not {axis, f"pm_{axis}"} <= errors.keys():
             raise InputError(
                 f"{option(key)} needs errors of both position and motion.",
-                "See which columns are recognised with newcomb inspect.",
+                f"See which columns are recognised with {INSPECT}.",
                 code="no-errors",
             )
         for own, value in date_keys(search.columns, column).items():

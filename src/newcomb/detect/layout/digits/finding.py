@@ -7,7 +7,7 @@ from pathlib import PurePath
 
 import numpy as np
 
-from newcomb.advice import fix, option
+from newcomb.advice import either, fix, for_command, option
 from newcomb.detect.found import Found
 from newcomb.detect.layout.digits import columns
 from newcomb.detect.layout.digits.angles import Angle
@@ -103,14 +103,18 @@ class Finding:
 
     def stop(self, source: object) -> InputError:
         """For a layout that does not clearly win."""
-        frame = f" --from {shlex.quote(str(source))}" if source else ""
+        frame = for_command(f" {fix(source=str(source))}") if source else ""
         path, plan = shlex.quote(self.name), shlex.quote(f"{PurePath(self.name).stem}.toml")
+        in_python = f"{self.name!r}, {str(source)!r}" if source else repr(self.name)
+        saving = either(
+            command=f"newcomb inspect {path}{frame} --save-plan {plan}",
+            python=f"newcomb.inspect({in_python}).save({PurePath(self.name).stem + '.toml'!r})",
+        )
         return InputError(
             f"{self.name}: the place of its position is not certain, since {self.ranking.doubt}. "
             f"The likeliest is:\n{self._shown(_LINES_SHOWN)}",
             f"If that is right, pass {fix(layout='fixed')}. To save it as a plan that you can "
-            f"edit and give to {option('plan')}, run:\n"
-            f"    newcomb inspect {path}{frame} --save-plan {plan}",
+            f"edit and give to {option('plan')}, run:\n    {saving}",
             code="ambiguous-layout",
         )
 
