@@ -140,7 +140,7 @@ def test_stars_by_longitude_and_latitude():
     stars = Stars(lon_deg=-30, lat_deg=2, frame="galactic", pm_lon_coslat_mas_yr=3, pm_lat_mas_yr=4)
     assert (stars.ra_deg, stars.dec_deg, stars.pm_dec_mas_yr) == (-30, 2, 4)
     assert convert(stars, "galactic").lon_deg == pytest.approx(330)
-    assert "lon_deg" in repr(stars) and Stars(1, 2).lat_deg == 2
+    assert "Lon" in repr(stars) and Stars(1, 2).lat_deg == 2
     with raises("options-conflict", InputError, "ra_deg", "lon_deg"):
         Stars(1, 2, lon_deg=1)
     with raises("impossible-value", InputError, "lat_deg = 91.0"):

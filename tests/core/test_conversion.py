@@ -207,7 +207,7 @@ def test_an_epoch_taken_for_an_equinox_is_twenty_arcminutes():
     [
         (lambda: Stars([1, 2], [3, 91]), "impossible-value", "dec_deg[1] = 91.0"),
         (lambda: Stars(np.inf, 0), "impossible-value", "ra_deg = inf"),
-        (lambda: Stars("12:00", 0), "wrong-type", '"12:00"'),
+        (lambda: Stars(1, 0, parallax_mas="1:2"), "wrong-type", '"1:2"'),
         (lambda: Stars(1 * u.km, 0), "bad-unit", '"km"'),
         (lambda: Stars([1, 2], [1, 2, 3]), "shapes-differ", "(3,)"),
         (lambda: Stars(1, 2, pm_dec_mas_yr=3), "half-motion", "pm_ra_cosdec_mas_yr"),

@@ -5,6 +5,7 @@ typed angle and a column of millions go the same way.
 """
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -234,26 +235,50 @@ SIXTY_NOTICE = Notice(
 )
 
 
+# Most angles are so written, and need none of ANGLE_SPELLINGS.
+_PLAIN = re.compile(r"[+-]?[0-9]+(?:[: ][0-9]+){0,2}(?:\.[0-9]*)?")
+
+
+def _respelled(text: str) -> str:
+    for pattern, replacement in () if _PLAIN.fullmatch(text) else ANGLE_SPELLINGS:
+        text = re.sub(pattern, replacement, text)
+    return text
+
+
+def parse_angles(texts: Sequence[str], axis: Axis, unit: AngleUnit) -> Parsed:
+    """Without Polars, which takes longer to load than a few angles take to read."""
+    parsed = _checked(np.zeros(len(texts)), axis, unit, (True, Fault.UNREADABLE))
+    numbers, matches = dict[int, str](), dict[int, re.Match[str]]()
+    for row, text in enumerate(map(_respelled, texts)):
+        if re.match(DECIMAL, text):
+            numbers[row] = text
+        elif match := re.match(SEXAGESIMAL, text):
+            matches[row] = match
+    if numbers:
+        values = np.array([float(text) for text in numbers.values()])
+        digits = np.array([len(re.findall(LEADING_DIGITS, text)[0]) for text in numbers.values()])
+        parsed.put(list(numbers), from_number(values, digits, axis, unit))
+    if matches:
+        whole, minutes, seconds = (
+            np.array([float(match[group] or "nan") for match in matches.values()])
+            for group in (1, 3, 4)
+        )
+        marks = np.array([match[2].lower() for match in matches.values()])
+        parsed.put(list(matches), from_parts(whole, minutes, seconds, marks, axis, unit))
+    return parsed
+
+
+def bad_angle(text: str, axis: Axis, fault: int) -> InputError:
+    cause, remedy = explain(fault, axis)
+    name = "RA" if axis == "ra" else "Dec"
+    return InputError(f"{name} {quoted(text)} {cause}.", f"{remedy}.", code="bad-angle")
+
+
 def parse_angle(text: str, axis: Axis, unit: AngleUnit) -> tuple[float, bool]:
     """One angle in degrees, and whether it had sixty minutes or seconds."""
-    clean = text
-    for pattern, replacement in ANGLE_SPELLINGS:
-        clean = re.sub(pattern, replacement, clean)
-    if re.match(DECIMAL, clean):
-        digits = len(re.findall(LEADING_DIGITS, clean)[0])
-        parsed = from_number(np.array([float(clean)]), np.array([digits]), axis, unit)
-    elif match := re.match(SEXAGESIMAL, clean):
-        whole, minutes, seconds = (np.array([float(match[k] or "nan")]) for k in (1, 3, 4))
-        parsed = from_parts(whole, minutes, seconds, np.array([match[2].lower()]), axis, unit)
-    else:
-        parsed = _checked(np.zeros(1), axis, unit, (True, Fault.UNREADABLE))
+    parsed = parse_angles([text], axis, unit)
     if parsed.faults[0]:
-        cause, remedy = explain(parsed.faults[0], axis)
-        raise InputError(
-            f"{'RA' if axis == 'ra' else 'Dec'} {quoted(text)} {cause}.",
-            f"{remedy}.",
-            code="bad-angle",
-        )
+        raise bad_angle(text, axis, parsed.faults[0])
     return float(parsed.degrees[0]), bool(parsed.sixty[0])
 
 

@@ -108,8 +108,9 @@ def skycoord_of(frame: Frame, arrays: Mapping[str, Array], distance_unit: Any = 
     require_fixed(frame)
     parts = {"lon": arrays["ra_deg"] * units.deg, "lat": arrays["dec_deg"] * units.deg}
     if "parallax_mas" in arrays:
+        parallax_mas = np.where(arrays["parallax_mas"] >= 0, arrays["parallax_mas"], np.nan)
         with np.errstate(divide="ignore"):
-            parts["distance"] = (1000 / arrays["parallax_mas"] * units.pc).to(distance_unit)
+            parts["distance"] = (1000 / parallax_mas * units.pc).to(distance_unit)
     if "pm_dec_mas_yr" in arrays:
         parts["d_lon_coslat"], parts["d_lat"] = (
             arrays["pm_ra_cosdec_mas_yr"] * _MAS_YR,

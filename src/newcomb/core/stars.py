@@ -6,8 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from newcomb.core.astropy_frames import frame_of_astropy, obstime_of
 from newcomb.core.frames import Frame, is_equatorial
+from newcomb.core.star_columns import astropy_table, sexagesimal_pair
+from newcomb.core.star_display import card_of
 from newcomb.core.threads import map_blocks
+from newcomb.core.typed_angles import angles_from_text, is_text
+from newcomb.display import Card, Shown
 from newcomb.errors import InputError, Notice, quoted, warn
 from newcomb.theory.constants import Array, Mask
 from newcomb.theory.epochs import to_years
@@ -32,16 +37,38 @@ _CHECK_BLOCK_ROWS = 1 << 18
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class Stars:
-    """One star or any array of them. The arguments broadcast; a Quantity may replace a number.
+class Stars(Shown):
+    """One star, or an array of stars, in one frame.
 
-    NaN or a mask means unknown, row by row. Motions are per tropical year in FK4 and per Julian
-    year elsewhere; `epoch` is kept in those years too. `covariance` has the shape (..., k, k),
-    k = 2, 5 or 6, in the order RA·cos δ, Dec, parallax, both motions, radial velocity, and in
-    mas, mas/yr and km/s. Arrays are neither copied nor changed.
+    The arguments broadcast, and a `Quantity` may replace a number. NaN or a mask means unknown.
+    Each argument becomes an attribute, which is None if it was not given. Your arrays are neither
+    copied nor changed. `Stars` can be indexed like an array.
 
-    In every frame, `lon_deg`, `lat_deg`, `pm_lon_coslat_mas_yr` and `pm_lat_mas_yr` are other
-    names for RA, Dec and their motions.
+    Args:
+        ra_deg: Right ascension: degrees, or text such as `"12:26:33.2"`, `"12h26m33.2s"` or
+            `"3.257rad"`. Without `dec_deg`, the text holds both angles, and may name its frame.
+        dec_deg: Declination: degrees, or text.
+        frame: A `Frame` or its name. By default FK4 at B1950.
+        epoch: The date of the positions: text such as `"B1979.9"` or `"1979-11-25"`, an `Epoch`, a
+            year, a date, an astropy `Time`, or an array of these. It is kept as a year, Besselian
+            in FK4 and Julian elsewhere.
+        pm_ra_cosdec_mas_yr: Proper motion in RA, times cos δ. The year is tropical in FK4.
+        pm_dec_mas_yr: Proper motion in Dec.
+        parallax_mas: Parallax.
+        radial_velocity_km_s: Radial velocity.
+        covariance: Of shape (..., k, k), with k = 2, 5 or 6. The order is RA·cos δ, Dec, parallax,
+            both motions and radial velocity, in mas, mas/yr and km/s.
+        lon_deg: Another name for `ra_deg`, in any frame.
+        lat_deg: Another name for `dec_deg`.
+        pm_lon_coslat_mas_yr: Another name for `pm_ra_cosdec_mas_yr`.
+        pm_lat_mas_yr: Another name for `pm_dec_mas_yr`.
+
+    Examples:
+        >>> newcomb.Stars(["12:26:33.2", "17:42:29.3"], ["+02:19:42", "-28:59:18"], epoch=1978.6)
+        2 stars in FK4, equinox B1950
+                   RA            Dec    epoch
+        12 26 33.2000  +02 19 42.000  1978.60
+        17 42 29.3000  -28 59 18.000  1978.60
     """
 
     ra_deg: Array
@@ -58,7 +85,7 @@ class Stars:
         self,
         ra_deg: Any = None,
         dec_deg: Any = None,
-        frame: Frame | str = "fk4",
+        frame: Frame | str | None = None,
         epoch: Any = None,
         pm_ra_cosdec_mas_yr: Any = None,
         pm_dec_mas_yr: Any = None,
@@ -88,6 +115,13 @@ class Stars:
             "pm_ra_cosdec_mas_yr", pm_ra_cosdec_mas_yr, pm_lon_coslat_mas_yr
         )
         pm_dec_mas_yr = either("pm_dec_mas_yr", pm_dec_mas_yr, pm_lat_mas_yr)
+        notices: list[Notice] = []
+        if hasattr(ra_deg, "reindex"):  # a pandas Series, whose rows are known by their labels
+            index, dec_deg = ra_deg.index, in_order_of(dec_deg, ra_deg.index, notices)
+        else:
+            index = None
+        if ra_deg is not None and (is_text(ra_deg) or is_text(dec_deg)):
+            ra_deg, dec_deg, frame = angles_from_text(ra_deg, dec_deg, frame, notices)
         if ra_deg is None or dec_deg is None:
             raise InputError(
                 "Stars needs ra_deg and dec_deg, or lon_deg and lat_deg.",
@@ -100,16 +134,12 @@ class Stars:
                 "Give both pm_ra_cosdec_mas_yr and pm_dec_mas_yr, or neither.",
                 code="half-motion",
             )
-        frame = Frame.parse(frame)
-        given: tuple[Any, ...] = (
-            *(ra_deg, dec_deg, parallax_mas),
-            *(pm_ra_cosdec_mas_yr, pm_dec_mas_yr, radial_velocity_km_s),
-        )
-        if hasattr(ra_deg, "reindex"):  # a pandas Series, whose rows are known by their labels
-            notices: list[Notice] = []
-            epoch, *rest = (in_order_of(v, ra_deg.index, notices) for v in (epoch, *given))
-            given = tuple(rest)
-            warn(dict.fromkeys(notices))
+        frame = Frame.parse("fk4" if frame is None else frame)
+        rest: list[Any] = [parallax_mas, pm_ra_cosdec_mas_yr, pm_dec_mas_yr, radial_velocity_km_s]
+        if index is not None:
+            epoch, *rest = (in_order_of(value, index, notices) for value in (epoch, *rest))
+        warn(dict.fromkeys(notices))
+        given = (ra_deg, dec_deg, *rest)
         values = {
             name: _checked(as_floats(value, names[name], unit), names[name])
             for (name, unit), value in zip(UNITS.items(), given, strict=True)
@@ -122,6 +152,73 @@ class Stars:
             unit = "mas2" if np.shape(covariance)[-1:] == (2,) else None
             values["covariance"] = _checked_covariance(as_floats(covariance, "covariance", unit))
         _fill(self, frame, values)
+
+    @classmethod
+    def from_skycoord(cls, coord: Any, *, epoch: Any = None) -> "Stars":
+        """The same stars as an astropy `SkyCoord`, with its frame, motions and distances.
+
+        Args:
+            coord: A `SkyCoord`, or one of astropy's frames with data.
+            epoch: The date of the positions, in place of their `obstime`.
+
+        Examples:
+            >>> from astropy.coordinates import SkyCoord
+            >>> newcomb.Stars.from_skycoord(SkyCoord("12h26m33.2s +02d19m42s", frame="fk4")).frame
+            Frame.parse('fk4')
+        """
+        from newcomb.core import astropy_coordinates  # it loads astropy
+
+        data = astropy_coordinates.frame_with_data(coord)
+        frame, (values, _) = frame_of_astropy(data), astropy_coordinates.values_of(data)
+        warn(astropy_coordinates.ecliptic_notices(frame))
+        return cls(frame=frame, epoch=obstime_of(coord) if epoch is None else epoch, **values)
+
+    def to_skycoord(self) -> Any:
+        """The same stars as an astropy `SkyCoord`, whose `obstime` is their epoch.
+
+        A parallax becomes a distance, which is NaN where the parallax is unknown or not positive.
+        A `SkyCoord` has no place for errors.
+
+        Examples:
+            >>> stars = newcomb.Stars("12:26:33.246 +02:19:42.42", epoch="B1978.62")
+            >>> newcomb.convert(stars, "icrs").to_skycoord().to_string("hmsdms", precision=1)
+            '12h29m06.7s +02d03m07.7s'
+        """
+        from newcomb.core import astropy_coordinates
+
+        warn(astropy_coordinates.ecliptic_notices(self.frame))
+        return astropy_coordinates.skycoord_of(self.frame, arrays_of(self))
+
+    def to_table(self, *, sexagesimal: bool = False) -> Any:
+        """An astropy `Table`, with a row for each star, and the columns that a conversion appends.
+
+        Args:
+            sexagesimal: Whether to add the position as text too.
+
+        Examples:
+            >>> newcomb.Stars(186.64, 2.33, "fk5", epoch=1991.25).to_table().colnames
+            ['ra_fk5', 'dec_fk5', 'epoch_fk5']
+        """
+        return astropy_table(flat_arrays(self), self.frame, sexagesimal)
+
+    def to_sexagesimal(self, separator: str = " ") -> Any:
+        """Each position as text, to 0.0001 s and 0.001″: a string, or an array of strings.
+
+        A longitude is in degrees. An unknown position is an empty string.
+
+        Args:
+            separator: What stands between the parts of an angle.
+
+        Examples:
+            >>> newcomb.Stars(186.638525, -0.5).to_sexagesimal(":")
+            '12:26:33.2460 -00:30:00.000'
+        """
+        pair = sexagesimal_pair(np.ravel(self.ra_deg), np.ravel(self.dec_deg), self.frame)
+        texts = [
+            " ".join(angle.decode().replace(" ", separator) for angle in both) if all(both) else ""
+            for both in zip(*pair, strict=True)
+        ]
+        return np.array(texts, str).reshape(self.shape) if self.shape else texts[0]
 
     @property
     def lon_deg(self) -> Array:
@@ -158,12 +255,8 @@ class Stars:
             values["covariance"] = covariance[(*rows, slice(None), slice(None))]
         return assemble(self.frame, values)
 
-    def __repr__(self) -> str:
-        values = (
-            f"{name}={np.array2string(np.asarray(value), threshold=6, separator=', ')}"
-            for name, value in named_arrays(self).items()
-        )
-        return f"Stars(frame={str(self.frame)!r}, {', '.join(values)})"
+    def _card(self) -> Card:
+        return card_of(self.frame, arrays_of(self))
 
 
 _ARRAYS = tuple(field.name for field in fields(Stars) if field.name != "frame")
@@ -178,6 +271,12 @@ def named_arrays(stars: Stars) -> dict[str, Array]:
     """The same, by the names that suit the frame."""
     names = {} if is_equatorial(stars.frame) else ANY_AXES
     return {names.get(name, name): value for name, value in arrays_of(stars).items()}
+
+
+def flat_arrays(stars: Stars) -> dict[str, Array]:
+    """As `arrays_of`, with one axis for the stars."""
+    axes, size = len(stars.shape), stars.ra_deg.size
+    return {k: np.reshape(v, (size, *v.shape[axes:])) for k, v in arrays_of(stars).items()}
 
 
 def assemble(frame: Frame, values: Mapping[str, Array | float | None]) -> Stars:
@@ -263,7 +362,7 @@ def as_floats(value: Any, name: str, unit: str | None) -> Array:
     except (TypeError, ValueError):
         raise InputError(
             f"{name} must be numbers, not {quoted(value)}.",
-            "convert_table reads columns of text, sexagesimal angles included.",
+            "Make it numbers, or let convert_table read the text.",
             code="wrong-type",
         ) from None
     if own_unit is not None and str(own_unit):

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
+from newcomb.advice import either
 from newcomb.core.frames import SYSTEMS, Frame, is_equatorial
 from newcomb.core.stated_frames import YEAR, StatedFrame, year_as_epoch
 from newcomb.errors import InputError, quoted
@@ -117,7 +118,8 @@ def _take_frame(text: str) -> tuple[str, StatedFrame]:
     if re.match(r"(?i)fk[45] \d+ \S+ \S+(?: \S+ \S+)*$", text):
         raise InputError(
             f"{quoted(' '.join(text.split()[:2]))} may be a star's name, or begin with its frame.",
-            "Leave the name out, and give the frame with --from.",
+            "Leave the name out, and give the frame "
+            f"{either(command='with --from', python='as frame=')}.",
             code="ambiguous-position",
         )
     for match in _FRAME.finditer(text):
@@ -137,7 +139,7 @@ def _take_frame(text: str) -> tuple[str, StatedFrame]:
 
 
 def frame_of(typed: Typed, source: str | None) -> Frame:
-    """From the position's own words and --from. With neither, it is FK4."""
+    """From the position's own words and the frame given. With neither, it is FK4."""
     if source is None:
         return typed.stated.frame() or Frame("fk4")
     frame = Frame.parse(source)
