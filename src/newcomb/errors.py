@@ -5,7 +5,6 @@ change. Its text is given with the slots of `advice`, and reads as Python's unle
 """
 
 import copy
-import difflib
 import importlib
 import warnings
 from collections.abc import Iterable
@@ -108,10 +107,15 @@ class NewcombWarning(UserWarning):
 
 
 class Notice(Message, str):
-    """Something that was assumed, left out or is unusual. It is a string, and also has:
+    """Something that was assumed, left out or is unusual. It is a string.
 
-    `code`, which does not change with the wording; `severity`, "doubt" or "remark"; the `columns`
-    and all the `lines` that it concerns; and `fixes`, each a dictionary of a plan's keys.
+    Attributes:
+        code: Its kind, which stays the same when the wording changes.
+        severity: `"doubt"`, or `"remark"` if it only reports what was done.
+        columns: The columns that it concerns.
+        lines: Every line that it concerns, from 1; or every row, where the format has no lines.
+        files: In a folder, the file of each of those lines.
+        fixes: The changes that would each end it, as keys of a plan; the likeliest first.
     """
 
     severity = "doubt"
@@ -145,6 +149,15 @@ class Remark(Notice):
     """A notice that only reports what was done, so that --strict lets it pass."""
 
     severity = "remark"
+
+
+def with_code(message: Message) -> str:
+    """As the command shows an error or a notice."""
+    return f"{message.for_command()} [{message.code}]"
+
+
+def notice_text(notice: str) -> str:
+    return "notice:  " + notice.replace("\n", "\n         ")
 
 
 def refuse_doubts(notices: Iterable[Notice]) -> None:
@@ -191,6 +204,8 @@ def printable(text: str) -> str:
 
 def nearest(word: str, right_words: Iterable[str]) -> str:
     """A question to put before a remedy, if one of those is like the word; else empty."""
+    import difflib  # only a mistake needs it
+
     by_lower = {right.lower(): right for right in right_words}
     near = difflib.get_close_matches(word[:200].lower(), by_lower, 1)
     return f"Did you mean {quoted(by_lower[near[0]])}? " if near else ""

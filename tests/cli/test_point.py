@@ -167,3 +167,33 @@ def test_orbit(run):
     found = json.loads(run("orbit 1 2 3 --from ecliptic --json").out)
     assert found["node_deg"] == pytest.approx(2) and found["frame"] == "ecliptic"
     assert run("orbit 1 x 3").fails_with("bad-option", "node", '"x"')
+
+
+@pytest.mark.parametrize(
+    ("name", "frame", "place", "reach"),
+    [
+        ("IRAS 04103+1530", "FK4", "04 10 21.0000  +15 30 30.000", "53″"),
+        ("PSR B1919+21", "FK4", "19 19 30.0000  +21 30 00.000", "31′"),
+        ("PSR J0737-3039A", "FK5", "07 37 30.0000  -30 39 30.000", "388″"),
+        ("PKS 1921-293", "FK4", "19 21 30.0000  -29 21 00.000", "432″"),
+        ("PN G001.2+02.1", "Galactic", "001 15 00.000  +02 09 00.000", "254″"),
+    ],
+)
+def test_a_name_gives_the_middle_of_its_box(name, frame, place, reach, run):
+    for result in (run(["point", name]), run("point", name)):
+        first = result.out.splitlines()[1]
+        assert first.startswith(frame) and first.endswith(place)
+        assert result.says("position-from-name", reach)
+
+
+def test_a_name_whose_prefix_fixes_no_frame(run):
+    assert run("point 0410+153").fails_with("frame-not-stated", "--from B1950")
+    assert "04 10 30.0000  +15 21 00.000" in run("point 0410+153 --from B1950").out
+    assert run("point PSR B1919+21 --from fk5").fails_with("options-conflict")
+    assert run("point BD +12 345").fails_with("bad-angle")
+
+
+def test_a_repeated_option_is_named(run):
+    result = run("point 10 20 --to galactic --to=fk5 --epoch 1980")
+    assert result.says("option-repeated", "--to", "fk5") and "FK5" in result.out
+    assert not run("point 10 20 --to fk5 --epoch 1980").codes

@@ -7,8 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from newcomb.errors import Notice, printable
-from newcomb.tables.report import notice_text, with_code
+from newcomb.errors import Notice, notice_text, printable, with_code
 
 
 def tell(text: object) -> None:

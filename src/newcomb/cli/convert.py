@@ -16,6 +16,7 @@ from newcomb.safe_output import is_standard
     *flags.WRITING,
     flags.CHECK,
     flags.switch("--sexagesimal", "Also append the position as sexagesimal text."),
+    flags.CONSTELLATION,
     *flags.grouped(
         flags.COLUMNS,
         flags.text("--position-angle", "COL", "A column of position angles, to turn with north."),

@@ -1,5 +1,6 @@
 """The options that several commands share, declared once."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -7,7 +8,8 @@ from typing import Any
 import click
 from click import Argument, Option, Parameter
 
-from newcomb.errors import InputError, quoted
+from newcomb.cli.console import tell_notices
+from newcomb.errors import InputError, Notice, Remark, quoted
 from newcomb.theory.methods import Method
 from newcomb.theory.precession import Precession
 
@@ -24,6 +26,7 @@ GROUPS = (
 )
 
 _VLA_EPOCH = "B1979.9"
+_REPEATED = "newcomb.repeated"  # its notices, in the context's `meta`
 
 
 class Flag(Option):
@@ -41,9 +44,15 @@ class Command(click.Command):
                 "of observation is --epoch.",
                 code="bad-option",
             )
+        given, _, order = self.make_parser(ctx).parse_args(list(args))
+        ctx.meta[_REPEATED] = _repeated(given, order)
         rest = super().parse_args(ctx, args)
         _expand_dated_frames(ctx.params)
         return rest
+
+    def invoke(self, ctx: click.Context) -> None:
+        super().invoke(ctx)
+        tell_notices(ctx.meta[_REPEATED])
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         flags = [p for p in self.get_params(ctx) if isinstance(p, Option)]
@@ -52,6 +61,20 @@ class Command(click.Command):
             if records := [record for p in options if (record := p.get_help_record(ctx))]:
                 with formatter.section(group):
                     formatter.write_dl(records)
+
+
+def _repeated(given: dict[str, Any], order: list[Parameter]) -> list[Notice]:
+    """Click keeps the last value of an option, and says nothing of the others."""
+    return [
+        Remark(
+            "option-repeated",
+            f"{flag.opts[-1]} is given {count} times, and only the last, "
+            f"{quoted(str(given[flag.name or '']).strip())}, is used."
+            + (" For several frames, run the command once for each." if flag.name == "to" else ""),
+        )
+        for flag, count in Counter(order).items()
+        if count > 1 and isinstance(flag, Option) and not (flag.multiple or flag.is_flag)
+    ]
 
 
 def _expand_dated_frames(options: dict[str, Any]) -> None:
@@ -90,6 +113,7 @@ def grouped(group: str, *options: Flag) -> list[Flag]:
 INPUT = Argument(["path"], metavar="IN")
 TARGET = text("--to", "FRAME", "The frame to convert to.", default="icrs")
 TO_EPOCH = text("--to-epoch", "DATE", "The date to move stars to.  [default: the target's equinox]")
+CONSTELLATION = switch("--constellation", "Also give the constellation's IAU abbreviation.")
 JSON = switch("--json", "Print JSON.")
 OVERWRITE = switch("--overwrite", "Replace an existing output file.")
 ON_ERROR = text(

@@ -24,6 +24,7 @@ from newcomb.theory.epochs import Epoch
     flags.TO_EPOCH,
     *STAR,
     flags.text("--position-angle", "DEG", "A position angle, to turn with north.", type=float),
+    flags.CONSTELLATION,
     *flags.UNITS,
     *flags.method("almanac"),
     *flags.zones("VALUE"),
@@ -33,7 +34,7 @@ def command(place: tuple[str, ...], to: str, json: bool, **options: Any) -> None
     """Convert one position, from FK4 at B1950 unless --from says otherwise.
 
     RA and DEC are sexagesimal, or else decimal degrees. A name may stand in front of them, and
-    their equinox behind.
+    their equinox behind. Or give only a name that is made of coordinates.
 
     \b
     Examples:
@@ -41,6 +42,7 @@ def command(place: tuple[str, ...], to: str, json: bool, **options: Any) -> None
       newcomb point 12 26 33.246 +02 19 42.42 --epoch B1978.62 --to fk5
       newcomb point 13:39:44.526 +08:38:28.63 --pm-ra -0.0259s/yr --pm-dec -0.093arcsec/yr
       newcomb point Sgr A 17:42:29.3 -28:59:18 B1950 --to galactic
+      newcomb point "IRAS 04103+1530" --constellation
     """
     method = flags.take_method(options)
     star, name, notices = take_star(place, options)
@@ -61,7 +63,11 @@ def command(place: tuple[str, ...], to: str, json: bool, **options: Any) -> None
                 f"--position-angle is {angle_deg:g}.", "Give degrees, up to 360.", code="bad-option"
             )
         more["position_angle_deg"] = turned_angle_deg(angle_deg, star, result, method)
-    if _is_unchanged(star, result):
+    if options["constellation"]:
+        from newcomb.core.constellations import constellations
+
+        more["constellation"] = constellations(result)[0].decode()
+    elif _is_unchanged(star, result):
         notices.append(
             Notice(
                 "nothing-moves",
@@ -81,6 +87,8 @@ def command(place: tuple[str, ...], to: str, json: bool, **options: Any) -> None
             )
         rows = _rows(star, start, angle_deg)
         rows += _rows(result, result.epoch, more.get("position_angle_deg"))
+        if "constellation" in more:
+            rows.append(("  constellation", more["constellation"]))
         print((f"{printable(name)}\n" if name else "") + aligned(rows))
         print(f"method {method}")
     tell_notices(notices + conversion.notices(tally))

@@ -6,15 +6,14 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from newcomb.cli import flags
-from newcomb.core.angles import DECIMAL, SIXTY_NOTICE, Axis, of_longitude, parse_angle
-from newcomb.core.frames import SYSTEMS, is_equatorial
+from newcomb.core.angles import Axis
 from newcomb.core.stars import Stars
-from newcomb.core.stated_frames import StatedFrame
-from newcomb.core.typed_place import Typed, frame_of, split_place
+from newcomb.core.typed_angles import Place, read_place
 from newcomb.core.zones import ZoneCorrections
 from newcomb.errors import InputError, Notice, quoted
 from newcomb.vocabulary.units import Kind, require_angle_unit, require_unit
 
+_LIKE_A_NAME = r"[^:]*[0-9] ?[+−–-] ?[0-9][^\s:]*(?: ?[A-Za-z]{1,2})?$"
 STAR = [
     flags.text(
         "--pm-ra", "VALUE", "Motion in RA: mas/yr with cos(Dec), or with a unit, as -0.0259s/yr."
@@ -31,42 +30,25 @@ class TypedStar(NamedTuple):
     notices: list[Notice]
 
 
-def _axes(typed: Typed) -> StatedFrame:
-    """Enough of its frame to read the angles by. The rest is set against --from afterwards."""
-    system = typed.stated.system
-    return StatedFrame(system) if system and SYSTEMS[system].on else StatedFrame()
+def _place(words: Sequence[str], options: dict[str, Any]) -> Place:
+    axes: tuple[Axis, ...] = ("ra", "dec")
+    units = {
+        axis: require_angle_unit(
+            options[f"{axis}_unit"] or "", axis, f"--{axis}-unit", certain=True
+        )
+        for axis in axes
+    }
+    try:
+        return read_place(words, options["source"], units)
+    except InputError as error:
+        name = " ".join(" ".join(words).split())
+        if error.code != "bad-angle" or not re.match(_LIKE_A_NAME, name):
+            raise
+        from newcomb.cli.named_place import place_in_name  # it loads Polars
 
-
-def _angles(typed: Typed, options: dict[str, Any]) -> tuple[float, float, list[Notice]]:
-    longitude = not is_equatorial(frame_of(typed, options["source"]))
-    texts: dict[Axis, str] = {"ra": typed.ra, "dec": typed.dec}
-    radians = [text.lower().endswith("rad") for text in texts.values()]
-    degrees, notices = [], []
-    for (axis, text), in_radians in zip(texts.items(), radians, strict=True):
-        written = "rad" if in_radians else options[f"{axis}_unit"] or ""
-        if any(radians) and not written and re.match(DECIMAL, text):
-            raise InputError(
-                f"{quoted(text)} has no unit.",
-                "Write rad or deg after it too.",
-                code="unit-not-stated",
-            )
-        unit = require_angle_unit(written, axis, f"--{axis}-unit", certain=True)
-        text = text[:-3] if in_radians else text
-        if axis == "ra" and longitude:
-            unit = of_longitude(unit)
-        elif axis == "ra" and re.fullmatch(r"[−-][0-9]*\.?[0-9]+", text):
-            unit = of_longitude(unit)
-            notices.append(
-                Notice(
-                    "negative-ra",
-                    f"RA {text} is counted back from 360 degrees. Check that it is not Dec.",
-                )
-            )
-        value, sixty = parse_angle(text, axis, unit)
-        degrees.append(value)
-        if sixty:
-            notices.append(SIXTY_NOTICE)
-    return degrees[0] % 360, degrees[1], list(dict.fromkeys(notices))
+        if place := place_in_name(name, options["source"]):
+            return place
+        raise
 
 
 def _amount(
@@ -104,8 +86,7 @@ def _amount(
 
 def take_star(words: Sequence[str], options: dict[str, Any]) -> TypedStar:
     """From the position and the options of FRAME, UNITS and STAR."""
-    typed = split_place(words, lambda typed: _angles(typed._replace(stated=_axes(typed)), options))
-    ra_deg, dec_deg, notices = _angles(typed, options)
+    typed, ra_deg, dec_deg, frame, notices = _place(words, options)
     if (options["pm_ra"] is None) != (options["pm_dec"] is None):
         raise InputError(
             "Only one component of the motion is given.",
@@ -117,7 +98,7 @@ def take_star(words: Sequence[str], options: dict[str, Any]) -> TypedStar:
     star = Stars(
         ra_deg,
         dec_deg,
-        frame_of(typed, options["source"]),
+        frame,
         options["epoch"],
         pm_ra if pm_ra is None or has_cosdec else pm_ra * math.cos(math.radians(dec_deg)),
         _amount(options, "pm_dec", "rate", "mas/yr")[0],

@@ -9,6 +9,7 @@ from newcomb.core.star_columns import SUFFIX, column_name, descriptions
 from newcomb.errors import Notice, Remark, quoted
 from newcomb.formats.model import Column
 
+CONSTELLATION = Column("constellation", "", "meta.id.parent", "Constellation (Roman 1987)")
 CORRECTION_DATE = "date_of_place"
 _CORRECTION_PLACES = ("old_ra_of_date", "old_dec_of_date", "ra_of_date", "dec_of_date")
 _CORRECTION_PARTS = "(equinox|regional|individual|zonal|total)_(ra_cosdec|dec)_mas"

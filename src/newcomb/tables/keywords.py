@@ -107,6 +107,11 @@ class InspectKeywords(ColumnKeywords, FileKeywords, PlanKeywords, total=False):
     check: bool | None
 
 
+class ReadTableKeywords(InspectKeywords, total=False):
+    on_error: str | None
+    strict: bool | None
+
+
 class ConvertTableKeywords(ColumnKeywords, PlanKeywords, RunKeywords, total=False):
     mark: bool | None
     to_epoch: EpochLike | None
@@ -114,6 +119,7 @@ class ConvertTableKeywords(ColumnKeywords, PlanKeywords, RunKeywords, total=Fals
     magnitude: ColumnName | None
     position_angle: ColumnName | None
     sexagesimal: bool | None
+    constellation: bool | None
     check: bool | None
 
 

@@ -22,6 +22,7 @@ class ConversionOptions:
     method: Method | str = "almanac"
     zone_corrections: tuple[PathLike, ...] = ()
     sexagesimal: bool = False
+    constellation: bool = False
     image: PathLike | None = None  # on which a file's regions were drawn
 
 
