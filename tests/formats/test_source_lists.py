@@ -5,6 +5,7 @@ import numpy as np
 import polars as pl
 import pytest
 from astropy.table import Table
+from sky import apart_mas
 from support import raises, same_places, write
 
 from newcomb import InputError, Stars, convert_file, convert_table
@@ -402,3 +403,15 @@ def test_a_line_of_several_settings_gives_the_frame_of_the_rows_below(convert_te
     text = f"CSys=FK5; Date=2000; RotAng=0\na {COLONS}\nCSys=FK4; Date=1950\nb {COLONS}\n"
     result = convert_text(text, "--to fk5")
     assert gives(result, "JB") and not result.codes
+
+
+def test_a_starlist_says_how_far_a_near_star_will_drift(run):
+    write(
+        "in.csv", "name,ra,dec,pmra,pmdec,parallax,rv\nBarnard,269.452,4.693,-799,10328,548,-110\n"
+    )
+    written = run("convert in.csv --from fk5 --to fk4 -o old.starlist")
+    back = run("convert old.starlist --to fk5").stars("fk5")
+    assert written.says("starlist-drift", "Barnard", "1.6 arcsec")
+    assert apart_mas(back, Stars([269.452], [4.693], "fk5")) == pytest.approx(1600, abs=50)
+    write("far.csv", "name,ra,dec,pmra,pmdec,parallax,rv\nVega,279.23,38.78,200,286,13,-20\n")
+    assert "starlist-drift" not in run("convert far.csv --from fk5 -o far.starlist").codes

@@ -11,13 +11,16 @@ from newcomb.advice import option
 from newcomb.core.frames import Frame, frame_of_equinox
 from newcomb.errors import InputError, Notice, Remark, counted, quoted
 from newcomb.formats.model import Batch
+from newcomb.formats.new_columns import CONSTELLATION
 from newcomb.formats.output import Meanings, Output, renamed
 from newcomb.formats.text.delimited.source_list import KEY, MOTIONS, VALUE, field_pattern
 from newcomb.formats.values.portable import to_text
+from newcomb.theory.constants import AU_PER_CENTURY_PER_KM_S, RAD_PER_MAS
 from newcomb.vocabulary.cells import flags
 from newcomb.vocabulary.row_frames import frame_in_heading, setting
 
 _NAME_WIDTH = 15
+_DRIFT_YEARS, _LEAST_DRIFT_ARCSEC = 50, 0.003  # from B1950 to J2000
 # Columns of these names become fields. Any other goes into the comment, where it moves nothing.
 _FIELDS = r"(?i)[a-z]?mag|b-[vr]|rotmode|rotdest|wrap|raoffset|decoffset|lgs"
 _NOTHING = r"[^\s\S]"  # a pattern that no text matches
@@ -44,6 +47,7 @@ def write(stream: IO[bytes], output: Output) -> None:
     for batch in output.batches:
         stream.write(writer.text(batch))
     stream.write(_joined(pl.Series([line for _, line in writer.comments(np.inf)], dtype=pl.String)))
+    output.notices += writer.drift_notices()
     for kind, count in writer.counts.items():
         output.notices.append(
             Remark(kind, f"In {counted(count)} {_NOTICES[kind]}: {quoted(writer.examples[kind])}.")
@@ -93,7 +97,9 @@ class _Writer:
         self.equinox = _equinox(frame, output.notices)
         self.counts, self.examples = Counter[str](), dict[str, str]()
         self._comments = self._rows = 0
-        skipped = {*meanings.new.values(), *meanings.replaced, meanings.name}
+        self._drifting, self._worst_drift = 0, (0.0, "")  # in arcseconds, with the star's name
+        placing = (name for stem, name in meanings.new.items() if stem != CONSTELLATION.name)
+        skipped = {*placing, *meanings.replaced, meanings.name}
         self.listed = "more" in self.names  # it was read from a list, and has that list's tail
         self.others = [name for name in self.names if name not in skipped]
 
@@ -111,6 +117,7 @@ class _Writer:
             )
         ).to_series()
         lines = names + " " + place + self._tail(data, dec)
+        self._measure_drift(data, names)
         if lines.has_nulls():
             lines = lines.fill_null(self._unconverted(data, names, lines.is_null()))
         self._rows += data.height
@@ -134,6 +141,31 @@ class _Writer:
         if count := int(flags(rows).sum()):
             self.counts[kind] += count
             self.examples.setdefault(kind, cells.filter(rows)[0].strip())
+
+    def _measure_drift(self, data: pl.DataFrame, names: pl.Series) -> None:
+        """A star that nears us seems to speed up, and without its parallax nothing says so."""
+        stems = ("pm_ra_cosdec", "pm_dec", "parallax", "radial_velocity")
+        if not data.height or not set(stems) <= self.meanings.new.keys():
+            return
+        east, north, parallax_mas, km_s = (data[self.meanings.new[s]].to_numpy() for s in stems)
+        # The perspective acceleration is 2 μ (dr/dt) / r; half of it, times t², is the drift.
+        nearing_per_year = (
+            abs(km_s) * (AU_PER_CENTURY_PER_KM_S / 100) * np.maximum(parallax_mas, 0) * RAD_PER_MAS
+        )
+        arcsec = np.nan_to_num(np.hypot(east, north) / 1000 * nearing_per_year * _DRIFT_YEARS**2)
+        self._drifting += int(np.count_nonzero(arcsec > _LEAST_DRIFT_ARCSEC))
+        worst = int(arcsec.argmax())
+        self._worst_drift = max(self._worst_drift, (float(arcsec[worst]), names[worst].strip()))
+
+    def drift_notices(self) -> list[Notice]:
+        arcsec, name = self._worst_drift
+        text = (
+            "A starlist has no parallax or radial velocity, so it cannot show how the proper "
+            f"motion changes in {counted(self._drifting)}. {_DRIFT_YEARS} years from the equinox, "
+            f"{quoted(name)} will be off by {arcsec:.2g} arcsec, and that grows as the square of "
+            "the time. An equinox near the date of use keeps it small."
+        )
+        return [Remark("starlist-drift", text)] if self._drifting else []
 
     def _names(self, data: pl.DataFrame) -> pl.Series:
         numbers = "row" + pl.int_range(
