@@ -23,6 +23,7 @@ COMMANDS = (
     "compare",
     "match",
     "orbit",
+    "cite",
 )
 
 

@@ -123,16 +123,30 @@ class ZoneCorrections:
         self._tables, self._names = tables, names
 
     def apply(self, stars: Stars, magnitude: Any = None) -> Stars:
-        """Add the corrections, in the stars' own frame."""
+        """Add the corrections, in the stars' own frame.
+
+        Args:
+            stars: The `Stars`.
+            magnitude: One, or one for each star. Some tables go by magnitude.
+
+        Examples:
+            >>> star = newcomb.Stars("06:40:00 -60:00:00", epoch=1950)
+            >>> newcomb.read_zone_corrections("fk5-fk4").apply(star).to_sexagesimal()
+            '06 39 59.9... -59 59 59.9...'
+        """
         result, beyond = corrected(self, stars, magnitude)
         warn(beyond_notices(beyond))
         return result
 
     def remove(self, stars: Stars, magnitude: Any = None) -> Stars:
-        """Undo `apply`."""
+        """Undo `apply`, with the same arguments."""
         result, beyond = uncorrected(self, stars, magnitude)
         warn(beyond_notices(beyond))
         return result
+
+
+def names_of(zones: ZoneCorrections | None) -> tuple[str, ...]:
+    return tuple(zones._names) if zones else ()
 
 
 def require_frame(zones: ZoneCorrections, frame: Frame) -> None:
@@ -180,7 +194,7 @@ def usage_notices(
         notices.append(
             Remark(
                 "magnitude-term-left-out",
-                "Their term for stars of magnitude 1 to 7 is left out; it takes "
+                "The zone corrections for stars of magnitude 1 to 7 are left out. They need "
                 f"{option('magnitude')}.",
             )
         )

@@ -32,6 +32,7 @@ class Provenance(TypedDict):
     epochs: str
     notices: list[str]
     plan: str  # as TOML
+    work: str  # what `cite` needs, as JSON
 
 
 class Meanings(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 from newcomb.core.conversion import Tally, date_notices, row_notices
 from newcomb.core.frames import Frame, fixed_frame, frame_notices, label
 from newcomb.core.stars import has_motion
-from newcomb.core.zones import beyond_notices, usage_notices
+from newcomb.core.zones import beyond_notices, names_of, usage_notices
 from newcomb.detect.opening import OpenTable, opened
 from newcomb.detect.planning import Purpose, detect, with_target_date
 from newcomb.detect.roles.dates import in_words
@@ -32,7 +32,7 @@ from newcomb.tables.job import (
 )
 from newcomb.tables.marks import MARKS
 from newcomb.tables.options import Options
-from newcomb.tables.report import Report
+from newcomb.tables.report import Parts, Report
 from newcomb.tables.writing import Progress, write
 from newcomb.vocabulary.names import parse_name
 
@@ -115,7 +115,8 @@ class CorrectionStep:
         if undated:
             epochs = f"{epoch_words(None, self.source.default_epoch, outcome.seen)} -> {epochs}"
         assumed = (moving_assumption(self.source),) if undated else ()
-        return Summary(Frame("fk5"), self.recipe.method, frames, epochs, notices, assumed)
+        parts = Parts("correction", names_of(self.recipe.zones))
+        return Summary(Frame("fk5"), self.recipe.method, frames, epochs, notices, assumed, parts)
 
 
 def _job(table: OpenTable, when: str, recipe: Recipe, options: Options) -> Job:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from newcomb.core import zones
+from newcomb.core.constellations import constellations
 from newcomb.core.conversion import Conversion
 from newcomb.core.frames import Frame, is_of_date, label
 from newcomb.core.rotations import turned_angle_deg
@@ -16,13 +17,14 @@ from newcomb.core.star_columns import (
     frame_of_suffix,
 )
 from newcomb.core.stars import arrays_of
+from newcomb.core.zones import names_of
 from newcomb.detect.found import Found
 from newcomb.detect.planning import Purpose, detect, with_target_date
 from newcomb.detect.roles.dates import in_words
 from newcomb.detect.sample import Sample
 from newcomb.errors import Notice
 from newcomb.formats.model import TableInfo
-from newcomb.formats.new_columns import free_suffix, new_columns
+from newcomb.formats.new_columns import CONSTELLATION, free_suffix, new_columns
 from newcomb.read.reading import DateSource, Reading
 from newcomb.read.to_stars import StarBatch
 from newcomb.tables.job import (
@@ -37,7 +39,7 @@ from newcomb.tables.job import (
 )
 from newcomb.tables.marks import MARKS
 from newcomb.tables.options import Options
-from newcomb.tables.report import FRAMES_NAMED, frames_in_words
+from newcomb.tables.report import FRAMES_NAMED, Parts, frames_in_words
 from newcomb.tables.zone_tables import read_zone_corrections
 from newcomb.theory.epochs import Years
 from newcomb.theory.methods import Method
@@ -78,8 +80,11 @@ def plan_conversion(
     if options.run.mark:
         stems.append(MARKS)
     suffix = free_suffix(f"_{target.family}", stems, info.columns, notices)
-    step = ConversionStep(conversion, tables, frozenset(stems), reading.epoch, reading.target_date)
     added = new_columns(stems, suffix, target)
+    if wanted.constellation:  # it is the same in every frame, so its name has no suffix for one
+        name = CONSTELLATION.name + free_suffix("", [CONSTELLATION.name], info.columns, notices)
+        added[CONSTELLATION.name] = replace(CONSTELLATION, name=name)
+    step = ConversionStep(conversion, tables, frozenset(added), reading.epoch, reading.target_date)
     return Job(info, detection, reading, step, options.run, added, stated, notices)
 
 
@@ -119,6 +124,8 @@ class ConversionStep:
         values = column_values(arrays_of(result), result.frame, "ra_hms" in self.stems)
         if "frame" in self.stems:
             values["frame"] = np.full(len(result), str(result.frame).encode())
+        if CONSTELLATION.name in self.stems:
+            values[CONSTELLATION.name] = constellations(result)
         if rows.position_angle_deg is not None:
             values["position_angle"] = turned_angle_deg(
                 rows.position_angle_deg, stars, result, self.conversion.method
@@ -173,4 +180,9 @@ class ConversionStep:
             "; ".join(dict.fromkeys(epochs)) or "none",
             notices,
             tuple(assumed),
+            Parts(
+                zones=names_of(self.zone_tables),
+                errors=ERROR_STEMS["ra"] in self.stems,
+                constellation=CONSTELLATION.name in self.stems,
+            ),
         )

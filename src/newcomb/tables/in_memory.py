@@ -12,14 +12,14 @@ from newcomb.detect.found import Found
 from newcomb.detect.opening import OpenTable, refuse_if_forked
 from newcomb.detect.sample import HEAD_ROWS, Ending, Sample, sample_rows
 from newcomb.formats.in_memory import RECORD_KEYWORD, Adapter, adapt
-from newcomb.formats.model import PLAN_KEYWORD, Batch, TableInfo
+from newcomb.formats.model import PLAN_KEYWORD, WORK_KEYWORD, Batch, TableInfo
 from newcomb.plan.checks import bad_plan
 from newcomb.plan.layout import Layout
 from newcomb.plan.model import Plan, flat_of
 from newcomb.plan.spans import Span
 from newcomb.read.opening import Preparation
 from newcomb.tables.job import Job
-from newcomb.tables.report import Report
+from newcomb.tables.report import Report, work_of
 from newcomb.tables.stored_plans import stored_text
 
 
@@ -99,5 +99,6 @@ def append_columns(job: Job, table: Adapter, origin: str = "") -> tuple[Any, Rep
     record = {
         RECORD_KEYWORD: done,
         PLAN_KEYWORD: stored_text(job.detection.plan).encode("unicode_escape").decode(),
+        WORK_KEYWORD: work_of(report).as_json(),
     }
     return table.appended(added, job.columns(outcome), record), report

@@ -30,7 +30,7 @@ from newcomb.read.to_stars import StarBatch
 from newcomb.tables.marks import MARKS, later_outliers, marks_of
 from newcomb.tables.options import RunOptions
 from newcomb.tables.pipeline import Pipeline
-from newcomb.tables.report import Report
+from newcomb.tables.report import Parts, Report, work_of
 from newcomb.tables.stored_plans import stored_text
 from newcomb.theory.epochs import Epoch
 from newcomb.theory.methods import Method
@@ -73,6 +73,7 @@ class Summary(NamedTuple):
     epochs: str
     notices: list[Notice]
     assumed: tuple[Notice, ...] = ()  # what is marked in `epochs`, and has no notice
+    parts: Parts = Parts()
 
 
 class Step(Protocol):
@@ -125,24 +126,12 @@ class Job:
             epochs = dict.fromkeys(epochs)
         kept = [
             replace(c, frame=frame, epoch=epochs[c.name]) if c.name in epochs else c
-            for c in self._with_units(self.info.columns)
+            for c in with_units_of_plan(self.info.columns, self.detection.plan)
         ]
         if self.frame:  # other programs take the main position for the only one
             main = r"(?i)^(pos[._](?:eq|gal|ecl|supergal)[\w.]*?)(?:;meta\.main|_main)$"
             kept = [replace(c, ucd=re.sub(main, r"\1", c.ucd)) if c.ucd else c for c in kept]
         return kept + list(self.added.values())
-
-    def _with_units(self, columns: list[Column]) -> list[Column]:
-        """Text has no other place for them than the plan. A scaled cell is not in that unit."""
-        keys = flat_of(self.detection.plan)
-        if keys.get("layout") not in TEXT_LAYOUTS:
-            return columns
-        own = {
-            column_key(name, "unit"): own["unit"]
-            for name, own in columns_in(keys).items()
-            if is_unit(own.get("unit", "")) and own.keys().isdisjoint({"scale", "offset"})
-        }
-        return with_planned_units(columns, own)
 
     def over(self, batches: Iterable[Batch]) -> Iterator[tuple[Batch, pl.DataFrame, Outcome]]:
         """Each batch with its new columns, in which NaN and empty text are null."""
@@ -207,7 +196,21 @@ class Job:
             notices=tuple(dict.fromkeys(notices)),
             checks=self.detection.checks,
             rows_by_frame=tuple(placed_by_frame(outcome).items()),
+            _parts=summary.parts,
         )
+
+
+def with_units_of_plan(columns: list[Column], plan: Plan) -> list[Column]:
+    """Text has no other place for them than the plan. A scaled cell is not in that unit."""
+    keys = flat_of(plan)
+    if keys.get("layout") not in TEXT_LAYOUTS:
+        return columns
+    own = {
+        column_key(name, "unit"): own["unit"]
+        for name, own in columns_in(keys).items()
+        if is_unit(own.get("unit", "")) and own.keys().isdisjoint({"scale", "offset"})
+    }
+    return with_planned_units(columns, own)
 
 
 def _with_lines(notice: Notice, seen: Observations) -> Notice:
@@ -255,4 +258,5 @@ def provenance(report: Report, plan: Plan) -> Provenance:
         epochs=report.epochs,
         notices=[notice.for_command() for notice in report.notices],
         plan=stored_text(plan),
+        work=work_of(report).as_json(),
     )

@@ -1,21 +1,46 @@
 """What a conversion did, for the caller and for people."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
+from newcomb.citing.work import Work, caveats_in
 from newcomb.core.frames import Frame, label
 from newcomb.detect.witnesses.findings import Check
-from newcomb.errors import Message, Notice, counted
+from newcomb.display import Card, Shown, notice_facts
+from newcomb.errors import Notice, counted, notice_text, with_code
 from newcomb.theory.methods import Method
 
 FRAMES_NAMED = 6
 
 
-@dataclass(frozen=True)
-class Report:
-    """`rows` = `converted` + `without_position` + `without_epoch` + `bad_rows`.
+class Parts(NamedTuple):
+    """What a run did beside the change of frame. These are fields of `Work`."""
 
-    `without_motion` counts among the converted. `str` gives the summary that the command prints.
+    task: str = "convert"
+    zones: tuple[str, ...] = ()
+    errors: bool = False
+    constellation: bool = False
+
+
+@dataclass(frozen=True, repr=False)
+class Report(Shown):
+    """What a conversion did. Printed, it is the command's summary, with every notice.
+
+    Attributes:
+        rows: How many were read. That is the sum of `converted`, `without_position`,
+            `without_epoch` and `bad_rows`.
+        without_motion: How many of the converted rows have no proper motion.
+        source: The frame of the input. In a mixed list, the oldest among its first rows.
+        target: The frame of the result.
+        method: The `Method`.
+        frames: The frames, in words.
+        epochs: The dates that were used, in words.
+        columns_read: The columns that were used, with their units.
+        columns_added: The names of the new columns.
+        notices: A `Notice` for each assumption, doubt and remark.
+        checks: A `Check` for each thing that the file says twice.
+        rows_by_frame: Each frame of the input, with its number of rows.
     """
 
     rows: int
@@ -35,6 +60,26 @@ class Report:
     checks: tuple[Check, ...] = ()  # one for each thing that the file says twice
     rows_by_frame: tuple[tuple[Frame, int], ...] = ()  # `source` is the oldest of the first rows'
 
+    _parts: Parts = field(default=Parts(), compare=False)
+
+    def cite(self, *, bibtex: bool = False) -> str:
+        """A paragraph for a paper's methods, on just what this run did and assumed.
+
+        Args:
+            bibtex: Give the references of that paragraph instead.
+
+        Examples:
+            >>> report = newcomb.convert_file("examples/b1950.csv", "cited.fits", "fk5")
+            >>> print(report.cite())
+            Positions were converted from FK4 (equinox B1950) to FK5 (equinox J2000) with ...
+        """
+        from newcomb.citing.paragraph import cite
+
+        return cite(work_of(self), bibtex=bibtex)
+
+    def _card(self) -> Card:
+        return Card(self._counts(), self._facts() + notice_facts(self.notices))
+
     def __str__(self) -> str:
         return self._summary(map(str, self.notices))
 
@@ -42,6 +87,10 @@ class Report:
         return self._summary(map(with_code, self.notices))
 
     def _summary(self, notices: Iterable[str]) -> str:
+        facts = (f"{name + ':':9}{words}" for name, words in self._facts())
+        return "\n".join([self._counts(), *facts, *map(notice_text, notices)])
+
+    def _counts(self) -> str:
         counts = f"{counted(self.rows)} read, {self.converted:,} converted"
         counts += (
             f" ({self.without_motion:,} without motion), {self.without_position:,} without position"
@@ -50,24 +99,27 @@ class Report:
             counts += f", {self.without_epoch:,} without epoch"
         if self.bad_rows:
             counts += f", {self.bad_rows:,} bad"
-        lines = [
-            counts,
-            f"columns: {', '.join(self.columns_read)}",
-            f"frames:  {self.frames}",
-            f"epochs:  {self.epochs}",
-            f"method:  {self.method}",
-            *(f"checked: {check}" for check in self.checks),
+        return counts
+
+    def _facts(self) -> list[tuple[str, str]]:
+        return [
+            ("columns", ", ".join(self.columns_read)),
+            ("frames", self.frames),
+            ("epochs", self.epochs),
+            ("method", str(self.method)),
+            *(("checked", str(check)) for check in self.checks),
         ]
-        return "\n".join(lines + [notice_text(notice) for notice in notices])
 
 
-def with_code(message: Message) -> str:
-    """As the command shows an error or a notice."""
-    return f"{message.for_command()} [{message.code}]"
-
-
-def notice_text(notice: str) -> str:
-    return "notice:  " + notice.replace("\n", "\n         ")
+def work_of(report: Report) -> Work:
+    return Work(
+        sources=tuple(str(frame) for frame, _ in report.rows_by_frame) or (str(report.source),),
+        target=str(report.target),
+        method=str(report.method),
+        epochs=report.epochs,
+        caveats=caveats_in(report.notices, report.epochs),
+        **report._parts._asdict(),
+    )
 
 
 def frames_in_words(counts: Mapping[Frame, int]) -> str:

@@ -14,7 +14,7 @@ from newcomb.plan.checks import bad_plan
 from newcomb.plan.layout import Layout
 from newcomb.plan.model import Plan
 
-_KEEPING = ("fits", "votable", "parquet", "ecsv")
+KEEPING = ("fits", "votable", "parquet", "ecsv")
 
 
 def stored_text(plan: Plan) -> str:
@@ -37,7 +37,7 @@ def plan_from(given: object) -> Plan:
         )
     if os.path.isfile(given):
         with open_source(given) as file:
-            if (layout := marked_layout(file)) in _KEEPING:
+            if (layout := marked_layout(file)) in KEEPING:
                 keywords = read_file(file, Layout(layout=layout)).info.about.keywords
                 return Plan(
                     toml.parse(_kept_text(keywords, file.name), file.name), origin=file.name

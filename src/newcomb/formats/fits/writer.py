@@ -14,7 +14,7 @@ from newcomb.formats.fits import cards
 from newcomb.formats.fits.blocks import BLOCK
 from newcomb.formats.limits import BATCH_BYTES
 from newcomb.formats.metadata import astropy_header
-from newcomb.formats.model import PLAN_KEYWORD
+from newcomb.formats.model import PLAN_KEYWORD, WORK_KEYWORD
 from newcomb.formats.output import Output, Settled
 from newcomb.formats.values.arrays import leaf_type, leaves, shape_of, with_leaf
 from newcomb.formats.values.portable import (
@@ -210,6 +210,7 @@ def _header(table: Settled, plans: list[_Plan], output: Output) -> Any:
         ("NCMETHOD", record["method"]),
         ("NCSOURCE", record["source"], "Frame converted from"),
         (PLAN_KEYWORD, cards.escaped(record["plan"])),
+        (WORK_KEYWORD, record["work"]),
     ]
     own = {key: cards.keyword_card(key, word) for key, word in about.keywords.items()}
     found += [card for card in own.values() if card is not None]

@@ -28,7 +28,7 @@ DATE_KEYWORDS = (
 )  # fmt: skip
 # These say that they are the epoch of the positions, and so go before any date of observation.
 EPOCH_KEYWORDS = ("EPOCH", "REF_EPOCH", "REFEPOCH", "POSEPOCH", "BEPOCH", "JEPOCH", "OBSTIME")
-_OURS = r"(?i)newcomb(?:_.*)?|nc(?:format|method|source|plan)|longstrn"
+_OURS = r"(?i)newcomb(?:_.*)?|nc(?:format|method|source|plan|work)|longstrn"
 _POINTING = r"(?i)(?:obj|obs|tel)?(?:ct)?(?:ra|dec)(?:[_-]\w+|obj|pnt|nom)?|crval[12]"
 
 
