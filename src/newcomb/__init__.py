@@ -11,6 +11,7 @@ from newcomb._version import __version__
 if TYPE_CHECKING:
     from newcomb.audit.compare_files import compare_files
     from newcomb.audit.comparison import Comparison, compare
+    from newcomb.audit.hipparcos import hipparcos
     from newcomb.core.conversion import convert
     from newcomb.core.frames import Frame
     from newcomb.core.rotations import Orbit, convert_orbit, rotation
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
     from newcomb.tables.files import convert_file
     from newcomb.tables.inspection import inspect
     from newcomb.tables.memory import convert_table
+    from newcomb.tables.reading import read_table
     from newcomb.tables.report import Report
     from newcomb.tables.zone_tables import read_zone_corrections
     from newcomb.theory.epochs import Epoch
@@ -48,14 +50,16 @@ __all__ = [
     "Plan", "Precession",
     "Report", "Series", "Stars", "ZoneCorrections", "__version__", "compare", "compare_files",
     "configure", "convert", "convert_file", "convert_header", "convert_orbit", "convert_skycoord",
-    "convert_table", "correction", "inspect", "match", "read_zone_corrections", "rotation",
-    "series",
+    "convert_table", "correction", "hipparcos", "inspect", "match", "read_table",
+    "read_zone_corrections", "rotation", "series",
 ]  # fmt: skip
 
 # Each name is imported on first use: astropy and Polars take longer to load than most work takes.
 _MODULES = {
     "audit.compare_files": ("compare_files",),
     "audit.comparison": ("Comparison", "compare"),
+    "audit.hipparcos": ("hipparcos",),
+    "tables.reading": ("read_table",),
     "paper.mean_places": ("Correction", "correction"),
     "core.conversion": ("convert",),
     "core.frames": ("Frame",),

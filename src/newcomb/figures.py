@@ -15,21 +15,6 @@ from newcomb.theory.constants import Array
 # Okabe and Ito's colours, which readers with any kind of colour vision can tell apart.
 BLUE, ORANGE, GREY = "#0072B2", "#D55E00", "#8c8c8c"
 WIDTH_INCHES = 7.1  # two journal columns
-_STYLE = {
-    "font.family": "serif",
-    "font.serif": ["STIXGeneral", "DejaVu Serif"],
-    "font.size": 10,
-    "axes.titlesize": 10,
-    "axes.linewidth": 0.6,
-    "xtick.direction": "in",
-    "ytick.direction": "in",
-    "xtick.top": True,
-    "ytick.right": True,
-    "pdf.fonttype": 42,
-    # Labels may hold a user's text, which must never be read as markup.
-    "text.parse_math": False,
-    "text.usetex": False,
-}
 
 
 def check_figure(path: PathLike) -> str:
@@ -46,19 +31,29 @@ def check_figure(path: PathLike) -> str:
 
 
 @contextmanager
+def new_figure(height_inches: float, width_inches: float = WIDTH_INCHES) -> Iterator[Any]:
+    """What is drawn within the block has our style."""
+    matplotlib = require("matplotlib", "plot", "A figure")
+    from newcomb.styled_figure import STYLE, StyledFigure
+
+    with matplotlib.rc_context(STYLE):
+        yield StyledFigure((width_inches, height_inches), layout="constrained")
+
+
+def save(figure: Any, path: PathLike, overwrite: bool) -> None:
+    with safe_output(path, overwrite) as stream:
+        figure.savefig(stream, format=check_figure(path), dpi=200)
+
+
+@contextmanager
 def figure(
     path: PathLike, overwrite: bool, height_inches: float, width_inches: float = WIDTH_INCHES
 ) -> Iterator[Any]:
-    format = check_figure(path)
-    import matplotlib
-    from matplotlib.figure import Figure
-
-    style: Any = _STYLE
-    with matplotlib.rc_context(style):
-        result = Figure((width_inches, height_inches), layout="constrained")
+    """A new figure, which is saved at the end of the block."""
+    check_figure(path)
+    with new_figure(height_inches, width_inches) as result:
         yield result
-        with safe_output(path, overwrite) as stream:
-            result.savefig(stream, format=format, dpi=200)
+    save(result, path, overwrite)
 
 
 def _hammer(ra_deg: Any, dec_deg: Any) -> Array:

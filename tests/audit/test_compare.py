@@ -202,7 +202,7 @@ def test_the_plot(run):
     pytest.importorskip("matplotlib")
     write("both.csv", run("convert", save("old.csv", sky(200), 1950), "--epoch 1970").out)
     assert run("compare both.csv --plot out.svg").status == 0
-    assert "of 200 stars" in Path("out.svg").read_text()
+    assert "200 stars" in Path("out.svg").read_text()
 
 
 @pytest.mark.parametrize("motion", [None, 50])

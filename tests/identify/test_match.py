@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 from support import DATA, needs_data, noticed, write
 
 import newcomb
-from newcomb.audit.hipparcos import hipparcos
+from newcomb.audit.hipparcos import hipparcos_catalogue
 from newcomb.core.sphere import direction
 
 pytestmark = pytest.mark.filterwarnings("ignore::newcomb.NewcombWarning")
@@ -149,7 +149,7 @@ def test_brahe():
     assert len(right) == 943 and right.mean() > 0.98
     assert right.filter(secure["match_probability"] >= 0.9).mean() > 0.998
 
-    reference = hipparcos()
+    reference = hipparcos_catalogue()
     then = newcomb.convert(reference.stars, "ecliptic:J1601", "J1601")
     _, nearest = KDTree(direction(then.ra_deg, then.dec_deg)).query(
         direction(secure["elon"].to_numpy(), secure["elat"].to_numpy())

@@ -1,6 +1,7 @@
 """What a plan can say that no guess would find, and what is said of a bad plan."""
 
 import pickle
+from pathlib import Path
 
 import dask.dataframe as dd
 import numpy as np
@@ -138,7 +139,8 @@ def test_a_plan_in_python():
 
 
 def test_a_saved_plan_shows_its_evidence():
-    assert 'ra = "RA_B1950" ' in (text := str(newcomb.inspect(EXAMPLE))) and "# name" in text
+    newcomb.inspect(EXAMPLE).save("plan.toml")
+    assert 'ra = "RA_B1950" ' in (text := Path("plan.toml").read_text()) and "# name" in text
 
 
 @needs_data

@@ -9,7 +9,7 @@ from newcomb.advice import option
 from newcomb.audit import matching
 from newcomb.audit.catalogue import Catalogue
 from newcomb.audit.comparison import Comparison, compare_matched
-from newcomb.audit.hipparcos import hipparcos, is_hipparcos
+from newcomb.audit.hipparcos import hipparcos_catalogue, is_hipparcos
 from newcomb.audit.identification import identify
 from newcomb.audit.loading import Loader, Wanted, advice_for, identifiers, is_path, load, table_of
 from newcomb.audit.old_table import OldTable
@@ -39,13 +39,25 @@ def compare_files(
     radius_arcsec: float | Literal["auto"] | None = None, by_row: bool = False,
     group: str | int | None = None, **options: Unpack[CompareKeywords],
 ) -> Comparison:  # fmt: skip
-    """Compare the two positions of one file, or two files joined by identifier or by position.
+    """Compare two catalogues, or the two positions that one table holds.
 
-    Each may be a path or a table in memory, and `new` may be "hipparcos". The keywords are those
-    of `convert_file`, for the old catalogue; with `new_` in front they are for the new one.
-    `new_identifier` is needed only if its column has another name. `radius_arcsec="auto"` pairs
-    the stars as `match` does, and `by_row` row for row. `group` names a column of the old
-    catalogue by which the residuals are summed up.
+    Args:
+        old: A path, a table in memory, or `Stars`.
+        new: The same, or `"hipparcos"`. Without it, `old` holds both positions.
+        source: The old frame, if the table does not state it.
+        against: The new frame, likewise.
+        identifier: Join the tables by this column. Add `new_identifier` if its name differs.
+        radius_arcsec: Or join them by position, within this radius. The default is 5. With
+            `"auto"`, take the pairs that `match` is sure of.
+        by_row: Or pair them row for row, as with an ephemeris.
+        group: A column of the old table. The residuals are also summed up for each of its values.
+        **options: Those of `convert_file` for reading the old table. With `new_` in front, they
+            are for the new one.
+
+    Examples:
+        >>> comparison = newcomb.compare_files("examples/plate.csv", "hipparcos")
+        >>> comparison.matched, round(comparison.median_mas, -2)
+        (40, 300.0)
     """
     result = run(
         old,
@@ -68,7 +80,7 @@ def run(
 ) -> Comparison:  # fmt: skip
     _refuse_conflicts(new, identifier, radius_arcsec, by_row)
     new_identifier = keywords.pop("new_identifier", None) or identifier
-    options, new_options = options_of_sides(keywords, in_one_file=new is None)
+    options, new_options = options_of_sides(keywords, old, new)
     method, is_auto = Method.parse(options.conversion.method), radius_arcsec == "auto"
     with table_of(old, options) as table:
         loaders = [Loader.of(table, options, Wanted(False, identifier, group, (), is_auto))]
@@ -77,7 +89,7 @@ def run(
         first, *others = load(loaders, table.batches)
     if is_hipparcos(new):
         refuse_options_for_hipparcos(keywords)
-        others = [hipparcos()]
+        others = [hipparcos_catalogue()]
     elif new is not None:
         with table_of(new, new_options, is_new=True) as table:
             wanted = Wanted(True, new_identifier, any_magnitude=is_auto)
@@ -99,7 +111,7 @@ def run(
     first = first._replace(notices=[*first.notices, *notices])
     result = compare_matched(first, second, matches, method)
     if not (is_path(old) and is_standard(old)):
-        result._old_table = OldTable(old, loaders[0].detection.plan, result.source, method)
+        result._old_table = OldTable(old, loaders[0].detection.plan, result._work)
     if options.run.strict:
         refuse_doubts(result.notices)
     return result

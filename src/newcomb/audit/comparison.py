@@ -8,23 +8,31 @@ import numpy as np
 
 from newcomb.advice import option
 from newcomb.audit import matching
+from newcomb.audit.amounts import mas_in_words, measured
 from newcomb.audit.blocks import zonal_scatter_mas
-from newcomb.audit.catalogue import Catalogue
+from newcomb.audit.catalogue import Catalogue, work_on
+from newcomb.audit.comparison_plot import comparison_figure
 from newcomb.audit.diagnosis import Explanation, diagnose
 from newcomb.audit.findings import findings
 from newcomb.audit.frame_errors import FrameErrors, fit_frames
 from newcomb.audit.of_date import Places, find_rows_of_date
 from newcomb.audit.residual_table import Group, Pairs, groups_of, residual_columns
+from newcomb.citing.paragraph import cite
+from newcomb.citing.work import Work
 from newcomb.core.conversion import date_needed
-from newcomb.core.frames import Frame, frame_notices, is_of_date
+from newcomb.core.frames import Frame, frame_notices, is_of_date, label
 from newcomb.core.of_date import to_fixed
-from newcomb.core.stars import Stars, altered, arrays_of, assemble, has_motion
+from newcomb.core.stars import Stars, altered, assemble, flat_arrays, has_motion
 from newcomb.detect.witnesses.residuals import Residuals, known_variance, residuals
+from newcomb.display import Card, Shown, notice_facts
 from newcomb.errors import InputError, Notice, counted, warn
+from newcomb.safe_output import PathLike, safe_output
+from newcomb.tables.zone_tables import write_zone_table
 from newcomb.theory.constants import Array, Mask
 from newcomb.theory.methods import Method
 
 PERCENTILES = (50, 68, 90, 95, 99)
+_FINDINGS_SHOWN = 2
 
 
 @dataclass(frozen=True)
@@ -44,9 +52,46 @@ class Detail(NamedTuple):
     is_dated: bool  # the old rows have dates that differ
 
 
-@dataclass(kw_only=True)
-class Comparison(FrameErrors):
-    """The attributes are the keys of `newcomb compare --json`; docs/compare.md explains each."""
+@dataclass(kw_only=True, repr=False)
+class Comparison(Shown, FrameErrors):
+    """How an old catalogue differs from a new one, and why.
+
+    A value is None where the data cannot tell. Each fitted value has a standard error, under the
+    same name with `_sigma` before the unit. The command's JSON has the same keys.
+
+    Attributes:
+        source: The old frame.
+        against: The new frame.
+        matched: How many old rows have one partner.
+        ambiguous: How many have several, and are left out.
+        unmatched: How many have none.
+        median_mas: The median separation at the old epoch; or at the new one, where only the old
+            star has a motion. If no epoch was given and one explains the data, it is for that one.
+        median_as_given_mas: The same, without a fitted epoch.
+        percentiles_mas: Other percentiles of the separation.
+        rounding_mas: The scatter that the last digits of the inputs would give by themselves.
+        zonal_mas: The rms of the mean residuals in 48 zones, if chance does not explain it.
+        outliers: The `row` (from 1), `name` and `separation_mas` of each star beyond five sigma
+            of the fit, the worst first.
+        diagnosis: One of `agrees`, `epoch`, `method`, `no-e-terms`, `e-terms`, `fk5-as-icrs` and
+            `plain-precession`; `apparent` or `of-date`, if some rows are such places; `rotation`
+            or `zonal`, if no mistake explains the residuals; or `undetermined`, under 4 stars.
+        findings: The same in sentences, the largest effect first.
+        explanations: Every explanation that was tried, with its median, its epoch, and its χ²
+            above that of the best.
+        groups: If a group was named: the `name`, `matched`, `outliers`, `median_mas`, `mean_mas`
+            and `rms_mas` of each, old minus new.
+        best_epoch: The epoch of the old positions that fits best.
+        rotation_mas: New less old, as ε × r, about the new x, y and z, at `rotation_epoch`.
+        spin_mas_yr: Its rate. This needs motions in both catalogues.
+        equinox_offset_arcsec: Sôma's E0, as a total from FK4 to FK5 at B1950. Without motions, it
+            assumes the method's spin.
+        delta_n_arcsec_cy: His Δn, likewise.
+        delta_k_arcsec_cy: His Δk = Δm − Ė, likewise.
+        precession_correction_arcsec_cy: Δn / sin ε.
+        undetermined: What the data leave open, in words.
+        notices: A `Notice` for each assumption, doubt and remark.
+    """
 
     source: Frame
     against: Frame
@@ -68,6 +113,7 @@ class Comparison(FrameErrors):
     notices: list[Notice]
     groups: list[Group] = field(default_factory=list)
     _detail: Detail = field(repr=False, compare=False)
+    _work: Work = field(repr=False, compare=False)
     _old_table: Any = field(default=None, repr=False, compare=False)
 
     @property
@@ -78,6 +124,67 @@ class Comparison(FrameErrors):
         """
         new = residual_columns(self._detail.pairs)
         return self._old_table.table(new) if self._old_table else new.data
+
+    def plot(self) -> Any:
+        """A Matplotlib figure of the residuals, new less old. It needs the extra `plot`.
+
+        Examples:
+            >>> comparison = newcomb.compare_files("examples/plate.csv", "hipparcos")
+            >>> comparison.plot().savefig("residuals.png")
+        """
+        title = (
+            f"New ({self.against}) less old ({self.source}): {self.matched:,} stars, median "
+            f"{mas_in_words(self.median_mas)} mas"
+        )
+        usual = self._detail.residuals[self._detail.inliers]
+        return comparison_figure(usual, title, is_dated=self._detail.is_dated)
+
+    def cite(self, *, bibtex: bool = False) -> str:
+        """As `Report.cite`."""
+        return cite(self._work, bibtex=bibtex)
+
+    def save_corrections(self, path: PathLike, *, overwrite: bool = False) -> None:
+        """Write the smooth part of the residuals as a table for `zone_corrections`.
+
+        Args:
+            path: The file to write, as CSV.
+            overwrite: Whether to replace one that exists.
+
+        Examples:
+            >>> comparison = newcomb.compare_files("examples/plate.csv", "hipparcos")
+            >>> comparison.save_corrections("zones.csv")
+        """
+        from newcomb.audit.smoothing import smoothed  # it loads SciPy's solvers
+
+        remark = (
+            f"To add to {self.source}; from {self.matched} stars against {self.against}, "
+            f"method {self.method}"
+        )
+        if self.diagnosis == "epoch":
+            remark += f", at epoch {self.rotation_epoch:.2f}"
+        if self._work.zones:
+            remark += f"; together with {', '.join(self._work.zones)}"
+        found, variance = self._detail.residuals, self._detail.variance
+        table = smoothed(found, variance, self.source, self.against, self.method)
+        with safe_output(path, overwrite) as stream:
+            write_zone_table(stream, table, remark)
+
+    def _card(self) -> Card:
+        median, most = (mas_in_words(self.percentiles_mas[key]) for key in ("50", "90"))
+        facts = [
+            ("frames", f"{label(self.source)} against {label(self.against)}"),
+            ("residuals", f"median {median} mas; 90% under {most}"),
+            ("diagnosis", "\n".join(self.findings[:_FINDINGS_SHOWN])),
+        ]
+        if self.rotation_mas and self.rotation_sigma_mas:
+            angles = ", ".join(map(measured, self.rotation_mas, self.rotation_sigma_mas))
+            facts.append(("rotation", f"{angles} mas about x, y, z"))
+        title = (
+            f"{counted(self.matched)} matched, {self.ambiguous:,} ambiguous, {self.unmatched:,} "
+            f"unmatched; {counted(len(self.outliers), 'outlier')}"
+        )
+        doubts = [notice for notice in self.notices if notice.severity == "doubt"]
+        return Card(title, facts + notice_facts(doubts))
 
 
 def at_fixed_equinox(catalogue: Catalogue, method: Method) -> Catalogue:
@@ -94,10 +201,19 @@ def compare(
     old: Stars, new: Stars, *, radius_arcsec: float | None = None, method: Method | str = "almanac",
     names: Sequence[Any] | None = None,
 ) -> Comparison:  # fmt: skip
-    """Measure and explain what is left between two catalogues, once in the frame of `new`.
+    """Measure how an old catalogue differs from a new one after conversion, and say why.
 
-    Their rows correspond, unless `radius_arcsec` asks for a match by position. Covariances give
-    the weights. `names` are those of the old rows, for the outliers.
+    Args:
+        old: The old stars. Their covariances, and those of the new, give the weights.
+        new: The new stars, row for row.
+        radius_arcsec: Pair the stars by position instead, within this radius.
+        method: As for `convert`.
+        names: Those of the old rows, to name the outliers.
+
+    Examples:
+        >>> old = newcomb.Stars([10, 90, 170, 250, 330], [-60, 30, 0, 60, -30], epoch=1975)
+        >>> newcomb.compare(old, newcomb.convert(old, "fk5")).diagnosis
+        'agrees'
     """
     method = Method.parse(method)
     first = Catalogue(_flattened(old), names=None if names is None else list(names))
@@ -119,14 +235,7 @@ def _flattened(stars: Stars) -> Stars:
             "For files use compare_files.",
             code="wrong-type",
         )
-    axes = len(stars.shape)
-    return assemble(
-        stars.frame,
-        {
-            k: np.reshape(v, (stars.ra_deg.size, *v.shape[axes:]))
-            for k, v in arrays_of(stars).items()
-        },
-    )
+    return assemble(stars.frame, flat_arrays(stars))
 
 
 def compare_matched(
@@ -228,6 +337,7 @@ def compare_matched(
         best_epoch_sigma=diagnosis.epoch_sigma,
         notices=list(dict.fromkeys(notices)),
         groups=[] if old.groups is None else groups_of(pairs, old.groups),
+        _work=work_on("compare", old, new, method, notices),
         _detail=Detail(found, variance, fit.inliers, pairs, bool(np.ptp(found.epoch) > 0)),
     )
 

@@ -3,12 +3,14 @@
 import numpy as np
 
 from newcomb import figures
+from newcomb.advice import either
 from newcomb.audit.diagnosis import Diagnosis
 from newcomb.audit.frame_errors import FrameErrors
 from newcomb.core import sphere
 from newcomb.core.frames import Frame
 from newcomb.core.stars import Stars
 from newcomb.core.zones import ZoneCorrections, corrected
+from newcomb.errors import Remark
 from newcomb.tables.zone_tables import published
 from newcomb.theory.constants import Array
 
@@ -17,6 +19,7 @@ _FAR_BEYOND = 3.0
 # No system of stars was ever this far off.
 _BLUNDER_MAS = 30_000.0
 _SIGNIFICANT_SIGMAS = 3.0
+_SAVING = either(command="--save-corrections", python="save_corrections(path)")
 
 
 def _rms(offsets_mas: Array) -> float:
@@ -47,7 +50,7 @@ def findings(
     zonal_mas = diagnosis.zonal_mas if mistaken else zonal_mas  # a mistake has a pattern of its own
     if zonal_mas:
         words = f"A zonal error: what is left varies over the sky by {zonal_mas:.3g} mas or more"
-        parts[f"{words} (rms); --save-corrections makes a table of it."] = zonal_mas
+        parts[Remark("zonal-error", f"{words} (rms); {_SAVING} makes a table of it.")] = zonal_mas
     if verdict == "rotation":
         pairs = zip(errors.rotation_mas or (), errors.rotation_sigma_mas or (), strict=True)
         sure = any(x and sigma and abs(x) > _SIGNIFICANT_SIGMAS * sigma for x, sigma in pairs)

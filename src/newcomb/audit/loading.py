@@ -12,11 +12,12 @@ import numpy as np
 import polars as pl
 
 from newcomb.advice import for_new_catalogue, option
+from newcomb.audit import hipparcos
 from newcomb.audit.catalogue import Catalogue
 from newcomb.audit.of_date import Places
 from newcomb.core.frames import fixed_frame
 from newcomb.core.stars import arrays_of, assemble
-from newcomb.core.zones import ZoneCorrections, beyond_notices, corrected, usage_notices
+from newcomb.core.zones import ZoneCorrections, beyond_notices, corrected, names_of, usage_notices
 from newcomb.detect.opening import OpenTable, opened
 from newcomb.detect.planning import Detection, Purpose, detect
 from newcomb.detect.roles.evidence import Candidates
@@ -193,6 +194,8 @@ class Loader:
             magnitude.column if magnitude else None,
             pl.DataFrame([columns[name] for name in self.kept]),
             [column for name in self.kept for column in self.info.columns if column.name == name],
+            zones=names_of(self.zones),
+            is_hipparcos=self.info.about.name == hipparcos.NAME,
         )
 
     def _notices(self, seen: Observations, beyond_zones: int) -> list[Any]:

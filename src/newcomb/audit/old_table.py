@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from newcomb._version import __version__
 from newcomb.audit.loading import is_path, table_of
-from newcomb.core.frames import Frame
+from newcomb.citing.work import Work
 from newcomb.detect.opening import OpenTable
 from newcomb.errors import Notice
 from newcomb.formats.in_memory import adapt
@@ -17,14 +17,12 @@ from newcomb.safe_output import PathLike
 from newcomb.tables.appending import NewColumns, typed_table, write_appended
 from newcomb.tables.options import Options
 from newcomb.tables.stored_plans import stored_text
-from newcomb.theory.methods import Method
 
 
 class OldTable(NamedTuple):
     source: Any  # a path, or a table in memory
     plan: Plan  # by which it was read
-    frame: Frame
-    method: Method
+    work: Work
 
     def table(self, new: NewColumns) -> Any:
         """Of the type that was given; for a file, which is read again, a Polars table."""
@@ -46,11 +44,12 @@ class OldTable(NamedTuple):
         provenance = Provenance(
             version=__version__,
             format=FORMAT_VERSION,
-            source=str(self.frame),
-            method=str(self.method),
+            source=self.work.sources[0],
+            method=self.work.method,
             epochs="those of the old catalogue",
             notices=[notice.for_command() for notice in notices],
             plan=stored_text(self.plan),
+            work=self.work.as_json(),
         )
         more = list[Notice]()
         new = new.beside(table.info, more)

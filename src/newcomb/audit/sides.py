@@ -8,6 +8,7 @@ from newcomb.advice import option
 from newcomb.core.frames import Frame
 from newcomb.errors import InputError
 from newcomb.tables.options import Options
+from newcomb.tables.own_plan import with_own_plan
 
 _UNITS = ("pm_unit", "pm_ra_unit", "pm_dec_unit", "parallax_unit", "position_error_unit")
 
@@ -24,16 +25,13 @@ def _is_empty(value: Any) -> bool:
     return isinstance(value, tuple) and not value
 
 
-def options_of_sides(
-    keywords: Mapping[str, Any], *, in_one_file: bool = False
-) -> tuple[Options, Options]:
-    """Two positions in one file have the same units, unless the user says otherwise."""
-    old = Options.of(
-        {k: v for k, v in keywords.items() if not k.startswith("new_") and k != "against"}
-    )
-    shared = {name: keywords.get(name) for name in ("method", *(_UNITS if in_one_file else ()))}
-    new = Options.of(shared | _for_the_new(keywords) | {"source": keywords.get("against")})
-    return old, replace(new, run=old.run)
+def options_of_sides(keywords: Mapping[str, Any], old: Any, new: Any) -> tuple[Options, Options]:
+    """With no new table, both positions are in one, and have the same units unless told."""
+    ours = {k: v for k, v in keywords.items() if not k.startswith("new_") and k != "against"}
+    shared = {name: keywords.get(name) for name in ("method", *(_UNITS if new is None else ()))}
+    theirs = shared | _for_the_new(keywords) | {"source": keywords.get("against")}
+    options = Options.of(with_own_plan(ours, old))
+    return options, replace(Options.of(with_own_plan(theirs, new)), run=options.run)
 
 
 def refuse_options_for_hipparcos(keywords: Mapping[str, Any]) -> None:

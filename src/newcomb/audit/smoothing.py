@@ -6,15 +6,21 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import solveh_banded
 
-from newcomb.audit.comparison import Comparison
 from newcomb.audit.fitting import OUTLIER_CHI2, full_variance
 from newcomb.core import sphere
+from newcomb.core.frames import Frame
 from newcomb.core.kernel.plan import link
 from newcomb.core.zones import TABLE_YEAR, PlaceTable, cell_of
-from newcomb.detect.witnesses.residuals import LEAST_SIGMA_MAS, LEAST_SIGMA_MAS_YR, known_variance
+from newcomb.detect.witnesses.residuals import (
+    LEAST_SIGMA_MAS,
+    LEAST_SIGMA_MAS_YR,
+    Residuals,
+    known_variance,
+)
 from newcomb.errors import InputError
 from newcomb.theory.constants import Array
 from newcomb.theory.epochs import rescale
+from newcomb.theory.methods import Method
 
 _DEC_STEP_DEG, _RA_STEP_DEG = 2.5, 15.0
 _MIN_STARS = 20
@@ -23,16 +29,18 @@ _FOLDS = 4
 _STIFFNESS = 10.0 ** np.arange(-3, 6)
 
 
-def smoothed(comparison: Comparison) -> PlaceTable:
+def smoothed(
+    found: Residuals, variance: Array, source: Frame, against: Frame, method: Method
+) -> PlaceTable:
     """What to add to the old catalogue, in its own frame, to bring it onto the new one."""
-    found, variance, *_ = comparison._detail
-    if comparison.matched < _MIN_STARS:
+
+    if len(found.ra_deg) < _MIN_STARS:
         raise InputError(
             f"A table of corrections takes at least {_MIN_STARS} stars.",
             "Compare more.",
             code="too-few-stars",
         )
-    back = link(comparison.against, comparison.source, comparison.method)[:3, :3]
+    back = link(against, source, method)[:3, :3]
     r, east, north = (vector @ back.T for vector in sphere.triad(found.ra_deg, found.dec_deg))
     ra_deg, dec_deg = sphere.angles_deg(r)
     _, *axes = sphere.triad(ra_deg, dec_deg)
@@ -53,7 +61,7 @@ def smoothed(comparison: Comparison) -> PlaceTable:
     if moving.sum() >= _MIN_STARS:
         known = known_variance(found.motion_variance[moving])
         terms[:, 2:] = _smooth(design[moving], roughness, motion[moving], known, LEAST_SIGMA_MAS_YR)
-    years = rescale(found.epoch, comparison.against.scale, "B") - TABLE_YEAR
+    years = rescale(found.epoch, against.scale, "B") - TABLE_YEAR
     at_table_year = position - design @ terms[:, 2:] * years[:, None]
     terms[:, :2] = _smooth(design, roughness, at_table_year, variance, LEAST_SIGMA_MAS)
     return PlaceTable(decs, ras, terms.reshape(len(decs), len(ras), 4))

@@ -5,7 +5,7 @@ import click
 from newcomb.cli import flags
 from newcomb.cli.console import print_json, tell_notices
 from newcomb.errors import InputError
-from newcomb.safe_output import claimed, is_standard, safe_output
+from newcomb.safe_output import claimed, is_standard
 
 
 @flags.command(
@@ -90,21 +90,9 @@ def command(
         )
         result.notices += result._old_table.write(new_columns, output, writing, result.notices)
     if plot:
-        comparison_report.draw(result, plot, overwrite)
+        figures.save(result.plot(), plot, overwrite)
     if save_corrections:
-        from newcomb.audit.smoothing import smoothed
-        from newcomb.tables.zone_tables import write_zone_table
-
-        remark = (
-            f"To add to {result.source}; from {result.matched} stars against {result.against}, "
-            f"method {result.method}"
-        )
-        if result.diagnosis == "epoch":
-            remark += f", at epoch {result.rotation_epoch:.2f}"
-        if options["zone_corrections"]:
-            remark += f"; together with {', '.join(options['zone_corrections'])}"
-        with safe_output(save_corrections, overwrite) as stream:
-            write_zone_table(stream, smoothed(result), remark)
+        result.save_corrections(save_corrections, overwrite=overwrite)
     if json:
         print_json(comparison_report.as_data(result))
     else:

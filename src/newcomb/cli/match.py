@@ -55,8 +55,7 @@ def command(
       newcomb match plates.csv gaia/ --against icrs --radius 10 --keep parallax -o out.parquet
     """
     from newcomb import figures
-    from newcomb.identify import plot as plotting
-    from newcomb.identify.result import as_data
+    from newcomb.identify.result import as_data, summary_of
     from newcomb.identify.run import run
 
     if plot:
@@ -76,10 +75,9 @@ def command(
     ):
         result = run(old, reference, output, own[0], own[1], own[2], options, progress)
     if plot:
-        with figures.figure(plot, options["overwrite"], plotting.HEIGHT_INCHES) as figure:
-            plotting.draw(figure, result._identified)
+        figures.save(result.plot(), plot, options["overwrite"])
     if json:
         print_json(as_data(result))
     else:
-        tell(result)
+        tell(summary_of(result).text())
     tell_notices(result.notices)

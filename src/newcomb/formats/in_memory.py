@@ -10,12 +10,14 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from newcomb.core.stars import in_order_of
+from newcomb.core.stars import Stars, in_order_of
 from newcomb.errors import InputError, quoted
+from newcomb.formats.astropy_table import astropy_column
 from newcomb.formats.metadata.astropy_header import about_of, column_of, scalars
 from newcomb.formats.metadata.keywords import apply_keywords
 from newcomb.formats.model import Column, TableInfo, unique_names
 from newcomb.formats.values.arrays import with_nulls
+from newcomb.plan.table_plan import PLAN_IN_META, plan_in
 from newcomb.vocabulary.names import parse_name
 from newcomb.vocabulary.phrases import FRAME_KEYWORDS, frame_in_keywords, keywords_of_frame
 
@@ -198,8 +200,11 @@ class Astropy(Adapter):
             )
             columns.append(replace(column, unit="jd") if hasattr(values, "jd1") else column)
         info = TableInfo(_NAME, "astropy", columns)
-        keywords = about_of(self.table.meta).keywords
+        about = about_of(self.table.meta)
+        keywords, info.about.name = about.keywords, about.name
         apply_keywords(info, keywords, old_epoch="EPOCH" in keywords)
+        if (plan := plan_in(self.table)) is not None:
+            info.remarks += plan.remarks
         if any(hasattr(values, "transform_to") for values in self.table.columns.values()):
             info.advice = "Convert a column that holds a SkyCoord with convert_skycoord."
         return info
@@ -217,26 +222,9 @@ class Astropy(Adapter):
     def appended(
         self, data: pl.DataFrame, columns: Sequence[Column], record: dict[str, str] | None
     ) -> Any:
-        from astropy import table
-
         result = self.table.copy()
         for series, column in zip(data, columns[-data.width :], strict=True):
-            text = series.dtype == pl.String
-            whole = text or series.dtype.is_integer() or series.dtype == pl.Boolean
-            filled = series.fill_null(strategy="zero") if whole else series
-            values = filled.to_numpy().astype(str) if text else filled.to_numpy()
-            details = {
-                "unit": column.unit or None,
-                "description": column.description,
-                "meta": {"ucd": column.ucd}
-                | ({"frame": str(column.frame)} if column.frame else {}),
-            }
-            if not series.has_nulls():
-                result[column.name] = table.Column(values, **details)
-            else:
-                result[column.name] = table.MaskedColumn(
-                    values, mask=series.is_null().to_numpy(), **details
-                )
+            result[column.name] = astropy_column(series, column)
         if record is None:
             return result
         # The table's own keywords pass to the new columns, as in a file; the old keep their frame.
@@ -248,11 +236,15 @@ class Astropy(Adapter):
             del result.meta[key]
         if frame := columns[-1].frame:
             result.meta.update(keywords_of_frame(frame))
+        if plan_in(result) is not None:  # it knows only the old columns
+            del result.meta[PLAN_IN_META]
         result.meta.update(record)
         return result
 
 
 def adapt(table: Any) -> Adapter:
+    if isinstance(table, Stars):
+        return Astropy(table.to_table())
     # A library that was never imported cannot have made the table.
     for module, kind, adapter in (
         ("polars", "DataFrame", Adapter),

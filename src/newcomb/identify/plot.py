@@ -12,12 +12,19 @@ from newcomb.matcher.identify import Matcher
 from newcomb.matcher.stars import OldStars
 from newcomb.theory.constants import RAD_PER_ARCSEC, RAD_PER_MAS, Array
 
-HEIGHT_INCHES = 6.4
+_HEIGHT_INCHES = 6.4
 _MOST_ARROWS = 600
 
 
-def draw(figure: Any, identified: Identification) -> None:
-    sky, counts = figure.subplots(2, height_ratios=[3, 2])
+def match_figure(identified: Identification) -> Any:
+    with figures.new_figure(_HEIGHT_INCHES) as figure:
+        sky, counts = figure.subplots(2, height_ratios=[3, 2])
+        _on_the_sky(sky, identified)
+        _against_chance(counts, identified.matcher)
+    return figure
+
+
+def _on_the_sky(sky: Any, identified: Identification) -> None:
     old, found = identified.matcher.old, identified.found
     rows = np.flatnonzero(found.probability[:, 0] >= 0.5)
     if len(rows):
@@ -30,7 +37,6 @@ def draw(figure: Any, identified: Identification) -> None:
         usual = size_mas <= 5 * typical_mas  # a blunder's arrow would cross the map
         figures.field_arrows(sky, place[0][usual], place[1][usual], arrows_mas[usual], typical_mas)
     sky.set_title("Reference less old, in ICRS")
-    _against_chance(counts, identified.matcher)
 
 
 def _against_chance(axes: Any, matcher: Matcher) -> None:

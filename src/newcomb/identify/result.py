@@ -8,9 +8,13 @@ import numpy as np
 
 from newcomb.audit.catalogue import Catalogue
 from newcomb.audit.identification import Identification
+from newcomb.citing.paragraph import cite
+from newcomb.citing.work import Work
 from newcomb.core.frames import Frame, in_full, label
 from newcomb.detect.witnesses.findings import angle_in_words
+from newcomb.display import Card, Shown, notice_facts
 from newcomb.errors import Notice, counted, printable
+from newcomb.identify.plot import match_figure
 from newcomb.matcher.equinox import Equinox
 from newcomb.theory.constants import RAD_PER_ARCSEC
 
@@ -18,9 +22,29 @@ SURE = 0.9
 _TAIL_SIGMAS = 5
 
 
-@dataclass(kw_only=True)
-class Match:
-    """The attributes are the keys of `newcomb match --json`; docs/match.md explains each."""
+@dataclass(kw_only=True, repr=False)
+class Match(Shown):
+    """What `match` found. The command's JSON has the same keys.
+
+    Attributes:
+        frame: The old frame, such as `fk4:B1750`.
+        against: The frame of the reference.
+        rows: How many old rows were read.
+        matched: How many have a counterpart with a probability of `min_probability` or more.
+        sure: How many have one of 0.9 or more.
+        without_position: How many have no position.
+        share: The fraction of the rows that have a counterpart at all.
+        scatter_arcsec: East and north in the old frame. 68% of the stars lie within each.
+        tail_share: The fraction that lie beyond five times the scatter.
+        magnitude_scale: The reference's magnitude as `intercept` + `slope` × the old one, with the
+            scatter `sigma`. None if magnitudes were not used.
+        rotation_arcsec: Reference less old, about the axes of ICRS. Zero unless significant.
+        regional_arcsec: The rms of the regional shifts. Zero unless significant.
+        equinox: If it was found from the sky: the `hits` among `rows`, the `usual_hits` and
+            `next_hits` of other years, the `chance` of such a peak, and the `years` that fit about
+            as well.
+        notices: A `Notice` for each assumption, doubt and remark.
+    """
 
     frame: Frame
     against: Frame
@@ -38,6 +62,7 @@ class Match:
     equinox: dict[str, Any] | None
     notices: list[Notice]
     _identified: Identification = field(repr=False, compare=False)
+    _work: Work = field(repr=False, compare=False)
     _make_table: Any = field(repr=False, compare=False)
 
     @cached_property
@@ -48,22 +73,43 @@ class Match:
         """
         return self._make_table()
 
-    def __str__(self) -> str:
-        east, north = map(angle_in_words, self.scatter_arcsec)
-        lines = [
-            f"{counted(self.rows)} read, {self.matched:,} matched at {self.min_probability:g} or "
-            f"more, {self.sure:,} at {SURE} or more, {self.without_position:,} without position",
-            f"frames:     {label(self.frame)} against {label(self.against)}",
-            *([f"equinox:    {_equinox_in_words(self.equinox)}"] if self.equinox else []),
-            f"share:      {self.share:.0%} of the rows have a counterpart",
-            f"scatter:    {east} east, {north} north; {self.tail_share:.1%} lie beyond "
-            f"{_TAIL_SIGMAS} times that",
-            f"magnitudes: {_line_in_words(self.magnitude_scale)}",
-            f"rotation:   {_rotation_in_words(self.rotation_arcsec)}",
-            "regional:   "
-            + (f"{angle_in_words(self.regional_arcsec)} rms" if self.regional_arcsec else "none"),
-        ]
-        return "\n".join(lines)
+    def plot(self) -> Any:
+        """A Matplotlib figure of the residuals, and of the separations beside those of chance.
+
+        It needs the extra `plot`.
+
+        Examples:
+            >>> newcomb.match("examples/plate.csv").plot().savefig("match.png")
+        """
+        return match_figure(self._identified)
+
+    def cite(self, *, bibtex: bool = False) -> str:
+        """As `Report.cite`."""
+        return cite(self._work, bibtex=bibtex)
+
+    def _card(self) -> Card:
+        summary = summary_of(self)
+        doubts = [notice for notice in self.notices if notice.severity == "doubt"]
+        return Card(summary.title, [*summary.facts, *notice_facts(doubts)])
+
+
+def summary_of(found: Match) -> Card:
+    east, north = map(angle_in_words, found.scatter_arcsec)
+    tail = f"{found.tail_share:.1%} lie beyond {_TAIL_SIGMAS} times that"
+    regional = f"{angle_in_words(found.regional_arcsec)} rms" if found.regional_arcsec else "none"
+    return Card(
+        f"{counted(found.rows)} read, {found.matched:,} matched at {found.min_probability:g} or "
+        f"more, {found.sure:,} at {SURE} or more, {found.without_position:,} without position",
+        [
+            ("frames", f"{label(found.frame)} against {label(found.against)}"),
+            *([("equinox", _equinox_in_words(found.equinox))] if found.equinox else []),
+            ("share", f"{found.share:.0%} of the rows have a counterpart"),
+            ("scatter", f"{east} east, {north} north; {tail}"),
+            ("magnitudes", _line_in_words(found.magnitude_scale)),
+            ("rotation", _rotation_in_words(found.rotation_arcsec)),
+            ("regional", regional),
+        ],
+    )
 
 
 def _equinox_in_words(found: dict[str, Any]) -> str:
@@ -104,6 +150,7 @@ def summed_up(
     equinox: Equinox | None,
     notices: list[Notice],
     make_table: Any,
+    work: Work,
 ) -> Match:
     found, fit = identified.found, identified.matcher.fit
     scatter, line = fit.model.scatter, fit.model.magnitudes.line
@@ -133,4 +180,5 @@ def summed_up(
         notices=list(dict.fromkeys(notices)),
         _identified=identified,
         _make_table=make_table,
+        _work=work,
     )

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from newcomb.advice import fix, option
-from newcomb.audit.catalogue import Catalogue
-from newcomb.audit.hipparcos import hipparcos, is_hipparcos
+from newcomb.audit.catalogue import Catalogue, work_on
+from newcomb.audit.hipparcos import hipparcos_catalogue, is_hipparcos
 from newcomb.audit.identification import (
     identify,
     no_common_sky,
@@ -56,14 +56,25 @@ def match(
 ) -> Match:
     """Identify each star of an old catalogue in a modern one, with a probability.
 
-    `old` and `reference` are paths or tables in memory. The reference may also be "hipparcos", or
-    a folder of Parquet files. The result's `table` has every old row with the new columns, and is
-    written to `output` if that is given.
+    It needs no radius and no errors. The result's `table` has every old row, with its counterpart
+    and its motion since.
 
-    `source` and `against` are their frames, if they do not state them; the old one's equinox can
-    be found from the sky. Below `min_probability` a row gets no counterpart. `keep` names more
-    columns of the reference to bring. No star beyond `radius_arcsec` is a candidate. The other
-    keywords are those of `compare_files`.
+    Args:
+        old: A path, a table in memory, or `Stars`.
+        reference: The same, or `"hipparcos"`, or a folder of Parquet files.
+        output: A file to write the table to.
+        source: The old frame, if the table does not state it. Without either, the equinox is found
+            from the sky.
+        against: The frame of the reference, if it does not state it.
+        min_probability: Below this, a row gets no counterpart.
+        keep: More columns of the reference to bring along.
+        radius_arcsec: No star beyond this is a candidate. For a folder the default is 60.
+        **options: As for `compare_files`.
+
+    Examples:
+        >>> found = newcomb.match("examples/plate.csv", "hipparcos", keep="B-V")
+        >>> found.sure, found.table["match_id"][0]
+        (40, 17034)
     """
     keywords = {"source": source, "against": against, **options}
     result = run(old, reference, output, min_probability, keep, radius_arcsec, keywords)
@@ -77,7 +88,7 @@ def run(
     progress: Progress | None = None,
 ) -> Match:  # fmt: skip
     identifier = keywords.pop("new_identifier", None)
-    options, new_options = options_of_sides(keywords)
+    options, new_options = options_of_sides(keywords, old, reference)
     is_folder = is_path(reference) and os.path.isdir(reference) and not is_hipparcos(reference)
     radius = radius_of(radius_arcsec) or (FOLDER_RADIUS_ARCSEC if is_folder else None)
     _refuse_bad_options(min_probability, options, is_folder)
@@ -90,7 +101,7 @@ def run(
     def whole_reference() -> Catalogue | None:
         if is_hipparcos(reference):
             refuse_options_for_hipparcos(keywords | {"new_identifier": identifier})
-            return hipparcos(keep)
+            return hipparcos_catalogue(keep)
         return None if is_folder else _loaded(reference, new_options, wanted)
 
     with (
@@ -114,11 +125,12 @@ def run(
             if options.run.strict:
                 refuse_doubts(notices)
             new = match_columns(ours, theirs, identified, min_probability, method, table.info)
-            old_table = OldTable(old, loader.detection.plan, loader.reading.frame, method)
+            work = work_on("match", ours, theirs, method, notices)
+            old_table = OldTable(old, loader.detection.plan, work)
             if output:
                 notices += old_table.write(new, output, options.output, notices, table)
     make_table = partial(old_table.table, new)
-    return summed_up(ours, theirs, identified, min_probability, equinox, notices, make_table)
+    return summed_up(ours, theirs, identified, min_probability, equinox, notices, make_table, work)
 
 
 def _refuse_bad_options(min_probability: float, options: Options, is_folder: bool) -> None:

@@ -5,29 +5,40 @@ import os
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
-from newcomb.errors import Notice
+from newcomb.display import Card, Shown, notice_facts
+from newcomb.errors import Notice, counted
 from newcomb.plan import toml
 from newcomb.plan.checks import checked, checked_assumed
 from newcomb.plan.dependence import outdated
 from newcomb.plan.keys import COLUMN_KEYS, KEYS, PLAN_VERSION, column_key
+from newcomb.plan.summary import key_facts
 from newcomb.safe_output import PathLike, safe_output
 
 # Keys with their values, in which that of a column is written `columns.NAME.KEY`.
 Flat: TypeAlias = dict[str, Any]
 
 
-class Plan(Mapping[str, Any]):
+class Plan(Shown, Mapping[str, Any]):
     """How a table is read: its layout, its frame, and what each column means.
 
-    It is a mapping that cannot be changed, with the keys of its TOML. `newcomb.inspect` makes one
-    for a table, `Plan(keys)` from a dictionary, and `Plan.load` from a file. What a plan leaves out
-    is detected. `assumed` lists the keys that are only guesses, and `notices` holds the doubts.
+    It is a mapping that cannot be changed, with the keys of its TOML. What it leaves out is
+    detected. `inspect` makes the whole plan of a table. Wherever a function takes `plan`, that may
+    be a `Plan`, a dictionary of its keys, or the name of its file.
+
+    Args:
+        keys: As in the TOML.
+        origin: What an error should call the plan.
+
+    Examples:
+        >>> newcomb.Plan({"from": "B1900", "ra": "alpha", "dec": "delta", "ra_unit": "hours"})
+        A plan with 4 keys
+        frame:    from = "B1900"
+        position: ra = "alpha", ra_unit = "hours", dec = "delta"
     """
 
     __slots__ = ("_assumed", "_evidence", "_flat", "_notices")
 
     def __init__(self, keys: Mapping[str, Any] | None = None, /, *, origin: str = "") -> None:
-        """`origin` is what an error calls the plan."""
         keys = {} if keys is None else keys
         self._flat = flattened(checked(keys, origin))
         self._assumed = tuple(checked_assumed(keys.get("assumed", []), list(self._flat), origin))
@@ -36,24 +47,46 @@ class Plan(Mapping[str, Any]):
 
     @classmethod
     def load(cls, path: PathLike) -> "Plan":
-        """Read a plan from a file of TOML."""
+        """Read a plan from a file of TOML.
+
+        Args:
+            path: The file.
+
+        Examples:
+            >>> newcomb.Plan.load("examples/zone.toml")["from"]
+            'B1875'
+        """
         keys, origin = toml.load(path)
         if isinstance(keys.get("readme"), str):
             keys["readme"] = os.path.relpath(os.path.join(os.path.dirname(path), keys["readme"]))
         return cls(keys, origin=origin)
 
     def save(self, path: PathLike, *, overwrite: bool = False) -> None:
-        """Write it as TOML, with the evidence as comments."""
+        """Write it as TOML, with the evidence for each guess as a comment.
+
+        Args:
+            path: The file to write.
+            overwrite: Whether to replace one that exists.
+
+        Examples:
+            >>> newcomb.inspect("examples/b1950.csv").save("b1950.toml")
+        """
         plan = self
         if readme := self.get("readme"):  # a plan names it from its own folder
             plan = changed(self, {"readme": os.path.relpath(readme, os.path.dirname(path) or ".")})
         with safe_output(path, overwrite) as stream:
-            stream.write(str(plan).encode())
+            stream.write(toml.commented(plan._nested(), plan._evidence, plan._notices).encode())
 
     def updated(self, keys: Mapping[str, Any] | None = None, /, **more: Any) -> "Plan":
-        """A copy with those keys changed, and no longer assumed. It takes a notice's fix.
+        """A copy in which some keys are changed, and no longer assumed.
 
-        `source` stands for `from`.
+        Args:
+            keys: The keys with their new values, such as one of a notice's `fixes`.
+            **more: Further keys. `source` stands for `from`.
+
+        Examples:
+            >>> newcomb.inspect("examples/b1950.csv").updated(source="B1900")["from"]
+            'B1900'
         """
         given = {**(keys or {}), **more}
         given = {"from" if key == "source" else key: value for key, value in given.items()}
@@ -61,10 +94,12 @@ class Plan(Mapping[str, Any]):
 
     @property
     def assumed(self) -> tuple[str, ...]:
+        """The keys that are only guesses."""
         return self._assumed
 
     @property
     def notices(self) -> tuple[Notice, ...]:
+        """The doubts that were met in making it."""
         return self._notices
 
     def __getitem__(self, key: str) -> Any:
@@ -90,11 +125,11 @@ class Plan(Mapping[str, Any]):
     def __hash__(self) -> int:
         return hash(frozenset(self._flat))
 
-    def __str__(self) -> str:
-        return toml.commented(self._nested(), self._evidence, self._notices)
-
-    def __repr__(self) -> str:
-        return f"Plan({self._nested()!r})"
+    def _card(self) -> Card:
+        facts = key_facts(self._flat, list(columns_in(self._flat)), self._assumed)
+        return Card(
+            f"A plan with {counted(len(self._flat), 'key')}", facts + notice_facts(self._notices)
+        )
 
 
 # The rest is for this package. It works on flat keys, whose values it trusts.

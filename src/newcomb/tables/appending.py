@@ -50,10 +50,14 @@ def refuse_starlist(path: PathLike | None, format: str | None) -> None:
         )
 
 
-def typed_table(info: TableInfo, batches: Iterable[Batch]) -> pl.DataFrame:
+def typed_table(
+    info: TableInfo, batches: Iterable[Batch], identifier: str | None = None
+) -> pl.DataFrame:
     """The whole of it, with numbers where a column of text holds nothing else."""
     data = pl.concat([batch.data for batch in batches], how="vertical_relaxed")
-    typing = Typing({column.name: column for column in info.columns}, info.decimal_marks)
+    typing = Typing(
+        {column.name: column for column in info.columns}, info.decimal_marks, identifier
+    )
     typing.see(data)
     typing.types()
     return typing.cast(data)

@@ -26,11 +26,37 @@ def convert_file(
     source: Frame | str | None = None,
     **options: Unpack[ConvertFileKeywords],
 ) -> Report:
-    """Convert a catalogue, a folder of Parquet files or a DS9 region file, and return the report.
+    """Convert a file, keeping every row and column, and return the `Report`.
 
-    The keywords are the command's options, with underscores, and the keys of a plan. `plan` takes
-    a `Plan`, or the name of its file. `-` is standard input or output, and the input may be an
-    open file.
+    Args:
+        path: A catalogue, a folder of Parquet files, a DS9 region file, or an open file. `"-"` is
+            standard input.
+        output: The file to write, whose name chooses the format. `"-"` is standard output.
+        to: The frame to convert to.
+        source: The file's frame, if it does not state it.
+        **options: The command's options, with underscores, and the keys of a plan. The usual ones
+            are below. An option that the command can repeat takes a list.
+
+    Keyword Args:
+        epoch (str): The date of the positions, or a column of dates.
+        to_epoch (str): The date to move stars to, or a column of dates.
+        ra (str): The column of RA, or a list of its parts. Likewise `dec`, `pm_ra`, `pm_dec`,
+            `parallax` and `radial_velocity`.
+        ra_unit (str): Such as `"hours"`. Likewise `dec_unit`, `pm_unit` and `parallax_unit`.
+        plan (Plan): How to read the file. The other keywords win over it.
+        sexagesimal (bool): Also append the position as text.
+        constellation (bool): Also append the constellation.
+        zone_corrections (str): `"fk5-fk4"`, or a file of them.
+        method (str): As for `convert`.
+        on_error (str): `"stop"` at a bad row, or leave its new columns `"blank"`.
+        strict (bool): Raise an error in place of any assumption or doubt.
+        check (bool): Check the reading against whatever the file says twice. It is on by default.
+        overwrite (bool): Replace an existing output.
+
+    Examples:
+        >>> report = newcomb.convert_file("examples/b1950.csv", "modern.parquet", "icrs")
+        >>> report.rows, report.without_motion
+        (10, 3)
     """
     report = run(path, output, to, Options.of({"source": source, **options}))
     warn(report.notices)

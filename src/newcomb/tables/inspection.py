@@ -32,6 +32,7 @@ from newcomb.tables.in_memory import layout_of, prepared, sample_of, whole_of
 from newcomb.tables.keywords import InspectKeywords
 from newcomb.tables.memory import is_lazy
 from newcomb.tables.options import Options, RunOptions
+from newcomb.tables.own_plan import with_own_plan
 from newcomb.tables.pipeline import Pipeline
 
 _FIRST_ROWS = 5
@@ -64,12 +65,22 @@ class _Table(NamedTuple):
 def inspect(
     table: Any, /, source: Frame | str | None = None, **options: Unpack[InspectKeywords]
 ) -> Plan:
-    """The plan by which a file, a folder of Parquet files or a table in memory would be read.
+    """The plan by which a table would be read, without converting it.
 
-    The keywords are those of `convert_file` for reading. Where a conversion would stop, this is the
-    likeliest draft: its guesses are listed in `assumed`, and its `notices` give the cause.
+    Where a conversion would stop, this gives the likeliest draft. Its guesses are listed in
+    `assumed`, and its `notices` give the cause.
+
+    Args:
+        table: A path, a folder of Parquet files, or a table in memory.
+        source: Its frame, if it does not state it.
+        **options: Those of `convert_file` for reading.
+
+    Examples:
+        >>> plan = newcomb.inspect("examples/b1950.csv")
+        >>> plan["from"], plan["ra"], plan["pm_unit"]
+        ('fk4:B1950', 'RA_B1950', 'arcsec/yr')
     """
-    found = inspected(table, Options.of({"source": source, **options}))
+    found = inspected(table, Options.of(with_own_plan({"source": source, **options}, table)))
     if not found.has_draft:
         raise found.stops[-1]
     warn(found.plan.notices)

@@ -5,13 +5,14 @@ from typing import Any, Unpack
 
 from newcomb.core.frames import Frame
 from newcomb.detect.opening import refuse_if_forked
-from newcomb.errors import warn
+from newcomb.errors import InputError, warn
 from newcomb.formats.in_memory import Astropy, adapt
 from newcomb.tables.conversion_step import plan_conversion
 from newcomb.tables.dask_frames import convert_lazily
 from newcomb.tables.in_memory import append_columns, layout_of, prepared, sample_of
 from newcomb.tables.keywords import ConvertTableKeywords
 from newcomb.tables.options import Options
+from newcomb.tables.own_plan import with_own_plan
 
 
 def is_lazy(table: Any) -> bool:
@@ -23,17 +24,38 @@ def convert_table(
     table: Any,
     to: Frame | str = "icrs",
     source: Frame | str | None = None,
+    *,
+    report: bool = False,
     **options: Unpack[ConvertTableKeywords],
 ) -> Any:
-    """A copy of the table, of the same type, with the converted columns appended.
+    """A copy of a table, of the same type, with the converted columns appended.
 
-    It takes an astropy Table or QTable, a PyArrow Table, and a pandas, Polars or Dask DataFrame;
-    Dask's stays lazy. The keywords are the command's options, with underscores, and the keys of a
-    plan. `plan` takes a `Plan`, or the name of its file.
+    Polars cannot work in a process that was forked after it had run. So start any workers with
+    `multiprocessing.get_context("spawn")`.
+
+    Args:
+        table: An astropy `Table` or `QTable`, a PyArrow `Table`, or a pandas, Polars or Dask
+            `DataFrame`. Dask's stays lazy, and its notices about rows come from the workers.
+        to: The frame to convert to.
+        source: The table's frame, if it does not state it.
+        report: Return a pair: the table, and its `Report`.
+        **options: As for `convert_file`. `epoch` and `to_epoch` may also be arrays.
+
+    Examples:
+        >>> old = newcomb.read_table("examples/b1950.csv")
+        >>> new, report = newcomb.convert_table(old, "fk5", sexagesimal=True, report=True)
+        >>> print(new["ra_hms_fk5"][-2], report.converted)
+        12 29 06.6997 10
     """
-    keywords = {"source": source, **options}
+    keywords = with_own_plan({"source": source, **options}, table)
     refuse_if_forked()
     if is_lazy(table):
+        if report:
+            raise InputError(
+                "A Dask DataFrame stays lazy, so there is no report on its rows.",
+                "Leave report out; or convert its folder with convert_file.",
+                code="options-conflict",
+            )
         result, notices = convert_lazily(table, to, Options.of(keywords))
         warn(notices)
         return result
@@ -45,6 +67,6 @@ def convert_table(
     job = plan_conversion(
         adapter.info, sample, layout, to, settings, keeps_metadata=isinstance(adapter, Astropy)
     )
-    result, report = append_columns(job, adapter)
-    warn(report.notices)
-    return result
+    result, done = append_columns(job, adapter)
+    warn(done.notices)
+    return (result, done) if report else result

@@ -48,7 +48,14 @@ _FORMAT = (
 def read_zone_corrections(paths: PathLike | Sequence[PathLike]) -> ZoneCorrections:
     """Read one table of zone corrections, or several, which then add.
 
-    "fk5-fk4" stands for the tables of the FK5 itself, unless there is a file of that name.
+    Args:
+        paths: One file or several. `"fk5-fk4"` stands for the tables of the FK5 itself, unless
+            there is a file of that name.
+
+    Examples:
+        >>> zones, star = newcomb.read_zone_corrections("fk5-fk4"), newcomb.Stars(100, -60)
+        >>> zones.remove(zones.apply(star)).to_sexagesimal()
+        '06 40 00.0000 -60 00 00.000'
     """
     paths = [paths] if isinstance(paths, str | os.PathLike) else paths
     tables: list[Table] = []
