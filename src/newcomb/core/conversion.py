@@ -70,13 +70,21 @@ def convert(
 ) -> Stars:
     """Convert stars to another frame.
 
-    A star with proper motion is moved from its epoch to `to_epoch`; each defaults to its frame's
-    equinox (J2000 for ICRS). A star without is held still in the newer frame, and the result
-    carries the date that was used on the older frame's side. From FK4 to FK4 it is held still in
-    FK5, and given for `to_epoch`.
+    A star with proper motion is moved from its epoch to `to_epoch`. A star without one is held
+    still in the newer frame, so it keeps its date. Only on the way to an older frame, or within
+    FK4, does `to_epoch` apply to it: the result is its place in that frame at that date.
 
-    In a frame of date, a star's epoch is its date. As a target that is `to_epoch`, or else the
-    star's own epoch.
+    Args:
+        stars: The `Stars`. If they have no epoch, the equinox of their frame is assumed.
+        to: The frame to convert to: a `Frame` or its name.
+        to_epoch: One date, or one for each star. By default the equinox of that frame, which for
+            ICRS is J2000. For a frame of date, the default is each star's own epoch.
+        method: A `Method`, or one of `"almanac"`, `"soma"`, `"aoki"` and `"murray"`.
+
+    Examples:
+        >>> quasar = newcomb.Stars("01:34:49.8264", "+32:54:20.259", "fk4", epoch="B1979.9")
+        >>> newcomb.convert(quasar, "fk5").to_sexagesimal()
+        '01 37 41.2995 +33 09 35.133'
     """
     if not isinstance(stars, Stars):
         raise InputError(

@@ -77,7 +77,16 @@ _NO_FRAMES = {
 
 @dataclass(frozen=True, init=False, eq=False)
 class Frame:
-    """`Frame("fk4", "B1900")`, `Frame("icrs")`. `str` gives the text form, to which it is equal."""
+    """A reference frame. Wherever one is asked for, its name will do, such as `"fk4:B1900"`.
+
+    Args:
+        system: Such as `"fk4"`, `"fk5"`, `"icrs"` or `"galactic"`.
+        equinox: For FK4, FK5 and the ecliptic. By default B1950 in FK4, and else J2000.
+
+    Examples:
+        >>> newcomb.Frame("fk4", "B1900") == "fk4:B1900"
+        True
+    """
 
     system: str
     equinox: Epoch | None

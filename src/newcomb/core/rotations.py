@@ -32,6 +32,14 @@ def rotation(source: Frame | str, to: Frame | str) -> Array:
 
     Such vectors have no E-terms, and each frame is taken to stand still: FK4 as it is at B1950,
     and FK5 as at J2000.
+
+    Args:
+        source: The frame of the vector.
+        to: The frame to convert to.
+
+    Examples:
+        >>> (newcomb.rotation("galactic", "icrs") @ [0, 0, 1]).round(4)
+        array([-0.8677, -0.1981,  0.456 ])
     """
     frames = Frame.parse(source), Frame.parse(to)
     warn(dict.fromkeys(frame_notices(frames[0]) + frame_notices(frames[1])))
@@ -49,9 +57,20 @@ def convert_orbit(
     source: Frame | str = "ecliptic:B1950",
     to: Frame | str = "ecliptic",
 ) -> Orbit:
-    """Convert the inclination, the longitude of the ascending node and the argument of perihelion.
+    """Convert the three elements of an orbit that depend on the frame. Each may be an array.
 
     The other elements do not change. An orbit that comes out in the plane itself keeps its node.
+
+    Args:
+        inclination_deg: The inclination, i.
+        node_deg: The longitude of the ascending node, Ω.
+        perihelion_deg: The argument of perihelion, ω.
+        source: The frame of those. A bare `"B1950"` means the ecliptic.
+        to: The frame to convert to.
+
+    Examples:
+        >>> round(float(newcomb.convert_orbit(11.93911, 334.04096, 186.24444).node_deg), 5)
+        334.75043
     """
     start, end, notices = orbit_frames(source, to)
     warn(notices)

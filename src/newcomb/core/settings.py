@@ -9,10 +9,14 @@ _chosen: dict[str, str | int | None] = {"kernel": None, "threads": None}
 
 
 def configure(*, kernel: str | None = None, threads: int | None = None) -> None:
-    """Set the kernel ("auto", "numpy" or "numba") and the thread count for this process.
+    """Choose how this process does the arithmetic. Each call replaces the last.
 
-    Each call replaces the last. What is left out follows NEWCOMB_KERNEL and NEWCOMB_THREADS, or
-    else is "auto" and one thread for each processor.
+    Args:
+        kernel: `"auto"`, `"numpy"` or `"numba"`. By default `NEWCOMB_KERNEL`, or else `"auto"`.
+        threads: How many to use. By default `NEWCOMB_THREADS`, or else one for each processor.
+
+    Examples:
+        >>> newcomb.configure(kernel="numpy", threads=1)
     """
     _chosen.update(
         kernel=None if kernel is None else _kernel(kernel, "The kernel"),

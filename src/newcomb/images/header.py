@@ -23,12 +23,26 @@ def convert_header(
     header: Any, to: Any = "icrs", source: Frame | str | None = None, *, epoch: Any = None,
     method: Method | str = "almanac", drop_plate_solution: bool = False, ra_unit: str | None = None,
 ) -> Any:  # fmt: skip
-    """A new astropy Header, WCS or HDU, as was given, with its celestial WCS in the target frame.
+    """Convert the celestial WCS of an image, and return a new object of the kind that was given.
 
-    With no WCS, its pointing is converted; `ra_unit` says whether that is in "deg" or "hours".
-    `to` may also be an astropy frame. The worst remaining error over the image is in the keyword
-    NCERR (mas; NCERRA and so on for alternates) and in HISTORY. Checksums that no longer hold are
-    removed.
+    With no WCS, the pointing is converted. The keyword `NCERR` holds the worst error that is left
+    over the image, in mas; `NCERRA` and so on are for the alternate WCS. Checksums that no longer
+    hold are removed.
+
+    Args:
+        header: An astropy `Header`, `WCS` or HDU.
+        to: The frame to convert to: its name, or one of astropy's frames.
+        source: The header's frame, if it does not state it or states it wrongly.
+        epoch: The date of observation, in place of the header's.
+        method: As for `convert`.
+        drop_plate_solution: Remove a survey's plate solution, which cannot be converted.
+        ra_unit: `"deg"` or `"hours"`, for a pointing that does not show which.
+
+    Examples:
+        >>> from astropy.io import fits
+        >>> new = newcomb.convert_header(fits.Header.fromtextfile("examples/map.hdr"), "fk5")
+        >>> new["RADESYS"], new["EQUINOX"], round(new["NCERR"], 2)
+        ('FK5', 2000.0, 0.03)
     """
     target, date = frame_and_date(to)
     epoch = date if epoch is None else epoch

@@ -29,19 +29,27 @@ _PAPER_FRAME, _FK5 = Frame("fk4-no-e"), Frame("fk5")
 class Correction:
     """FK5 − FK4 at a date. Each part has a last axis of two: RA·cos δ and Dec.
 
-    For a star without proper motion the individual part is NaN, and the total leaves it out.
+    Attributes:
+        equinox_mas: The equinox correction.
+        regional_mas: The part that depends on the star's place.
+        individual_mas: The part that depends on its motion. Without one it is NaN.
+        zonal_mas: The zone corrections, or None if they were not asked for.
+        total_mas: The sum of the parts that are known.
+        fk4_ra_deg: With `fk4_dec_deg`, the mean place of date in FK4, without E-terms.
+        ra_deg: With `dec_deg`, the corrected place, in FK5.
+        date: In Besselian years.
     """
 
     equinox_mas: Array
     regional_mas: Array
     individual_mas: Array
     total_mas: Array
-    fk4_ra_deg: Array  # the mean place of date, without E-terms
+    fk4_ra_deg: Array
     fk4_dec_deg: Array
-    ra_deg: Array  # the corrected one, in FK5
+    ra_deg: Array
     dec_deg: Array
-    date: Array  # in Besselian years
-    zonal_mas: Array | None = None  # with zone corrections; the total and the FK5 place include it
+    date: Array
+    zonal_mas: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -86,12 +94,20 @@ def correction(
     zone_corrections: ZoneCorrections | PathLike | Sequence[PathLike] | None = None,
     magnitude: Any = None,
 ) -> Correction:
-    """The correction from FK4 to FK5 mean places, at one date or a date for each star.
+    """Sôma's correction from FK4 to FK5 mean places of date.
 
-    The exact expression is evaluated, unless `order` asks for the series up to that power of t.
-    With `of_date`, the stars are FK4 mean places of their own dates and not of one equinox. A
-    star with neither motion nor epoch is taken to be where it is given at the date.
-    `zone_corrections`, such as "fk5-fk4", adds the part that the paper sets aside.
+    Args:
+        stars: In FK4. One with neither motion nor epoch is taken to be so placed at the date.
+        date: That of the mean places: one, or one for each star.
+        method: As for `convert`.
+        order: Use the series up to this power of t, and not the exact expression.
+        of_date: Whether the stars are mean places of their own dates, and not of one equinox.
+        zone_corrections: Such as `"fk5-fk4"`. They add the part that the paper sets aside.
+        magnitude: For the zone corrections.
+
+    Examples:
+        >>> newcomb.correction(newcomb.Stars(90, 45), "B1850").regional_mas.round(1)
+        array([  0. , -12.2])
     """
     zones = zone_corrections if isinstance(zone_corrections, ZoneCorrections) else None
     if zone_corrections and not isinstance(zone_corrections, ZoneCorrections):

@@ -76,7 +76,16 @@ def jd_to_years(jd: Number, scale: Scale) -> Number:
 
 @dataclass(frozen=True)
 class Epoch:
-    """One instant, as a Besselian (`"B"`) or Julian (`"J"`) year."""
+    """One instant. Wherever one is asked for, text such as `"B1979.9"` or `"1979-11-25"` will do.
+
+    Args:
+        scale: `"B"` for a Besselian year, or `"J"` for a Julian one.
+        year: With its fraction.
+
+    Examples:
+        >>> round(newcomb.Epoch("B", 1950).years("J"), 4)
+        1949.9998
+    """
 
     scale: Scale
     year: float

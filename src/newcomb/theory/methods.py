@@ -20,13 +20,21 @@ _POLYNOMIALS = {"kinoshita": KINOSHITA, "andoyer": ANDOYER}
 class Method:
     """The constants of an FK4 to FK5 transformation. The defaults are those of Sôma's paper.
 
-    equinox_correction_arcsec: E(t) as polynomial coefficients, lowest power first, with t in
-        tropical centuries from B1950.
-    join: the date at which position and velocity agree in the two systems.
-    precession: Newcomb's polynomials: "kinoshita", "andoyer" or a `Precession`.
-    offset_about_b1950_pole: turn by E(0) about the fixed pole of B1950, not the pole of date.
-    e_terms_at_equinox: take the E-terms at the equinox, not the epoch, and leave them out of
-        the motion.
+    `Method.parse("almanac")` gives a published one, which `dataclasses.replace` can change.
+
+    Args:
+        equinox_correction_arcsec: E(t) as polynomial coefficients, lowest power first, with t in
+            tropical centuries from B1950.
+        join: The date at which position and velocity agree in the two systems.
+        precession: Newcomb's polynomials: `"kinoshita"`, `"andoyer"` or a `Precession`.
+        offset_about_b1950_pole: Turn by E(0) about the fixed pole of B1950, not the pole of date.
+        e_terms_at_equinox: Take the E-terms at the equinox, not the epoch, and leave them out of
+            the motion.
+
+    Examples:
+        >>> curved = newcomb.Method(equinox_correction_arcsec=(0.525, 1.275, 0.01))
+        >>> newcomb.correction(newcomb.Stars(90, 0), "B1850", method=curved).equinox_mas.round()
+        array([-740.,    0.])
     """
 
     equinox_correction_arcsec: tuple[float, ...]

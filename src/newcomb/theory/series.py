@@ -31,7 +31,17 @@ class Series:
 
 
 def series(method: Method | str = "soma", *, form: str = "direct", order: int = 4) -> Series:
-    """Derive Sôma's Eq. 8 (`"direct"`) or Eq. 9 (`"soma-aoki"`) up to t to the power `order`."""
+    """Derive Sôma's Eq. 8 (`"direct"`) or Eq. 9 (`"soma-aoki"`) as a series in time.
+
+    Args:
+        method: As for `convert`.
+        form: `"direct"` or `"soma-aoki"`.
+        order: The highest power of t, up to 20.
+
+    Examples:
+        >>> round(float(newcomb.series().position[2, 1, 2]) * 1e8, 4)
+        5.9231
+    """
     method = Method.parse(method)
     if form not in FORMS:
         raise InputError(

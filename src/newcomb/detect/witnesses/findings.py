@@ -7,15 +7,25 @@ from newcomb.errors import counted, printable
 
 @dataclass(frozen=True)
 class Check:
-    """How the positions, as they were read, compare with other columns that say where they are."""
+    """How the positions, as they were read, compare with other columns that say where they are.
+
+    Attributes:
+        columns: Those other columns, such as l and b.
+        agrees: Whether most rows agree with them.
+        median_arcsec: The median distance between the two.
+        rows: How many were compared.
+        outliers: The lines or rows that disagree where most agree, the worst first.
+        read_as: How those columns were read, where the file leaves that open.
+        settled: What the check decided: the frame, or the unit of RA.
+    """
 
     columns: tuple[str, ...]
     agrees: bool
     median_arcsec: float
-    rows: int  # that were compared
-    outliers: tuple[int, ...] = ()  # the lines or rows that disagree where most agree, worst first
-    read_as: str = ""  # how the witness was read, where the file leaves that open
-    settled: str = ""  # what it decided: the frame, or the unit of RA
+    rows: int
+    outliers: tuple[int, ...] = ()
+    read_as: str = ""
+    settled: str = ""
 
     def __str__(self) -> str:
         words = ", ".join(map(printable, self.columns)) + (
