@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-oldest lint accuracy paper bench corpus
+.PHONY: demo test test-oldest lint docs accuracy paper bench corpus
 
 demo: $(VENV)/installed
 	$(BIN)/newcomb convert examples/b1950.csv --sexagesimal -o $(VENV)/demo.csv --overwrite
@@ -23,6 +23,10 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
+
+# The manual as a site, in site/. A broken link or anchor fails it.
+docs: $(VENV)/installed-dev
+	$(BIN)/mkdocs build --strict
 
 accuracy: $(VENV)/installed-dev
 	@$(BIN)/python benchmarks/accuracy.py

@@ -10,13 +10,15 @@ from pathlib import Path
 
 import printed_series
 import pytest
+from notice_codes import notice_codes
 from support import DATA, ROOT, needs_data
 
-import newcomb
 from newcomb import cli
+from newcomb.plan import keys
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-REAL_FILES = {"first-catalogue.md": "lbn", "dates.md": "observations", "match.md": "layouts"}
+REAL_FILES = {"cds.md": "lbn", "dates.md": "observations"}
+MOST_WORDS = 15_500
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -65,15 +67,47 @@ def test_the_comparison_with_the_paper_is_current():
     assert printed_series.table() in (ROOT / "docs" / "paper.md").read_text()
 
 
-def test_the_reference_names_every_option_and_public_name():
-    reference = (ROOT / "docs" / "reference.md").read_text()
+def named_in(page):
+    """The words that stand alone between backticks."""
+    return set(re.findall(r"`([\w-]+)`", (ROOT / "docs" / page).read_text()))
+
+
+def first_cells(page):
+    cells = re.findall(r"(?m)^\| (.*?) \|", (ROOT / "docs" / page).read_text())
+    return set(re.findall(r"`([\w-]+)`", " ".join(cells)))
+
+
+def test_every_option_is_listed():
     commands = [cli.group.get_command(None, name) for name in cli.COMMANDS]
     options = {
         p.opts[-1] for c in commands for p in c.params if p.opts[-1][0] == "-" and not p.hidden
     }
-    missing = [
-        word
-        for word in (*options, *newcomb.__all__)
-        if not re.search(rf"{word}(?![\w-])", reference)
-    ]
-    assert missing == []
+    assert {word for word in named_in("commands.md") if word[:2] == "--"} == {
+        *options,
+        "--no-check",
+    }
+
+
+def test_the_table_of_keys_is_that_of_the_code():
+    assert first_cells("plans.md") == {*keys.KEYS, *keys.COLUMN_KEYS}
+    assert set(keys.ROW_KEYS) <= named_in("plans.md")
+
+
+def test_the_table_of_notices_is_that_of_the_code():
+    assert first_cells("notices.md") == notice_codes()
+
+
+def test_the_manual_stays_short():
+    assert sum(len(page.read_text().split()) for page in PAGES) <= MOST_WORDS
+
+
+def test_the_tour_runs(tmp_path):
+    nbclient = pytest.importorskip("nbclient")
+    import nbformat
+
+    notebook = nbformat.read(ROOT / "examples" / "tour.ipynb", as_version=4)
+    nbclient.execute(notebook, cwd=tmp_path)  # away from any file of ours
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    shown = [kind for output in outputs for kind in output.get("data", {})]
+    assert shown.count("image/png") == 2 and shown.count("text/html") >= 5
+    assert "Fricke 1982" in " ".join(" ".join(o.get("text", "") for o in outputs).split())

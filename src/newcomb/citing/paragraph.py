@@ -62,6 +62,7 @@ def _frame_in_words(frame: Frame) -> str:
 def _date_in_words(words: str) -> str:
     """From the summary's words for it."""
     words = words.replace(_ASSUMED, "")
+    words = re.sub(r"(?<=\b[BJ])[0-9]+\.[0-9]{4,}", lambda year: f"{float(year[0]):.3f}", words)
     if words.startswith("column"):
         return f"the dates in {words}"
     return "their own dates" if words.startswith("each row") else f"epoch {words}"

@@ -14,13 +14,15 @@ from newcomb.safe_output import claimed, is_standard
     click.Argument(["new"], required=False),
     flags.text("--against", "FRAME", "The new catalogue's frame."),
     flags.text("--id identifier", "COL", "Join two files by this column."),
-    flags.text("--new-id new_identifier", "COL", "Its name in the new catalogue, if that differs."),
+    flags.text(
+        "--new-id new_identifier", "COL", "That column in the new file, if its name differs."
+    ),
     flags.text(
         "--radius radius_arcsec",
         "ARCSEC|auto",
-        "Or join them by position, within this radius, or as match does.  [default: 5]",
+        "Join them by position, within this radius. auto fits the errors.  [default: 5]",
     ),
-    flags.switch("--by-row", "Or pair them row for row, as with an ephemeris."),
+    flags.switch("--by-row", "Pair them row for row, as with an ephemeris."),
     flags.text("--group", "COL", "Give the figures for each value of this column."),
     flags.text("-o --output", "FILE", "Write every old row with its residual, old minus new."),
     flags.JSON,

@@ -119,7 +119,7 @@ OVERWRITE = switch("--overwrite", "Replace an existing output file.")
 ON_ERROR = text(
     "--on-error", "stop|blank", "Stop at bad rows, or leave them unconverted.  [default: stop]"
 )
-STRICT = switch("--strict", "Stop at any assumption or doubt, where there would be a notice.")
+STRICT = switch("--strict", "Make every assumption or doubt an error.")
 CHECK = Flag(
     ["--check/--no-check"],
     default=None,
@@ -130,15 +130,15 @@ FRAME = [
     text(
         "--from source",
         "FRAME",
-        "The input's frame: fk4, fk4:B1900, fk4-no-e, fk5, fk5:J1975, icrs, galactic, "
-        "supergalactic, galactic-lund, ecliptic, ecliptic:B1950. Of each row's date: fk4:date, "
-        "fk5:date, ecliptic:date, fk4:apparent, fk5:apparent, apparent.",
+        "The input's frame, such as fk4, fk4:B1900, fk4-no-e, fk5, fk5:J1975, icrs, galactic or "
+        "ecliptic:B1950. For places of date: fk4:date, fk4:apparent, fk5:apparent or apparent.",
     ),
     text(
         "--epoch",
         "DATE",
         "The date of the positions (B1979.9, J2016, 1979-11-25, JD..., MJD...), or a "
-        "column of dates. With commas between: two, for RA and Dec; or year, month, day and time.",
+        "column of dates. If the year, month and day have a column each, list them: 3,4,5. If RA "
+        "and Dec have a date each, list those two.",
     ),
 ]
 UNITS = grouped(
@@ -194,9 +194,8 @@ READING = [
         text(
             "--dec-as",
             "KIND",
-            "What that column holds: dec; south, for declinations south without their minus; "
-            "southward, if every sign is reversed; or npd or spd, for north or south polar "
-            "distances.",
+            "Use south if southern declinations have no minus, southward if every sign is "
+            "reversed, npd or spd for north or south polar distances, and dec for none of these.",
         ),
         text("--pm-ra", "COL", "The column of proper motion in RA."),
         text("--pm-dec", "COL", "The column of proper motion in Dec."),
@@ -318,5 +317,5 @@ def zones(magnitude: str = "COL") -> list[Flag]:
             "fk5-fk4, or a file of zone corrections. Repeatable; the tables are summed.",
             multiple=True,
         ),
-        text("--magnitude", magnitude, "The magnitude, for the zone corrections and for match."),
+        text("--magnitude", magnitude, "The magnitude, which zone corrections and match can use."),
     )

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     flags.switch(
         "--drop-plate-solution", "Remove a survey plate solution, and convert the standard WCS."
     ),
-    flags.text("--ra-unit", "UNIT", "That of a pointing with no WCS: deg, hours or rad."),
+    flags.text("--ra-unit", "UNIT", "The unit of RA in a header with no WCS: deg, hours or rad."),
     flags.OVERWRITE,
     flags.switch("--skip-existing", "Pass over the files whose output is there already."),
     flags.switch("--dry-run", "Say what would be done, and write nothing."),

@@ -27,7 +27,7 @@ _NO_WITNESS = "checked: nothing; the file has no witness, such as a second posit
     flags.CHECK,
 )
 def command(path: str, save_plan: str | None, overwrite: bool, **options: Any) -> None:
-    """Show what would be read from a file, as what, and why.
+    """Show how each column of a file would be read, and why.
 
     Where a conversion would stop, the saved plan is the likeliest draft, with its guesses marked.
 

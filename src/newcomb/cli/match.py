@@ -18,11 +18,11 @@ from newcomb.safe_output import claimed
     ),
     flags.text("--keep", "COL", "Bring this column of the reference. Repeatable.", multiple=True),
     flags.text("--new-id new_identifier", "COL", "The reference's column of identifiers."),
-    flags.text("--new-magnitude", "COL", "And its column of magnitudes."),
+    flags.text("--new-magnitude", "COL", "The reference's column of magnitudes."),
     flags.text(
         "--radius radius_arcsec",
         "ARCSEC",
-        "No farther star is a candidate.  [default: none; 60 for a folder]",
+        "Consider only stars within this distance.  [default: none; 60 for a folder]",
         type=float,
     ),
     flags.JSON,

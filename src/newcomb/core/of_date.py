@@ -1,6 +1,6 @@
 """Places of date, mean and apparent: to the fixed frame that each rests on, and from it.
 
-Each star keeps its epoch, which is the date. docs/dates.md gives the chains.
+Each star keeps its epoch, which is the date. docs/theory.md gives the chains.
 """
 
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Tables of zone corrections on disk. docs/compare.md gives the format."""
+"""Tables of zone corrections on disk. docs/zones.md gives the format."""
 
 import io
 import os
