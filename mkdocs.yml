@@ -12,7 +12,7 @@ validation:
   unrecognized_links: warn
   anchors: warn
 markdown_extensions:
-  - toc: { permalink: true, toc_depth: 2 }
+  - toc: { permalink: true, toc_depth: 3 }
 plugins:
   - search
   - mkdocstrings:
@@ -20,15 +20,18 @@ plugins:
         python:
           paths: [src]
           options:
-            show_root_toc_entry: false
-            show_docstring_description: true
+            heading_level: 3
+            show_root_heading: true
+            show_root_full_path: false
+            show_labels: false
+            members_order: source
             show_source: false
             show_bases: false
             separate_signature: true
             merge_init_into_class: true
             docstring_section_style: list
             docstring_options: { warn_missing_types: false }
-            filters: ["!^_"]
+            filters: ["!^_", "!^(reworded|for_command|as_notice)$"]
 nav:
   - index.md
   - To do a job:

@@ -13,6 +13,7 @@ import pytest
 from notice_codes import notice_codes
 from support import DATA, ROOT, needs_data
 
+import newcomb
 from newcomb import cli
 from newcomb.plan import keys
 
@@ -86,6 +87,11 @@ def test_every_option_is_listed():
         *options,
         "--no-check",
     }
+
+
+def test_every_public_name_is_in_the_reference():
+    listed = re.findall(r"(?m)^::: newcomb\.(\w+)$", (ROOT / "docs" / "python.md").read_text())
+    assert {*listed, "__version__"} == set(newcomb.__all__)
 
 
 def test_the_table_of_keys_is_that_of_the_code():

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from newcomb.errors import counted, printable
+from newcomb.errors import Notice, counted, printable
 
 _NOTICES_SHOWN = 3
 _CELL = '<{0} style="text-align: {1}; white-space: pre-wrap">{2}</{0}>'
@@ -55,7 +55,9 @@ class Shown(ABC):
         return self._card().html()
 
 
-def notice_facts(notices: Sequence[str]) -> list[tuple[str, str]]:
+def notice_facts(notices: Sequence[Notice]) -> list[tuple[str, str]]:
+    """The doubts go first."""
+    notices = sorted(notices, key=lambda notice: notice.severity != "doubt")
     facts = [("notice", str(notice)) for notice in notices[:_NOTICES_SHOWN]]
     if more := len(notices) - len(facts):
         facts.append(("notice", f"... and {counted(more, 'other')}, in .notices"))

@@ -32,6 +32,11 @@ class Catalogue(NamedTuple):
     is_hipparcos: bool = False
 
 
+def worth_a_warning(notices: Sequence[Notice]) -> list[Notice]:
+    """Every run says which columns it read, and a warning about that would teach nothing."""
+    return [notice for notice in notices if notice.code != "read-from"]
+
+
 def _span_of_epochs(stars: Stars) -> str:
     if stars.epoch is None or np.isnan(stars.epoch).all():
         return ""

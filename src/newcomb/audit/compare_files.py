@@ -7,7 +7,7 @@ import numpy as np
 
 from newcomb.advice import option
 from newcomb.audit import matching
-from newcomb.audit.catalogue import Catalogue
+from newcomb.audit.catalogue import Catalogue, worth_a_warning
 from newcomb.audit.comparison import Comparison, compare_matched
 from newcomb.audit.hipparcos import hipparcos_catalogue, is_hipparcos
 from newcomb.audit.identification import identify
@@ -70,7 +70,7 @@ def compare_files(
         group=group,
         **options,
     )
-    warn(result.notices)
+    warn(worth_a_warning(result.notices))
     return result
 
 

@@ -183,8 +183,7 @@ class Comparison(Shown, FrameErrors):
             f"{counted(self.matched)} matched, {self.ambiguous:,} ambiguous, {self.unmatched:,} "
             f"unmatched; {counted(len(self.outliers), 'outlier')}"
         )
-        doubts = [notice for notice in self.notices if notice.severity == "doubt"]
-        return Card(title, facts + notice_facts(doubts))
+        return Card(title, facts + notice_facts(self.notices))
 
 
 def at_fixed_equinox(catalogue: Catalogue, method: Method) -> Catalogue:

@@ -23,6 +23,7 @@ from newcomb.detect.planning import Detection, Purpose, detect
 from newcomb.detect.roles.evidence import Candidates
 from newcomb.detect.roles.magnitudes import any_magnitude
 from newcomb.errors import InputError, Remark, printable
+from newcomb.formats.in_memory import NAME_IN_MEMORY
 from newcomb.formats.model import Batch, TableInfo
 from newcomb.matcher.stars import Indices
 from newcomb.plan.model import flat_of, overruled
@@ -200,9 +201,8 @@ class Loader:
 
     def _notices(self, seen: Observations, beyond_zones: int) -> list[Any]:
         info, reading = self.info, self.reading
-        read = (
-            f"Read from {info.name}, in {reading.frame}: {printable(', '.join(reading.columns))}."
-        )
+        name = info.name.lower() if info.name == NAME_IN_MEMORY else info.name
+        read = f"Read from {name}, in {reading.frame}: {printable(', '.join(reading.columns))}."
         late = self.detection.late_notices(info, seen)
         if self.wanted.any_magnitude and (magnitude := reading.numbers.get("magnitude")):
             late = [notice for notice in late if list(notice.columns) != [magnitude.column]]

@@ -21,7 +21,7 @@ from newcomb.plan.table_plan import PLAN_IN_META, plan_in
 from newcomb.vocabulary.names import parse_name
 from newcomb.vocabulary.phrases import FRAME_KEYWORDS, frame_in_keywords, keywords_of_frame
 
-_NAME, RECORD_KEYWORD = "The table", "NEWCOMB"
+NAME_IN_MEMORY, RECORD_KEYWORD = "The table", "NEWCOMB"
 RowSelection: TypeAlias = slice | NDArray[np.intp]
 _ALL = slice(None)
 
@@ -60,7 +60,7 @@ class Adapter:
         self.replaced: dict[str, pl.Series] = {}  # columns that are read in place of its own
 
     def describe(self) -> TableInfo:
-        return TableInfo(_NAME, "Polars", [Column(name) for name in self.table.columns])
+        return TableInfo(NAME_IN_MEMORY, "Polars", [Column(name) for name in self.table.columns])
 
     def _series(self, name: str, rows: RowSelection) -> pl.Series:
         return pl.Series(self.table[name][rows])
@@ -106,7 +106,7 @@ class Arrow(Adapter):
     def describe(self) -> TableInfo:
         names = unique_names(self.table.column_names, [])
         self._places = {name: k for k, name in enumerate(names)}
-        return TableInfo(_NAME, "PyArrow", [Column(name) for name in names])
+        return TableInfo(NAME_IN_MEMORY, "PyArrow", [Column(name) for name in names])
 
     def _series(self, name: str, rows: RowSelection) -> pl.Series:
         values = self.table.column(self._places[name])
@@ -151,7 +151,7 @@ class Pandas(Adapter):
             self._levels, self._places["index"] = [0], self._places.get("index", len(names))
             if "index" not in names:
                 columns.append(Column("index", description="Epoch"))
-        return TableInfo(_NAME, "pandas", columns, frame)
+        return TableInfo(NAME_IN_MEMORY, "pandas", columns, frame)
 
     def _series(self, name: str, rows: RowSelection) -> pl.Series:
         place, width = self._places[name], self.table.shape[1]
@@ -199,7 +199,7 @@ class Astropy(Adapter):
                 name, str(getattr(values, "unit", None) or ""), next(details) or "", next(details)
             )
             columns.append(replace(column, unit="jd") if hasattr(values, "jd1") else column)
-        info = TableInfo(_NAME, "astropy", columns)
+        info = TableInfo(NAME_IN_MEMORY, "astropy", columns)
         about = about_of(self.table.meta)
         keywords, info.about.name = about.keywords, about.name
         apply_keywords(info, keywords, old_epoch="EPOCH" in keywords)

@@ -89,8 +89,7 @@ class Match(Shown):
 
     def _card(self) -> Card:
         summary = summary_of(self)
-        doubts = [notice for notice in self.notices if notice.severity == "doubt"]
-        return Card(summary.title, [*summary.facts, *notice_facts(doubts)])
+        return Card(summary.title, [*summary.facts, *notice_facts(self.notices)])
 
 
 def summary_of(found: Match) -> Card:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from newcomb.advice import fix, option
-from newcomb.audit.catalogue import Catalogue, work_on
+from newcomb.audit.catalogue import Catalogue, work_on, worth_a_warning
 from newcomb.audit.hipparcos import hipparcos_catalogue, is_hipparcos
 from newcomb.audit.identification import (
     identify,
@@ -78,7 +78,7 @@ def match(
     """
     keywords = {"source": source, "against": against, **options}
     result = run(old, reference, output, min_probability, keep, radius_arcsec, keywords)
-    warn(result.notices)
+    warn(worth_a_warning(result.notices))
     return result
 
 
