@@ -144,14 +144,18 @@ class ConversionStep:
         tallies = {frame: outcome.by_frame.get(frame, outcome.tally) for frame in sources}
         for frame in sources[FRAMES_NAMED:]:  # their rows count with those of the last one named
             tallies[sources[FRAMES_NAMED - 1]] += tallies.pop(frame)
-        epochs, assumed, notices = [], [], zones.beyond_notices(outcome.beyond_zones)
+        epochs, assumed = list[str](), list[Notice]()
+        notices = zones.beyond_notices(outcome.beyond_zones)
         for source, tally in tallies.items():
             conversion = replace(self.conversion, source=source)
             if tally.rows - tally.without_position - tally.without_epoch - tally.without_motion:
                 start = epoch_words(self.epoch, source.default_epoch, outcome.seen)
-                if is_epoch_assumed(self.epoch, outcome.seen):
-                    assumed.append(moving_assumption(source))
                 end = in_words(self.to_epoch, start if is_of_date(target) else target.default_epoch)
+                if is_epoch_assumed(self.epoch, outcome.seen):
+                    # A catalogue is for the date of its equinox, as a rule. But ICRS has none, and
+                    # Hipparcos and Gaia each have their own epoch.
+                    is_doubtful = source.equinox is None and end != str(source.default_epoch)
+                    (notices if is_doubtful else assumed).append(moving_assumption(source))
                 epochs.append(f"{start} -> {end} with motion")
             if tally.without_motion:
                 dated = conversion.backward and self.to_epoch is not None

@@ -71,6 +71,9 @@ def parse_name(name: str) -> Name:
         text == "rad" and name != "RAd"
     ):
         return Name(other=True)
+    # Gaia's flags, such as has_epoch_rv, and its correlations with a star's colour.
+    if re.match(r"has_|\w+_pseudocolour_corr$", text):
+        return Name(other=True)
     negated = bool(re.match(r"[−–-] ?(?:de|δ)", text))
     text, unit = _take_unit_in_brackets(text)
     text = re.sub(r"""\s*([°'′"]|'')\s*$""", lambda mark: _MARKS[mark[1]], text)

@@ -41,6 +41,8 @@ def _find_one(search: Search, quantity: str, role: str) -> None:
         candidates = [
             c for c in search.columns.of(quantity) if c.tag in ("", search.pair.ra.whole.tag)
         ]
+        # Gaia's vbroad has the UCD of a velocity.
+        candidates = [c for c in candidates if "broadening" not in c.column.description.lower()]
     if not candidates:
         return
 
@@ -61,7 +63,7 @@ def _find_one(search: Search, quantity: str, role: str) -> None:
             Notice(
                 "several-columns",
                 f"Of {listed(candidates)}, the {role} is taken from {quoted(column.label)}. If "
-                f"that is right, pass {fix(**{quantity: column.label})}; if not, name another so.",
+                f"that is right, pass {fix(**{quantity: column.label})}; if not, name another.",
                 columns=labels(candidates),
             )
         )

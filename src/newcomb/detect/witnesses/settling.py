@@ -43,8 +43,15 @@ def settle_frame(trial: Trial, witnesses: WitnessSet) -> Settled | None:
                     words = "the frame" + (
                         f", and that {cause.words if cause else ''}" if cause else ""
                     )
+                    if frame == "fk5" and _is_from_gaia(trial):  # no witness tells the two apart
+                        frame, words = Frame("icrs"), f"{words}: for Gaia's columns, ICRS"
                     return Settled(replace(tried, unstated=frame), index, words)
     return None
+
+
+def _is_from_gaia(trial: Trial) -> bool:
+    names = {column.name.strip().lower() for column in trial.info.columns}
+    return "ref_epoch" in names or {"source_id", "pmra", "pmdec"} <= names
 
 
 def unchecked_rows(settled: Settled, result: WitnessResult) -> list[Notice]:
