@@ -69,7 +69,8 @@ class Match(Shown):
     def table(self) -> Any:
         """Every old row and column, with the new columns.
 
-        It is of the type that was given. For a file it is a Polars table, read on first use.
+        It is of the type that was given. For a file it is a Polars table; for an astropy table,
+        give `match` the result of `read_table`.
         """
         return self._make_table()
 
@@ -102,7 +103,7 @@ def summary_of(found: Match) -> Card:
         [
             ("frames", f"{label(found.frame)} against {label(found.against)}"),
             *([("equinox", _equinox_in_words(found.equinox))] if found.equinox else []),
-            ("share", f"{found.share:.0%} of the rows have a counterpart"),
+            ("share", f"an estimated {found.share:.0%} of the rows have a counterpart"),
             ("scatter", f"{east} east, {north} north; {tail}"),
             ("magnitudes", _line_in_words(found.magnitude_scale)),
             ("rotation", _rotation_in_words(found.rotation_arcsec)),
@@ -115,8 +116,8 @@ def _equinox_in_words(found: dict[str, Any]) -> str:
     first, last = found["years"]
     span = "" if first == last else f"; any from {first} to {last} fits nearly as well"
     return (
-        f"from the sky: {found['hits']:,} of {counted(found['rows'])} land on a star, and at most "
-        f"{found['next_hits']:,} in the years away from it{span}"
+        f"from the sky: of {counted(found['rows'])} tried, {found['hits']:,} land on a star, "
+        f"against at most {found['next_hits']:,} with any distant equinox{span}"
     )
 
 

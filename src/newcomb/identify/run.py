@@ -28,6 +28,7 @@ from newcomb.detect.opening import OpenTable
 from newcomb.detect.roles.frames import FrameNotStated
 from newcomb.errors import InputError, Notice, Remark, refuse_doubts, warn
 from newcomb.identify.columns import match_columns
+from newcomb.identify.far import far_matches
 from newcomb.identify.folders import stars_near
 from newcomb.identify.result import Match, summed_up
 from newcomb.matcher.equinox import Equinox, find_equinox
@@ -122,10 +123,12 @@ def run(
             )
             notices = [*ours.notices, *theirs.notices, *identified.notices]
             notices += _doubts(ours, theirs, radius if radius_arcsec is None else None)
+            notices += far_matches(ours, identified, min_probability)
             if options.run.strict:
                 refuse_doubts(notices)
             new = match_columns(ours, theirs, identified, min_probability, method, table.info)
             work = work_on("match", ours, theirs, method, notices)
+            work = replace(work, equinox_fitted=equinox is not None)
             old_table = OldTable(old, loader.detection.plan, work)
             if output:
                 notices += old_table.write(new, output, options.output, notices, table)
