@@ -73,7 +73,7 @@ def test_each_format_keeps_the_record_of_its_own_run(suffix, run):
 def test_what_was_assumed_is_said_and_no_option_is_named():
     write("t.csv", "RA1950,DE1950\n4.1,15\n5.2,16\n" + "".join(f"{k}.5,1\n" for k in range(20)))
     text = flat(newcomb.convert_file("t.csv", "out.csv").cite())
-    assert "B1950 was assumed" in text and "24" in text
+    assert "B1950 was assumed" in text and "24" in text and "t.csv" not in text
     assert "=" not in text and "--" not in text
     assert "assum" not in newcomb.convert_file(EXAMPLE, "clean.csv").cite()
 
@@ -91,6 +91,7 @@ def test_a_table_in_memory_and_a_folder(run):
 def test_files_with_no_record(run):
     newcomb.convert_file(EXAMPLE, "out.csv")
     assert run("cite out.csv").fails_with("no-record", ".ecsv")
+    assert run("cite", write("a.reg", "fk5\ncircle(1,2,3)\n")).fails_with("no-record", "image")
     fits.PrimaryHDU().writeto("empty.fits")
     assert run("cite empty.fits").fails_with("no-record")
 

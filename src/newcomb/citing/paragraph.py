@@ -12,7 +12,7 @@ from newcomb.errors import printable
 from newcomb.theory.methods import METHODS
 
 _WIDTH = 100
-_FK4, _FK5, _ICRS = range(3)  # as `generation` counts them
+_FK4, _FK5 = range(2)  # as `generation` counts them
 _FOLLOWED = {
     "almanac": references.SUPPLEMENT,
     "soma": references.SOMA,
@@ -50,7 +50,7 @@ def _frame_in_words(frame: Frame) -> str:
     name = SYSTEMS[frame.system].words
     if is_apparent(frame):
         system = "the IAU 2006 system" if frame.family == "apparent" else frame.family.upper()
-        return f"apparent places in {system}"
+        return f"the apparent frame of {system}"
     if SYSTEMS[frame.system].on:
         name = f"{name[0].lower()}{name[1:]}".replace("ecliptic of date", "ecliptic")
         name += " coordinates of date" if is_of_date(frame) else " coordinates"
@@ -88,6 +88,8 @@ class _Paragraph:
 
     def sentences(self) -> Iterator[str]:
         yield self.opening()
+        if self.work.equinox_fitted:
+            yield "The catalogue states no equinox, so that was fitted to the reference stars."
         yield from self.between_systems()
         yield from self.other_axes()
         yield from self.zones()
@@ -96,8 +98,7 @@ class _Paragraph:
             yield "Uncertainties were propagated with their full covariance."
         if self.work.constellation:
             yield f"Constellations were found at equinox B1875 {self.citing(references.ROMAN)}."
-        if self.work.caveats:
-            yield f"The run noted these assumptions and limits. {' '.join(self.work.caveats)}"
+        yield from self.work.caveats
 
     def opening(self) -> str:
         work, tool = self.work, f"newcomb {self.work.version}"
@@ -108,10 +109,12 @@ class _Paragraph:
                 "corrected for the precession error and the equinox correction of FK4 "
                 f"{self.citing(references.SOMA)}."
             )
+        if work.task == "convert" and not self.starts:
+            return f"Positions in {old} were processed with {tool}, with no change of frame."
         if work.task in ("convert", "header"):
             what = "Positions" if work.task == "convert" else "The images' world coordinates"
             return f"{what} were converted from {old} to {new} with {tool}."
-        other = f"a reference catalogue in {new}"
+        other = f"{'a reference catalogue' if work.task == 'match' else 'others'} in {new}"
         if work.hipparcos:
             sources = self.citing(references.HIPPARCOS, references.VAN_LEEUWEN)
             other = f"the new reduction of the Hipparcos catalogue {sources}"
@@ -153,7 +156,7 @@ class _Paragraph:
         else:
             yield from self.precession_alone(ends)
         if any(self.has_e_terms(s) != self.has_e_terms(self.end) for s in self.starts):
-            done = "included" if self.has_e_terms(self.end) else "removed"
+            done = "added" if self.has_e_terms(self.end) else "removed"
             yield f"The E-terms of aberration were {done}."
         if self.crosses(_FK5):
             yield (
@@ -215,7 +218,7 @@ class _Paragraph:
         moving, still = list[list[str]](), list[list[str]]()  # each from a date to a date
         for part in self.work.epochs.split("; "):
             words = re.sub(" with(?:out)? motion$", "", part)
-            if words not in ("", "none", "none is given"):
+            if words not in ("", "none"):
                 dates = [_date_in_words(date) for date in words.split(" -> ")]
                 (moving if part.endswith(" with motion") else still).append(dates)
         if still and self.work.task == "correction":
@@ -229,17 +232,12 @@ class _Paragraph:
             done = f"kept at {start}" if start == end else f"moved from {start} to {end}"
             yield f"Stars with proper motion were {done}."
         if guesses := re.findall(rf"(\S+){re.escape(_ASSUMED)}", self.work.epochs):
-            yield f"Where the data give no date, {_listed(guesses, 'or')} was assumed."
+            yield f"The epoch {_listed(guesses, 'or')} was assumed, since the data give none."
 
     def held_still(self, start: str, end: str) -> str:
         is_table = "without motion" in self.work.epochs
-        subject = "Objects without proper motion" if is_table else "The positions"
+        subject = "Positions that came with no proper motion" if is_table else "The positions"
         sentence = f"{subject} were taken to be measured at {start}"
         if end != start:
             return f"{sentence}, and are given for {end}."
-        if self.crosses(_FK4) or self.crosses(_FK5):
-            newest = max(
-                generation(a, b) for s in self.starts for a, b in ((s, self.end), (self.end, s))
-            )
-            return f"{sentence}, and to be at rest in {'ICRS' if newest == _ICRS else 'FK5'}."
-        return f"{sentence}."
+        return f"{sentence}, and were not moved to another date."

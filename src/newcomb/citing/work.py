@@ -11,8 +11,14 @@ from newcomb._version import __version__
 from newcomb.advice import for_python
 from newcomb.errors import Notice
 
-# Remarks that limit the result as a doubt does.
-_CAVEATS = ("default-epoch-used", "older-nutation", "magnitude-term-left-out", "starlist-drift")
+# The notices that tell of a choice which bears on the positions. The others are about the file's
+# layout, or about what was not used, and a paper would not mention them.
+_CAVEATS = re.compile(
+    r"(?:row-|pointing-)?(?:frame|equinox|epoch|century|motion|unit|pole|sign|radius|position)"
+    r"(?:-\w+)?-assumed|.*-from-(?:prose|keyword)|default-epoch-.*|epoch-(?:fitted|missing)"
+    r"|frame-overruled|frame-of-some-rows|vla-frame|ra-under-24|extrapolated|older-nutation"
+    r"|magnitude-term-left-out|not-moved|unconverted|starlist-units"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +31,8 @@ class Work:
     method: str
     epochs: str = ""  # as the summary gives them
     zones: tuple[str, ...] = ()  # the names of the tables of zone corrections
-    caveats: tuple[str, ...] = ()  # a sentence for each assumption or doubt
+    caveats: tuple[str, ...] = ()  # a sentence for each assumption
+    equinox_fitted: bool = False  # to the sky, since the catalogue states none
     hipparcos: bool = False  # is the reference
     errors: bool = False  # were propagated
     constellation: bool = False
@@ -54,7 +61,7 @@ def caveats_in(notices: Iterable[Notice], epochs: str = "") -> tuple[str, ...]:
     found = []
     for notice in notices:
         is_said = notice.code == "epoch-assumed" and "(assumed)" in epochs
-        if (notice.severity == "doubt" or notice.code in _CAVEATS) and not is_said:
+        if _CAVEATS.fullmatch(notice.code) and not is_said:
             first = re.split(r"(?<=\.) (?=[A-Z])|\n", notice.template)[0]
             clauses = takewhile(lambda clause: for_python(clause) == clause, first.split("; "))
             found.append(("; ".join(clauses) or for_python(first)).rstrip(".:") + ".")

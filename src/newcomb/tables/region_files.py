@@ -5,6 +5,7 @@ from dataclasses import fields
 from pathlib import PurePath
 
 from newcomb.advice import option
+from newcomb.core.conversion import Conversion
 from newcomb.core.frames import Frame, label, require_fixed, settle
 from newcomb.errors import InputError, Notice, Remark, refuse_doubts
 from newcomb.formats.foreign import REGION_FILE
@@ -56,7 +57,7 @@ def convert_region_file(
         refuse_doubts(notices)
     with safe_output(output, options.output.overwrite) as stream:
         stream.write(regions.new_text().encode("latin-1"))
-    converted = sum(counts.values())
+    converted, usual = sum(counts.values()), Conversion(source, target, method).default_date
     start = frames_in_words(counts) if len(counts) > 1 else label(source)
     return Report(
         rows=regions.shapes,
@@ -69,8 +70,8 @@ def convert_region_file(
         target=target,
         method=method,
         frames=f"{start if counts else 'none on the sky'} -> {label(target)}",
-        epochs=str(Epoch(date.scale, round(date.year, 3))) if date else "none is given",
-        columns_read=("DS9 regions, of which each is a row",),
+        epochs=str(Epoch(date.scale, round(date.year, 3))) if date else f"{usual} (assumed)",
+        columns_read=("none; each DS9 shape counts as a row",),
         columns_added=(),
         notices=tuple(dict.fromkeys(notices)),
         rows_by_frame=tuple(counts.items()),

@@ -17,6 +17,7 @@ from newcomb.formats.registry import marked_layout, read_file
 from newcomb.formats.source_file import SourceFile, open_source
 from newcomb.plan.layout import Layout
 from newcomb.safe_output import PathLike
+from newcomb.tables.region_files import is_region_file
 from newcomb.tables.stored_plans import KEEPING
 
 # These lines are part of the stored format, so their wording stays.
@@ -28,6 +29,7 @@ _IN_AN_IMAGE = re.compile(
 _EPOCHS = re.compile(
     r"Epochs: ((?:(?:; )?[^;]*? with(?:out)? motion(?=;|\s|$))(?:; [^;]*? motion)*)"
 )
+_NO_PLATE_SOLUTION = "The survey's plate solution was removed, and only the standard WCS was kept."
 _ZONES = re.compile(r"The zone corrections in (.*?) are (?:added|subtracted)")
 
 
@@ -47,6 +49,12 @@ def stored_work(path: PathLike) -> Work:
 def _work_in(path: PathLike) -> Work:
     with open_source(path) as file:
         layout = marked_layout(file)
+        if not layout and is_region_file(file):
+            raise InputError(
+                f"{file.name} is a region file, which keeps no record of how it was made.",
+                "Cite its converted image. In Python, call cite() on the report of convert_file.",
+                code="no-record",
+            )
         if layout not in KEEPING:
             raise InputError(
                 f"{file.name} is plain text, which keeps no record of how it was made.",
@@ -77,6 +85,7 @@ def _in_images(file: SourceFile) -> Iterator[Work]:
                 target=_frame_of_label(found[-1]["target"]),
                 method=found[-1]["method"],
                 epochs=found[-1]["epoch"],
+                caveats=(_NO_PLATE_SOLUTION,) if "newcomb: old AMDX1 " in history else (),
                 version=found[-1]["version"],
             )
 
