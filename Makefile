@@ -9,7 +9,7 @@ demo: $(VENV)/installed
 	@cut -d, -f1-3,16,17 $(VENV)/demo.csv | awk -F, '{printf "%-18s%-15s%-16s%-15s%s\n", $$1, $$2, $$3, $$4, $$5}'
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest -q -n 2 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
 
 # Every dependency at its lower bound.
 test-oldest:

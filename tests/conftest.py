@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from hypothesis import settings
 from support import Run, write
@@ -7,6 +9,7 @@ from newcomb import cli
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+gc.set_threshold(50_000)  # as the command does: with every library loaded, a collection is slow
 
 
 @pytest.fixture(autouse=True)

@@ -32,7 +32,7 @@ def test_text_html_and_figures(results):
         text, page = repr(result), result._repr_html_()
         assert 3 <= len(text.splitlines()) <= 12 and len(str(result)) < 1200, text
         assert set(re.findall(r"</?(\w+)", page)) <= {"div", "b", "table", "tr", "th", "td"}
-        assert (html.escape(MARKUP) in page) == (name in ("plan", "report", "match"))
+        assert (html.escape(MARKUP) in page) == (name != "stars")
     assert "median" in str(results["comparison"]) and "100,000 stars" in str(results["stars"])
 
     from matplotlib.figure import Figure

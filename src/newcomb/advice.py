@@ -143,7 +143,7 @@ def _as_options(keys: Fix) -> str:
     if planned:
         lines = [line for key, value in planned.items() for line in _as_toml(key, value)]
         whose = "--new-plan" if any(key.startswith("new_") for key in planned) else "--plan"
-        words.append(f"{whose} with {' and '.join(lines)}")
+        words.append(f"a {whose} file with {' and '.join(lines)}")
     return " ".join(words)
 
 

@@ -196,3 +196,8 @@ def test_a_rotation_is_the_conversion_at_j2000(frame):
     stars = sky(20, frame="fk5", epoch=2000.0)
     turned = erfa.c2s(erfa.s2c(*radians(stars)) @ rotation("fk5", frame).T)
     assert apart_mas(convert(stars, frame), turned).max() < 1e-5
+
+
+def test_an_equinox_that_the_file_leaves_open_overrules_nothing(convert_text):
+    result = convert_text("ELON,ELAT\n100.5,2.5\n", "--from ecliptic:J1900")
+    assert result.status == 0 and "frame-overruled" not in result.codes

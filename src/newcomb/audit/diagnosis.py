@@ -23,6 +23,7 @@ _TIE_CHI2, _ROTATION_CHI2 = 9.0, 14.2
 # A rotation that is left over does not count against an explanation if it is below this share
 # of what was to be explained, or below this size.
 _LEFT_OVER_SHARE, _LEFT_OVER_MAS = 0.05, 0.05
+_TIES_NAMED = 4
 _EPOCH_STEP_YR = 10.0
 _USELESS_SIGMA_YR = 50.0
 
@@ -226,7 +227,10 @@ def _explained(
             f"That takes the median residual from {as_given_mas:.4g} to {best.median_mas:.3g} mas."
         )
     if ties:
-        sentences.append(f"These data cannot tell that from: {'; '.join(ties)}.")
+        more = f"; and {len(ties) - _TIES_NAMED} more" if len(ties) > _TIES_NAMED else ""
+        sentences.append(
+            f"These data cannot tell that from: {'; '.join(ties[:_TIES_NAMED])}{more}."
+        )
     verdict = "epoch" if moved else "agrees"
     if not own:
         verdict = "method" if best.name in METHODS else best.name

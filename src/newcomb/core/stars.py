@@ -115,6 +115,12 @@ class Stars(Shown):
             "pm_ra_cosdec_mas_yr", pm_ra_cosdec_mas_yr, pm_lon_coslat_mas_yr
         )
         pm_dec_mas_yr = either("pm_dec_mas_yr", pm_dec_mas_yr, pm_lat_mas_yr)
+        if hasattr(ra_deg, "transform_to"):
+            raise InputError(
+                "Stars takes angles, and this is a SkyCoord.",
+                "Use Stars.from_skycoord.",
+                code="wrong-type",
+            )
         notices: list[Notice] = []
         if hasattr(ra_deg, "reindex"):  # a pandas Series, whose rows are known by their labels
             index, dec_deg = ra_deg.index, in_order_of(dec_deg, ra_deg.index, notices)

@@ -162,7 +162,7 @@ def _one_comma(text: str) -> bool:
 def _no_position(tokens: Sequence[str]) -> InputError:
     return InputError(
         f"{quoted(' '.join(tokens))} is not an RA and a Dec.",
-        "Write them as 12:26:33.2 +02:19:42 or 186.64 2.33.",
+        "Write them as 12:26:33.2 +02:19:42 or 186.64 2.33. Objects are not looked up by name.",
         code="bad-angle",
     )
 

@@ -257,6 +257,6 @@ def adapt(table: Any) -> Adapter:
     raise InputError(
         f"A {type(table).__name__} is no table that can be read.",
         "Give an astropy or PyArrow Table, or a pandas or Polars DataFrame. convert_table takes "
-        "Dask's too, and convert_file a file.",
+        "Dask's too, and convert_file a file. For a SkyCoord, use Stars.from_skycoord first.",
         code="wrong-type",
     )

@@ -286,7 +286,7 @@ def _follow(result: Converted, turns: Sequence[Turn], primary: Any) -> None:
         result.notices.append(
             Notice(
                 "other-frame-left",
-                f"It says {stated}, which is not the images' frame, and is left.",
+                f"Its frame, {stated}, differs from that of the images, so it is left as it is.",
             )
         )
     elif alike and (stated or any(key in header for key in _BESIDE)):

@@ -312,7 +312,7 @@ def _check_frames(reader: CellReader, groups: dict[Said, Index]) -> None:
             faults.add(placed(index), columns, cause, "Convert the list to one frame first")
         elif said is NoFrame.UNSTATED and rule.guessed:
             cause = f"states no frame, and is taken to be in {frame}"
-            remedy = f"If it is, pass {fix(source=in_full(frame))}; if not, give its own so"
+            remedy = f"If it is, pass {fix(source=in_full(frame))}; if not, give its frame instead"
             faults.suspect("row-frame-assumed", placed(index), [], cause, remedy)
         elif isinstance(said, Planned) and said.stated not in (frame, NoFrame.UNSTATED):
             remedy = f"It is read as {frame}, as the plan's [[rows]] ask"

@@ -60,7 +60,8 @@ def read_table(
     table as they would the file, even after you select or sort its rows. If you change what a
     column means, delete the plan.
 
-    A file that leaves its frame or its columns in doubt is still read, with a notice.
+    A file that does not state its frame, or what its columns mean, is still read, with a notice.
+    One whose lines cannot be split with confidence is not.
 
     Args:
         path: A file, an open file, or a folder of Parquet files.

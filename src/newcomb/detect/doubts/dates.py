@@ -40,7 +40,7 @@ def unused_dates(search: Search, unused: list[Candidate]) -> Iterator[Notice]:
         ]
         names = labels(filter(None, axes if all(axes) else dates[:1]))
         using = fix(epoch=",".join(names))
-        advice = f"If it is another date, pass {ignoring(*dates)}; if it is theirs, {using}."
+        advice = f"If it is not, pass {ignoring(*dates)}; if it is, {using}."
         if all(axes) or all(map(is_mean, dates)):
             advice = (
                 "Mean epochs usually belong to the errors alone; if these do, pass "

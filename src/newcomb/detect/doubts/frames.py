@@ -152,5 +152,5 @@ def contradictions(search: Search, _unused: list[Candidate]) -> Iterator[Notice]
             "frame-from-prose",
             f"The frame, {frame}, is taken from a {NOTE}: "
             f"{quoted(pair.ra.whole.column.note, 100)}. If it is right, pass "
-            f"{fix(source=in_full(frame))}; if not, give the right one so.",
+            f"{fix(source=in_full(frame))}; if not, give the right frame instead.",
         )

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from newcomb.advice import fix, option
+from newcomb.advice import either, fix, option
 from newcomb.detect.doubts.position import has_minus, signs_near, unclaimed
 from newcomb.detect.roles.evidence import Candidate
 from newcomb.detect.roles.search import Search, ignoring, labels, listed
@@ -50,8 +50,10 @@ def unused_motions(search: Search, unused: list[Candidate]) -> Iterator[Notice]:
         yield Notice(
             "motion-not-used",
             f"The proper motion in {listed(rates)} is not used: it belongs to {frame}, and the "
-            f"position converted is {search.pair}. To leave it out, pass {ignoring(*rates)}; to "
-            f"use it anyway, name it with {option('pm_ra')} and {option('pm_dec')}.",
+            f"position converted is {search.pair}. If the table has a position in {frame}, "
+            f"{either(command='--from', python='source=')} can choose that. To leave the motion "
+            f"out, pass {ignoring(*rates)}; to use it anyway, name it with {option('pm_ra')} and "
+            f"{option('pm_dec')}.",
             columns=labels(rates),
             doubts=["pm", "pm_angle"],
         )

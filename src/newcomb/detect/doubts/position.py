@@ -46,7 +46,7 @@ def other_positions(search: Search, unused: list[Candidate]) -> Iterator[Notice]
             "other-position",
             "The table has another position, which is not used: "
             f"{'; '.join(map(str, others[:5]))}. If {pair} is the one to convert, pass "
-            f"{naming(pair)}; otherwise name the other so.",
+            f"{naming(pair)}; otherwise name the other columns.",
             columns=[part.label for other in others for part in other.parts],
             doubts=["from"],
         )

@@ -60,6 +60,8 @@ def describe_epoch(epoch: DateSource | None) -> tuple[str, str]:
 
 def in_words(epoch: DateSource | None, default: object) -> str:
     """An epoch as the summary names it."""
+    if isinstance(epoch, Epoch):
+        epoch = Epoch(epoch.scale, round(epoch.year, 4))  # within an hour
     what, how = describe_epoch(epoch)
     return str(default) if epoch is None else f"column {what}" if how else what
 

@@ -262,7 +262,7 @@ def _from_the_file(code: str, source: str, epoch: object) -> Notice:
     return Notice(
         code,
         f"{source} is taken as the date of the positions. If it is, pass {fix(epoch=str(epoch))}; "
-        "if not, give the right one so.",
+        "if not, give the right date instead.",
     )
 
 

@@ -69,9 +69,12 @@ def find_frame(search: Search) -> None:
     if not search.options.frame_column:
         search.found.notices += _guesses(pair, columns, frames)
     evidence = pair.evidence or "lines among the rows"
+    # The file may name only the system, and the user add its equinox.
+    in_rows = any(isinstance(said, Frame) for said in seen)
+    adds_equinox = not (in_rows or pair.stated.equinox) and pair.stated.system == frame.system
     if source is None:
         _refuse_conflict(search)
-    elif rule.overruled or (silent and general and rule.default != general):
+    elif not adds_equinox and (rule.overruled or (silent and general and rule.default != general)):
         text = (
             f"The file says {rule.overruled or general} ({evidence}); {rule.default} is used, as "
             "asked."

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from newcomb.advice import option
+from newcomb.advice import either
 from newcomb.detect.roles.identifiers import find_identifier
 from newcomb.detect.witnesses.causes import SURE, shared_cause
 from newcomb.detect.witnesses.findings import angle_in_words
@@ -97,7 +97,9 @@ def outlier_notices(
         f"{_cause(trial, ours, witnesses, result, np.sort(rows), len(order))} No value is altered."
     )
     if more:
-        text += f" To mark them all in the output, pass {option('mark')}."
+        text += (
+            f" To mark them all in the output, pass {either(command='--mark', python='mark=True')}."
+        )
     assert trial.sample.head
     head = trial.sample.head([])
     lines = LineNumbers.of(np.asarray(head.numbers)[order], head.origin)

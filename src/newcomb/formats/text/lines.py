@@ -275,7 +275,7 @@ class TextFile:
         if not self._encoding and self.file.kept.get("is UTF-8") is False:
             text = (
                 f"{self.name} is not UTF-8, and is read as Windows-1252. If that is right, pass "
-                f"{fix(encoding='cp1252')}; if not, name the right one so."
+                f"{fix(encoding='cp1252')}; if not, name the right encoding."
             )
             if (notice := Notice("encoding-assumed", text)) not in self.notices:
                 self.notices.append(notice)
