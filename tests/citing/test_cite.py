@@ -131,3 +131,14 @@ def test_the_entries_are_well_formed():
         assert text.isascii() and text.count("{") == text.count("}")
         assert not re.search(r"(?<!\\)[&%]", text)
     assert "year" not in references.SOMA.fields  # it could not be confirmed
+
+
+def test_a_stored_record_of_a_run(run):
+    cited = keys_in(run("cite", STORED / "with-work.ecsv", "--bibtex").out)
+    assert cited == {*FK4_TO_FK5, "Fricke1988", "Roman1987"}
+
+
+def test_a_target_date_is_not_called_a_date_of_measurement():
+    write("t.csv", "ra,dec\n100.5,20.5\n")
+    report = newcomb.convert_file("t.csv", "out.csv", "fk4", "icrs", epoch=2016, to_epoch=1952)
+    assert "given for epoch B1952" in flat(report.cite()) and "measured" not in report.cite()

@@ -76,6 +76,8 @@ class _Paragraph:
         self.end = Frame("icrs") if work.task == "match" else self.target
         self.starts = [*self.sources, self.target] if work.task == "match" else self.sources
         self.starts = [frame for frame in self.starts if frame != self.end]
+        pairs = ((generation(self.end, s), generation(s, self.end)) for s in self.sources)
+        self.is_backward = all(end < start for end, start in pairs)
 
     def citing(self, *works: Reference) -> str:
         self.cited += [work for work in works if work not in self.cited]
@@ -205,8 +207,7 @@ class _Paragraph:
             yield "The Lund pole is at RA 190°, Dec +28°, for the equinox B1900."
 
     def zones(self) -> Iterator[str]:
-        is_backward = all(generation(self.end, s) < generation(s, self.end) for s in self.sources)
-        done = "subtracted" if is_backward and self.work.task == "convert" else "added"
+        done = "subtracted" if self.is_backward and self.work.task == "convert" else "added"
         for name in self.work.zones:
             if name.lower() == "fk5-fk4":
                 source = self.citing(references.FK5)
@@ -237,6 +238,8 @@ class _Paragraph:
     def held_still(self, start: str, end: str) -> str:
         is_table = "without motion" in self.work.epochs
         subject = "Positions that came with no proper motion" if is_table else "The positions"
+        if self.is_backward and end == start:  # that date may be the target's, and not their own
+            return f"{subject} were held fixed in the newer system, and are given for {start}."
         sentence = f"{subject} were taken to be measured at {start}"
         if end != start:
             return f"{sentence}, and are given for {end}."
