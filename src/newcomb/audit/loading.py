@@ -5,7 +5,6 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +17,7 @@ from newcomb.audit.of_date import Places
 from newcomb.core.frames import fixed_frame
 from newcomb.core.stars import arrays_of, assemble
 from newcomb.core.zones import ZoneCorrections, beyond_notices, corrected, names_of, usage_notices
-from newcomb.detect.opening import OpenTable, opened
+from newcomb.detect.opening import OpenTable
 from newcomb.detect.planning import Detection, Purpose, detect
 from newcomb.detect.roles.evidence import Candidates
 from newcomb.detect.roles.magnitudes import any_magnitude
@@ -33,7 +32,7 @@ from newcomb.read.precision import rounding_mas
 from newcomb.read.reading import Reading
 from newcomb.read.row_frames import gathered
 from newcomb.read.to_stars import StarBatch, in_one_frame
-from newcomb.tables.folders import folder_table
+from newcomb.tables.folders import whole_table
 from newcomb.tables.in_memory import table_in_memory
 from newcomb.tables.options import Options, RunOptions
 from newcomb.tables.pipeline import Pipeline
@@ -66,11 +65,8 @@ def table_of(source: Any, options: Options, *, is_new: bool = False) -> Iterator
     with advice_for(is_new):
         if not is_path(source):
             yield table_in_memory(source, options.plan)
-        elif os.path.isdir(source):
-            with folder_table(Path(source), options.plan) as table:
-                yield table._replace(batches=(batch for batch, _ in table.again([])))
         else:
-            with opened(source, options.plan) as table:
+            with whole_table(source, options.plan) as table:
                 yield table
 
 

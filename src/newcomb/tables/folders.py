@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import IO, Any
 from urllib.parse import unquote
 
 from newcomb.advice import option
@@ -118,6 +119,17 @@ def folder_table(folder: Path, plan: Plan) -> Iterator[OpenTable]:
                 table.sample.whole = partial(_every_batch, parts, plan, table.info)
                 yield table._replace(again=table.sample.whole)
                 return
+
+
+@contextmanager
+def whole_table(path: PathLike | IO[Any], plan: Plan) -> Iterator[OpenTable]:
+    """A file, or a folder whose batches then run through all its files."""
+    if isinstance(path, str | os.PathLike) and os.path.isdir(path):
+        with folder_table(Path(path), plan) as table:
+            yield table._replace(batches=(batch for batch, _ in table.again([])))
+    else:
+        with opened(path, plan) as table:
+            yield table
 
 
 def _every_batch(

@@ -1,17 +1,13 @@
 """`read_table`: a whole file as an astropy table."""
 
-import os
-from collections.abc import Iterable
-from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import IO, Any, Unpack
 
 import numpy as np
 import polars as pl
 
 from newcomb.core.frames import Frame, in_full
-from newcomb.detect.opening import OpenTable, opened
+from newcomb.detect.opening import OpenTable
 from newcomb.detect.planning import Detection, Purpose, detect
 from newcomb.errors import InputError, Notice, Remark, quoted, refuse_doubts, warn
 from newcomb.formats.astropy_table import astropy_column
@@ -27,7 +23,7 @@ from newcomb.read.reading import Reading
 from newcomb.read.to_stars import StarBatch
 from newcomb.safe_output import PathLike
 from newcomb.tables.appending import typed_table
-from newcomb.tables.folders import folder_table
+from newcomb.tables.folders import whole_table
 from newcomb.tables.job import with_units_of_plan
 from newcomb.tables.keywords import ReadTableKeywords
 from newcomb.tables.options import Options
@@ -80,32 +76,21 @@ def read_table(
         'fk4:B1875'
     """
     settings = Options.of({"source": source, **options})
-    with _opened(path, settings.plan) as table:
-        batches: Iterable[Batch] = (
-            (batch for batch, _ in table.again([])) if _is_folder(path) else table.batches
-        )
+    with whole_table(path, settings.plan) as table:
         try:
             purpose = Purpose(settings.run.check, turns_axes=False)
             detection = detect(table.info, table.sample, table.layout, settings.plan, purpose)
         except InputError as error:
             if error.code not in _ONLY_OF_MEANING:
                 raise
-            rows = _as_they_stand(table, batches, settings.plan, error)
+            rows = _as_they_stand(table, settings.plan, error)
         else:
-            rows = _checked(table.info, batches, detection, settings)
+            rows = _checked(table, detection, settings)
     if settings.run.strict:
         refuse_doubts(rows.notices)
     result = _as_table(table.info, rows)
     warn(dict.fromkeys(rows.notices))
     return result
-
-
-def _is_folder(path: Any) -> bool:
-    return isinstance(path, str | os.PathLike) and os.path.isdir(path)
-
-
-def _opened(path: Any, plan: Plan) -> AbstractContextManager[OpenTable]:
-    return folder_table(Path(path), plan) if _is_folder(path) else opened(path, plan)
 
 
 @dataclass
@@ -119,11 +104,9 @@ class _Rows:
     said: dict[str, list[str | None]] = field(default_factory=dict)
 
 
-def _as_they_stand(
-    table: OpenTable, batches: Iterable[Batch], asked: Plan, stop: InputError
-) -> _Rows:
+def _as_they_stand(table: OpenTable, asked: Plan, stop: InputError) -> _Rows:
     """With nothing to say which columns matter, every row must split cleanly."""
-    info, taken = table.info, list(batches)
+    info, taken = table.info, list(table.batches)
     is_broken = any(fault.cause and len(fault.rows) for batch in taken for fault in batch.faults)
     if is_broken or info.sections or info.epoch_lines:
         raise stop
@@ -134,13 +117,11 @@ def _as_they_stand(
     return _Rows(taken, plan_of(keys, assumed, layout.evidence, notices), notices, info.remarks)
 
 
-def _checked(
-    info: TableInfo, batches: Iterable[Batch], detection: Detection, settings: Options
-) -> _Rows:
+def _checked(table: OpenTable, detection: Detection, settings: Options) -> _Rows:
     """Every row is read as for a conversion, so that a bad one cannot pass into the table."""
-    reading, seen = detection.reading, Observations()
+    info, reading, seen = table.info, detection.reading, Observations()
     rows = _Rows([], detection.plan, [], [], reading.identifier, {"from": [], "epoch": []})
-    for batch, parts in Pipeline(info, reading, lambda _: None, settings.run).over(batches):
+    for batch, parts in Pipeline(info, reading, lambda _: None, settings.run).over(table.batches):
         groups = [group for group, _ in parts]
         seen = sum((group.seen for group in groups), seen)
         rows.batches.append(_without_bad_positions(batch, groups, reading))

@@ -17,6 +17,7 @@ from newcomb.formats.registry import marked_layout, read_file
 from newcomb.formats.source_file import SourceFile, open_source
 from newcomb.plan.layout import Layout
 from newcomb.safe_output import PathLike
+from newcomb.tables.folders import parts_of
 from newcomb.tables.region_files import is_region_file
 from newcomb.tables.stored_plans import KEEPING
 
@@ -35,11 +36,10 @@ _ZONES = re.compile(r"The zone corrections in (.*?) are (?:added|subtracted)")
 
 def stored_work(path: PathLike) -> Work:
     """Of a folder, that of its first file, with the caveats of them all."""
-    paths = sorted(Path(path).rglob("*.parquet")) if os.path.isdir(path) else []
-    first, *others = (_work_in(one) for one in paths or [Path(path)])
-    every = (first, *others)
+    paths = parts_of(Path(path)) if os.path.isdir(path) else [Path(path)]
+    every = [_work_in(one) for one in paths]
     return replace(
-        first,
+        every[0],
         sources=tuple(dict.fromkeys(frame for work in every for frame in work.sources)),
         epochs="; ".join(dict.fromkeys(p for work in every for p in work.epochs.split("; "))),
         caveats=tuple(dict.fromkeys(caveat for work in every for caveat in work.caveats)),
