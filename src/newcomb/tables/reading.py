@@ -1,6 +1,7 @@
 """`read_table`: a whole file as an astropy table."""
 
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import IO, Any, Unpack
 
 import numpy as np
@@ -20,6 +21,7 @@ from newcomb.plan.model import Plan, changed, flat_of, plan_of
 from newcomb.plan.table_plan import PLAN_IN_META, TablePlan
 from newcomb.read.observations import Observations
 from newcomb.read.reading import Reading
+from newcomb.read.row_frames import Index
 from newcomb.read.to_stars import StarBatch
 from newcomb.safe_output import PathLike
 from newcomb.tables.appending import typed_table
@@ -120,21 +122,20 @@ def _as_they_stand(table: OpenTable, asked: Plan, stop: InputError) -> _Rows:
 def _checked(table: OpenTable, detection: Detection, settings: Options) -> _Rows:
     """Every row is read as for a conversion, so that a bad one cannot pass into the table."""
     info, reading, seen = table.info, detection.reading, Observations()
-    rows = _Rows([], detection.plan, [], [], reading.identifier, {"from": [], "epoch": []})
+    rows = _Rows([], detection.plan, [], [], reading.identifier)
+    frames = []  # for each batch, its rows by their frame
     for batch, parts in Pipeline(info, reading, lambda _: None, settings.run).over(table.batches):
         groups = [group for group, _ in parts]
         seen = sum((group.seen for group in groups), seen)
         rows.batches.append(_without_bad_positions(batch, groups, reading))
-        rows.said["from"] += _frames(batch, groups)
-        rows.said["epoch"] += _epochs(batch, info, reading)
-    if not (info.sections and reading.rows.by_sections) and not any(
-        rule.lines for rule in reading.rows.rules
-    ):
-        del rows.said["from"]
-    if not (info.epoch_lines and reading.row_epochs.by_sections) and not any(
-        rule.lines for rule in reading.row_epochs.rules
-    ):
-        del rows.said["epoch"]
+        # A row with an equinox of its own has it in a cell, and needs no column for it.
+        frames.append([(g.among, g.stars.frame) for g in groups if g.stated is None])
+    # Only now is it known whether the file has lines that speak for the rows below them.
+    by_frame, by_epoch = reading.rows, reading.row_epochs
+    if (info.sections and by_frame.by_sections) or any(rule.lines for rule in by_frame.rules):
+        rows.said["from"] = list(chain.from_iterable(map(_frames, rows.batches, frames)))
+    if (info.epoch_lines and by_epoch.by_sections) or any(rule.lines for rule in by_epoch.rules):
+        rows.said["epoch"] = [e for batch in rows.batches for e in _epochs(batch, info, reading)]
     rows.notices = [*info.notices, *detection.notices, *detection.late_notices(info, seen)]
     lenient = {"on_error": "blank"} if settings.run.on_error == "blank" else {}
     unchecked = {} if settings.run.check else {"check": False}
@@ -153,11 +154,10 @@ def _without_bad_positions(batch: Batch, groups: list[StarBatch], reading: Readi
     return replace(batch, data=batch.data.with_columns(masked))
 
 
-def _frames(batch: Batch, groups: list[StarBatch]) -> list[str | None]:
+def _frames(batch: Batch, groups: list[tuple[Index, Frame]]) -> list[str | None]:
     frames = np.full(batch.data.height, None, object)
-    for group in groups:
-        if group.stated is None:  # or else each row has its own equinox, in a cell
-            frames[slice(None) if group.among is None else group.among] = in_full(group.stars.frame)
+    for among, frame in groups:
+        frames[slice(None) if among is None else among] = in_full(frame)
     return list(frames)
 
 
