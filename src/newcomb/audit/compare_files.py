@@ -10,7 +10,7 @@ from newcomb.audit import matching
 from newcomb.audit.catalogue import Catalogue, worth_a_warning
 from newcomb.audit.comparison import Comparison, compare_matched
 from newcomb.audit.hipparcos import hipparcos_catalogue, is_hipparcos
-from newcomb.audit.identification import identify
+from newcomb.audit.identification import SURE, identify
 from newcomb.audit.loading import Loader, Wanted, advice_for, identifiers, is_path, load, table_of
 from newcomb.audit.old_table import OldTable
 from newcomb.audit.sides import options_of_sides, refuse_options_for_hipparcos
@@ -28,7 +28,6 @@ from newcomb.vocabulary.dates import Dates
 
 DEFAULT_RADIUS_ARCSEC = 5.0
 _FEW_MATCHED = 0.3  # of the rows
-_SURE = 0.9
 # The keys of a column that say how its cells are written, and so hold for both sides of a file.
 _OF_CELLS = (".null", ".scale", ".offset", ".unit", ".decimal", ".thousands")
 
@@ -147,7 +146,7 @@ def _identified(
 ) -> tuple[matching.Matches, list[Notice]]:
     identified = identify(old, new, method)
     index, probability = identified.found.star[:, 0], identified.found.probability[:, 0]
-    sure = probability >= _SURE
+    sure = probability >= SURE
     old_rows, new_rows = identified.old.rows[sure], identified.reference.rows[index[sure]]
     ambiguous = np.count_nonzero(~sure & (identified.found.probability.sum(axis=1) >= 0.5))
     order = np.argsort(old_rows)

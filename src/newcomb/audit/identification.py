@@ -26,6 +26,7 @@ from newcomb.theory.epochs import rescale
 from newcomb.theory.methods import Method
 
 ICRS = Frame("icrs")
+SURE = 0.9  # the probability from which a pair counts as certain
 _PILE_ROWS = 50  # so many at one position are placeholders
 # No catalogue is turned by more than this, and by so many times its own scatter as well. A year
 # of precession moves the stars by 40 arcsec.

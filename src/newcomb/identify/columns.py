@@ -41,7 +41,7 @@ def match_columns(
 ) -> NewColumns:
     """`info` is that of the old table."""
     found = identified.found
-    matched = (found.probability[:, 0] >= least_probability) & (found.star[:, 0] >= 0)
+    matched = found.matched(least_probability)
     star, second = identified.reference.rows[found.star].T
     has_second = matched & (found.star[:, 1] >= 0)
     names = reference.names

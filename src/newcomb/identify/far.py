@@ -18,7 +18,7 @@ def far_matches(
 ) -> list[Notice]:
     found = identified.found
     distance_rad = np.linalg.norm(found.offset - found.shift, axis=1)
-    is_matched = (found.probability[:, 0] >= least_probability) & (found.star[:, 0] >= 0)
+    is_matched = found.matched(least_probability)
     sigma_rad = found.sigma.reshape(len(distance_rad), -1).max(axis=1)
     far = np.flatnonzero(is_matched & (distance_rad > _FAR_SIGMAS * sigma_rad))
     if not len(far) or old.places is None:

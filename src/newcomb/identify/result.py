@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from newcomb.audit.catalogue import Catalogue
-from newcomb.audit.identification import Identification
+from newcomb.audit.identification import SURE, Identification
 from newcomb.citing.paragraph import cite
 from newcomb.citing.work import Work
 from newcomb.core.frames import Frame, in_full, label
@@ -18,7 +18,6 @@ from newcomb.identify.plot import match_figure
 from newcomb.matcher.equinox import Equinox
 from newcomb.theory.constants import RAD_PER_ARCSEC
 
-SURE = 0.9
 _TAIL_SIGMAS = 5
 
 
@@ -166,7 +165,7 @@ def summed_up(
         frame=old.frame or old.stars.frame,
         against=reference.frame or reference.stars.frame,
         rows=len(old.stars),
-        matched=int(np.count_nonzero((probability >= least_probability) & (found.star[:, 0] >= 0))),
+        matched=int(np.count_nonzero(found.matched(least_probability))),
         sure=int(np.count_nonzero(probability >= SURE)),
         without_position=len(old.stars) - len(probability),
         min_probability=least_probability,

@@ -13,7 +13,7 @@ from newcomb.matcher import rivals, shifts
 from newcomb.matcher.fitting import CANDIDATES, Fit, expected_places, fitted
 from newcomb.matcher.neighbours import DENSITY_STARS, Crowding, Finder, nearest, tree_of
 from newcomb.matcher.stars import Field, Indices, OldStars, ReferenceStars
-from newcomb.theory.constants import Array
+from newcomb.theory.constants import Array, Mask
 
 _SAMPLE_ROWS = 8000
 # Chance alone, with all that is fitted, gains less than this logarithm of the likelihood. Clusters
@@ -35,6 +35,9 @@ class Identified(NamedTuple):
     offset: Array  # to the likeliest, east and north
     shift: Array  # the systematic part of that
     sigma: Array  # and the scatter of the rest
+
+    def matched(self, least_probability: float) -> Mask:
+        return (self.probability[:, 0] >= least_probability) & (self.star[:, 0] >= 0)
 
 
 @dataclass(frozen=True)
