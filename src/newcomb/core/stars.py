@@ -182,7 +182,7 @@ class Stars(Shown):
     def to_skycoord(self) -> Any:
         """The same stars as an astropy `SkyCoord`, whose `obstime` is their epoch.
 
-        A parallax becomes a distance, which is NaN where the parallax is unknown or not positive.
+        A parallax becomes a distance, which is NaN where the parallax is unknown or negative.
         A `SkyCoord` has no place for errors.
 
         Examples:

@@ -17,7 +17,7 @@ from newcomb.formats.registry import marked_layout, read_file
 from newcomb.formats.source_file import SourceFile, open_source
 from newcomb.plan.layout import Layout
 from newcomb.safe_output import PathLike
-from newcomb.tables.folders import parts_of
+from newcomb.tables.folders import parquet_files
 from newcomb.tables.region_files import is_region_file
 from newcomb.tables.stored_plans import KEEPING
 
@@ -36,7 +36,7 @@ _ZONES = re.compile(r"The zone corrections in (.*?) are (?:added|subtracted)")
 
 def stored_work(path: PathLike) -> Work:
     """Of a folder, that of its first file, with the caveats of them all."""
-    paths = parts_of(Path(path)) if os.path.isdir(path) else [Path(path)]
+    paths = parquet_files(Path(path)) if os.path.isdir(path) else [Path(path)]
     every = [_work_in(one) for one in paths]
     return replace(
         every[0],

@@ -15,6 +15,7 @@ from newcomb.detect.witnesses.witness_set import WitnessResult, WitnessSet
 from newcomb.errors import InputError, Notice, counted, quoted
 
 _PRECESSION_MAS_YR = 50_000
+_NEARLY_ALL = 0.9  # the share of the rows for which a witness must speak, and agree
 _OTHER_AXES = ("supergalactic", "ecliptic", "ecliptic:B1950")
 
 
@@ -58,7 +59,7 @@ def unchecked_rows(settled: Settled, result: WitnessResult) -> list[Notice]:
     """The rows for which the witness does not speak may be in another frame."""
     ours, checked = settled.trial.places().stars, result.agreement.rows
     rows = int(np.count_nonzero(~np.isnan(ours.ra_deg + ours.dec_deg)))
-    if checked >= 0.9 * rows:
+    if checked >= _NEARLY_ALL * rows:
         return []
     text = (
         f"{quoted(result.witness.columns[0])} shows the frame of only {checked:,} of "
@@ -85,7 +86,7 @@ def _frame_by(index: int, ours: Places, witnesses: WitnessSet) -> Frame | None:
         t.witness.same_object and t.agreement.rows and not t.agreement.holds for t in results
     )
     # Half of a list may be in another frame, and would then be converted wrongly.
-    return None if against or found[best].plausible.sum() < 0.9 * found[best].rows else best
+    return None if against or found[best].plausible.sum() < _NEARLY_ALL * found[best].rows else best
 
 
 def _is_pinned(year: float, ours: Places, alone: WitnessSet) -> bool:
